@@ -1,0 +1,64 @@
+"""Turning a model into an .fmu file."""
+
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from headway_fmu import interpreted, native
+from headway_fmu.cache import digest
+from headway_fmu.description import describe
+from headway_fmu.errors import BuildError
+from headway_fmu.files import write_atomically, zip_bytes
+from headway_fmu.model import Model
+from headway_fmu.reference import html_page
+from headway_fmu.toolchain import PLATFORMS, Platform, compile_library, host_platform
+
+Backend = Literal["native", "python"]
+
+
+def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", platforms: Sequence[str] = ()) -> Path:
+    """Write `folder/NAME.fmu`. The same model always gives the same bytes.
+
+    `platforms` names the binaries of a native FMU: those of `PLATFORMS`, or `all`. The default is this host's.
+    """
+    name = model.__name__
+    if backend == "native":
+        targets = _platforms(platforms)
+        sources = native.model_sources(model)
+        guid = _guid(model, sources)
+        sources |= native.main_source(model, guid)
+        entries = {f"sources/{file}": text.encode() for file, text in sources.items()}
+        for target in targets:
+            library = compile_library(name, sources, target)
+            entries[f"binaries/{target.folder}/{name}{target.suffix}"] = library.read_bytes()
+    elif backend == "python":
+        if platforms:
+            raise BuildError("the Python back end always holds pythonfmu's own binaries, linux64 and win64")
+        modules = interpreted.model_modules(model)
+        guid = _guid(model, modules)
+        entries = interpreted.archive_entries(model, modules, guid)
+    else:
+        raise BuildError(f"unknown back end '{backend}'; they are native and python")
+    entries["modelDescription.xml"] = describe(model, guid, needs_python=backend == "python")
+    entries["documentation/index.html"] = html_page(model).encode()
+    path = folder / f"{name}.fmu"
+    write_atomically(path, zip_bytes(entries))
+    return path
+
+
+def _guid(model: type[Model], sources: dict[str, str]) -> str:
+    content = digest(describe(model, "", needs_python=False), *sources.values())
+    return f"{{{uuid.UUID(content[:32])}}}"
+
+
+def _platforms(names: Sequence[str]) -> list[Platform]:
+    if unknown := [name for name in names if name not in (*PLATFORMS, "all")]:
+        raise BuildError(f"unknown platform '{unknown[0]}'; they are all, {', '.join(PLATFORMS)}")
+    chosen = {name: PLATFORMS[name] for name in ("linux64", "win64", "darwin64") if "all" in names}
+    named: dict[str, Platform] = {}
+    for target in (PLATFORMS[name] for name in names if name != "all"):
+        if named.setdefault(target.folder, target) != target:
+            other = named[target.folder].name
+            raise BuildError(f"{other} and {target.name} share binaries/{target.folder} in FMI 2.0; build them apart")
+    return list((chosen | named).values()) or [host_platform()]

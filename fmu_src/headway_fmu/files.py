@@ -1,0 +1,40 @@
+"""Writing files so that no reader, and no later run, ever sees half of one."""
+
+import io
+import os
+import uuid
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from headway_fmu.errors import HeadwayError
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` in one step. A file that already has this content is left alone, time stamp included."""
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with scratch.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise HeadwayError(f"cannot write {path}: {error.strerror}") from error
+
+
+def zip_bytes(entries: Mapping[str, bytes]) -> bytes:
+    """An archive that depends on nothing but its entries: no times, owners or host conventions."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name in sorted(entries):
+            info = zipfile.ZipInfo(name)
+            info.create_system, info.external_attr = 3, 0o100644 << 16
+            archive.writestr(info, entries[name], zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()

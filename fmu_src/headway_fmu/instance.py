@@ -1,0 +1,97 @@
+"""A model run by the Python interpreter, with the behaviour that the C shell gives the native one."""
+
+import json
+import math
+from dataclasses import fields, is_dataclass, replace
+from functools import reduce
+from typing import Any
+
+from headway_fmu.model import Clock, Model
+from headway_fmu.variables import Variable, range_text, variables_of
+
+CONVERSIONS = {"Real": float, "Integer": int, "Boolean": bool}
+
+
+class Instance:
+    """Variables by name or value reference, initialisation, stepping and saved state. Misuse raises ValueError."""
+
+    def __init__(self, model: type[Model]) -> None:
+        self.model: Any = model()
+        self.clock = Clock()
+        self.stepping = False
+        self._stale = True
+        self._variables = variables_of(model)
+        self._find = {key: variable for variable in self._variables for key in (variable.name, variable.reference)}
+
+    def variable(self, key: str | int, kind: str = "") -> Variable:
+        found = self._find.get(key)
+        if found is None or kind not in ("", found.type):
+            raise ValueError(f"no variable of this type has the name or value reference {key}")
+        return found
+
+    def get(self, variable: Variable) -> Any:
+        if self._stale and variable.causality == "output":
+            try:
+                self._initialize()
+            except (ValueError, ArithmeticError, IndexError):
+                pass  # More parameters may follow; `start` reports what is still wrong then.
+        return CONVERSIONS[variable.type](reduce(_step, variable.path, self.model))
+
+    def set(self, variable: Variable, value: float) -> None:
+        if variable.causality == "output":
+            raise ValueError(f"{variable.name} is an output")
+        if variable.causality == "parameter":
+            if self.stepping:
+                raise ValueError(f"{variable.name} is fixed once initialization has ended")
+            self._stale = True
+        owner = reduce(_step, variable.path[:-1], self.model)
+        setattr(owner, str(variable.path[-1]), CONVERSIONS[variable.type](value))
+
+    def start(self) -> None:
+        self._initialize()
+        self.stepping = True
+
+    def step(self, step: float) -> None:
+        if not self.stepping:
+            raise ValueError("fmi2DoStep is allowed only between fmi2ExitInitializationMode and fmi2Terminate")
+        ticks = self.clock.advance(step)
+        self.model.sample()
+        for _ in range(ticks):
+            self.model.tick()
+
+    def save(self) -> str:
+        return json.dumps([self.stepping, self._stale, _plain(self.clock), _plain(self.model)])
+
+    def restore(self, saved: str) -> None:
+        self.stepping, self._stale, clock, model = json.loads(saved)
+        self.clock, self.model = _revive(self.clock, clock), _revive(self.model, model)
+
+    def _initialize(self) -> None:
+        self._stale = False
+        self.model = type(self.model)(parameters=self.model.parameters, inputs=self.model.inputs)
+        for variable in self._variables:
+            if variable.causality == "parameter":
+                value, low, high = self.get(variable), variable.declaration.minimum, variable.declaration.maximum
+                if not math.isfinite(value) or (low is not None and value < low) or (high is not None and value > high):
+                    raise ValueError(f"{variable.name} is {value:g}; it must be {range_text(variable)}")
+        self.model.initialize()
+
+
+def _step(owner: Any, step: str | int) -> Any:
+    return owner[step] if isinstance(step, int) else getattr(owner, step)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return [_plain(getattr(value, member.name)) for member in fields(value)]
+    return [_plain(item) for item in value] if isinstance(value, list) else value
+
+
+def _revive(like: Any, plain: Any) -> Any:
+    """`plain` in the shape and types of `like`. Saved state is data, and never runs as pickled objects would."""
+    if isinstance(like, list):
+        return [_revive(*pair) for pair in zip(like, plain, strict=True)]
+    if is_dataclass(like) and not isinstance(like, type):
+        pairs = zip(fields(like), plain, strict=True)
+        return replace(like, **{member.name: _revive(getattr(like, member.name), item) for member, item in pairs})
+    return type(like)(plain)

@@ -1,0 +1,96 @@
+"""Compiling C to a shared library for any platform, with the compiler that the ziglang package brings."""
+
+import importlib.metadata
+import importlib.util
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from headway_fmu.cache import cache_directory, cached, digest
+from headway_fmu.errors import BuildError
+
+SHELL = Path(__file__).parent / "shell"
+FMI_HEADERS = ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")
+FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-shared", "-s")
+
+
+@dataclass(frozen=True)
+class Platform:
+    name: str
+    target: str
+    folder: str
+    """Under `binaries/`. FMI 2.0 knows no processor types, so ARM hosts look in the same folders as x86 ones."""
+    suffix: str
+
+
+PLATFORMS = {
+    entry.name: entry
+    for entry in (
+        Platform("linux64", "x86_64-linux-gnu.2.17", "linux64", ".so"),
+        Platform("win64", "x86_64-windows-gnu", "win64", ".dll"),
+        Platform("darwin64", "x86_64-macos.10.13", "darwin64", ".dylib"),
+        Platform("aarch64-linux", "aarch64-linux-gnu.2.17", "linux64", ".so"),
+        Platform("aarch64-darwin", "aarch64-macos.11.0", "darwin64", ".dylib"),
+    )
+}
+
+
+def host_platform() -> Platform:
+    system, machine = platform.system().lower(), platform.machine().lower()
+    name = f"aarch64-{system}" if machine in ("aarch64", "arm64") else f"{system}64".replace("windows", "win")
+    if name not in PLATFORMS or sys.maxsize < 2**32:
+        raise BuildError(f"no binary can be built for {system} on {machine}; the platforms are {', '.join(PLATFORMS)}")
+    return PLATFORMS[name]
+
+
+def package_folder(package: str) -> Path:
+    """Where an installed package is, without the cost of importing it."""
+    spec = importlib.util.find_spec(package)
+    if spec is None or spec.origin is None:
+        raise BuildError(f"the {package} package is not installed")
+    return Path(spec.origin).parent
+
+
+@cache
+def fmi_headers() -> dict[str, str]:
+    return {name: (package_folder("fmpy") / "c-code" / name).read_text("utf-8") for name in FMI_HEADERS}
+
+
+def shell_file(name: str) -> str:
+    return (SHELL / name).read_text("utf-8")
+
+
+def compile_library(name: str, sources: Mapping[str, str], target: Platform) -> Path:
+    """Compile `NAME.c` of `sources`, which may include the others, and return the library's place in the cache."""
+    files = {**fmi_headers(), **sources}
+    arguments = ["cc", "-target", target.target, *FLAGS, "-DFMI2_OVERRIDE_FUNCTION_PREFIX", f"{name}.c"]
+    if target.suffix == ".dll":
+        # Linking the C runtime would take minutes, and make the DLL depend on it.
+        files["no_crt.c"] = shell_file("no_crt.c")
+        include = package_folder("ziglang") / "lib" / "libc" / "include" / "any-windows-any"
+        extra = ["-isystem", str(include)]
+        arguments += ["no_crt.c", "-nostdlib", "-fno-stack-protector", "-Wl,--entry,_DllMainCRTStartup"]
+    else:
+        extra = []
+        arguments += [f"-Wl,-install_name,@rpath/{name}.dylib"] * (target.suffix == ".dylib")
+    output = name + target.suffix
+    key = digest(importlib.metadata.version("ziglang"), *arguments, *(part for item in files.items() for part in item))
+    return cached(key, target.suffix, lambda: _run([*arguments, *extra, "-o", output], files, output))
+
+
+def _run(arguments: list[str], files: Mapping[str, str], output: str) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="headway-") as scratch:
+        for name, text in files.items():
+            Path(scratch, name).write_bytes(text.encode())
+        caches = {"ZIG_GLOBAL_CACHE_DIR": str(cache_directory() / "zig"), "ZIG_LOCAL_CACHE_DIR": f"{scratch}/cache"}
+        command = [sys.executable, "-m", "ziglang", *arguments]
+        done = subprocess.run(command, cwd=scratch, env=os.environ | caches, capture_output=True, check=False)
+        if done.returncode != 0:
+            raise BuildError(f"the C compiler failed on {output}:\n{done.stderr.decode(errors='replace')}")
+        return Path(scratch, output).read_bytes()
