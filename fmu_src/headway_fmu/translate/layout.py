@@ -38,6 +38,8 @@ def holds(kind: ir.Type, value: Any) -> bool:
 
 def accepts(annotation: Any, kind: ir.Type) -> bool:
     """Whether a value of this type may be passed for a parameter with this annotation."""
+    if annotation is object:
+        return isinstance(kind, ir.Record)
     if isinstance(kind, ir.Array):
         return typing.get_origin(annotation) is list and accepts(typing.get_args(annotation)[0], kind.element)
     if isinstance(kind, ir.Record):

@@ -1,0 +1,41 @@
+"""How a follower passes on a disturbance."""
+
+import numpy as np
+
+from headway.bench.bench import Bench
+from headway_scenarios.recorded import behind_recording
+from headway_scenarios.scenario import Scenario
+from headway_scenarios.trace import Series, Trace
+
+PERIODS = (6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60)
+SETTLING = 20.0
+
+
+def wave(period: float, step: float = 0.01, measured: float = 240.0) -> Scenario:
+    """A lead at 8 +- 1 m/s, for whole periods of at least `measured` seconds."""
+    time = np.arange(0.0, SETTLING + period * np.ceil(measured / period), 0.1)
+    return behind_recording(f"wave/{period}", time, 8.0 + np.sin(2 * np.pi * time / period), step=step)
+
+
+def gain(trace: Trace, period: float) -> float:
+    """Of the sine fitted to our speed, over that fitted to the lead's."""
+    settled = trace.time > SETTLING + 1.0
+    phase = 2 * np.pi * trace.time[settled][::10] / period
+    basis = np.column_stack([np.sin(phase), np.cos(phase), np.ones_like(phase)])
+    speeds = np.column_stack([trace[name][settled][::10] for name in ("ego_speed", "target_speed")])
+    own, lead = np.hypot(*np.linalg.lstsq(basis, speeds, rcond=None)[0][:2])
+    return float(own / lead)
+
+
+def wave_gain(bench: Bench, step: float = 0.01) -> float:
+    return max(gain(bench.simulate(wave(period, step)), period) for period in PERIODS)
+
+
+def platoon(bench: Bench, cars: int = 10) -> list[Series]:
+    """The speeds of a lead and its followers. The lead brakes from 10 m/s at 2 m/s2, stands for 2 s, and goes on."""
+    time = np.arange(0.0, 120.0, 0.1)
+    speeds = [np.interp(time, (5.0, 10.0, 12.0, 19.0), (10.0, 0.0, 0.0, 10.0))]
+    for car in range(cars):
+        trace = bench.simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
+        speeds.append(np.interp(time + 1.0, trace.time, trace["ego_speed"]))
+    return speeds

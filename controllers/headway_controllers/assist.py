@@ -1,0 +1,81 @@
+"""The four controllers in one model."""
+
+from dataclasses import dataclass
+
+from headway_controllers import arbiter, selector
+from headway_controllers.aeb import ports as aeb_ports
+from headway_controllers.aeb.controller import AEB
+from headway_controllers.lsf import ports as lsf_ports
+from headway_controllers.lsf.controller import LSF
+from headway_controllers.signals import Car, Installation
+from headway_fmu import Model, group, part, wire
+
+
+@dataclass
+class Parameters(Installation):
+    selector_calibration: selector.Calibration = group(selector.Calibration, "selector")
+    lsf_calibration: lsf_ports.Calibration = group(lsf_ports.Calibration, "lsf")
+    aeb_calibration: aeb_ports.Calibration = group(aeb_ports.Calibration, "aeb")
+    arbiter_calibration: arbiter.Calibration = group(arbiter.Calibration, "arbiter")
+
+
+@dataclass
+class Inputs(selector.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
+    pass
+
+
+@dataclass
+class Outputs(arbiter.Outputs):
+    lsf: lsf_ports.Outputs = group(lsf_ports.Outputs, "lsf")
+    aeb: aeb_ports.Outputs = group(aeb_ports.Outputs, "aeb")
+
+
+@dataclass
+class Assist(Model):
+    """Selector, LSF, AEB and Arbiter in one FMU, for tools that add a step of delay to each.
+
+    At a 10 ms step it gives the same bytes as the four FMUs stepped in that order.
+    """
+
+    parameters: Parameters = part(Parameters)
+    inputs: Inputs = part(Inputs)
+    outputs: Outputs = part(Outputs)
+    selection: selector.Selector = part(selector.Selector)
+    lsf: LSF = part(LSF)
+    aeb: AEB = part(AEB)
+    arbitration: arbiter.Arbiter = part(arbiter.Arbiter)
+
+    def initialize(self) -> None:
+        p = self.parameters
+        self.prepare(self.selection, p.selector_calibration)
+        self.prepare(self.lsf, p.lsf_calibration)
+        self.prepare(self.aeb, p.aeb_calibration)
+        self.prepare(self.arbitration, p.arbiter_calibration)
+
+    def prepare(self, model: Model, calibration: object) -> None:
+        wire(self.parameters, model.parameters)
+        wire(calibration, model.parameters)
+        model.initialize()
+
+    def sample(self) -> None:
+        wire(self.inputs, self.selection.inputs)
+        wire(self.inputs, self.lsf.inputs)
+        wire(self.inputs, self.aeb.inputs)
+        wire(self.inputs, self.arbitration.inputs)
+        self.lsf.sample()
+        self.aeb.sample()
+
+    def tick(self) -> None:
+        self.selection.tick()
+        self.control(self.lsf, self.selection.outputs.lsf)
+        self.control(self.aeb, self.selection.outputs.aeb)
+        wire(self.lsf.outputs, self.outputs.lsf)
+        wire(self.aeb.outputs, self.outputs.aeb)
+        wire(self.outputs, self.arbitration.inputs)
+        self.arbitration.tick()
+        wire(self.arbitration.outputs, self.outputs)
+
+    def control(self, controller: Model, target: object) -> None:
+        wire(target, controller.inputs)
+        wire(self.arbitration.outputs, controller.inputs)
+        controller.tick()

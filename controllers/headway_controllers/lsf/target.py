@@ -1,0 +1,71 @@
+"""What LSF takes as its target (6.2), and what it knows of it."""
+
+from dataclasses import dataclass
+
+from headway_controllers.lsf.ports import LONGEST_TIME_GAP, Inputs, Parameters
+from headway_controllers.signals import STANDSTILL
+from headway_controllers.tracking import History, Tracker
+from headway_fmu import TICK, part
+
+BRIDGE = 0.12
+"""Seconds of dropout that are bridged by prediction."""
+BLIND_ZONE = 2.5
+"""Metres: d0, and an allowance for noise. A target lost nearer than this has not gone."""
+LONGEST_BLIND = 3.0
+DEPARTURE_GAP = 0.3
+DEPARTURE_SPEED = 0.2
+RANGE_SMOOTHING = 0.25
+
+
+@dataclass
+class Quarry:
+    tracker: Tracker = part(Tracker)
+    has_moved: bool = False
+    ranged: bool = False
+    """There is a target with a gap, measured or bridged."""
+    near: bool = False
+    """There is a target too near to be ranged."""
+    lost_at: float = 0.0
+    """The gap when it was last ranged."""
+    plain_range: float = 0.0
+    """Smoothed from ranges alone, so that a false speed cannot move it."""
+    range_at_rest: float = 0.0
+
+    @property
+    def exists(self) -> bool:
+        return self.ranged or self.near
+
+    @property
+    def has_left(self) -> bool:
+        """Range and speed both say that the lead has moved off, or it has already opened a clear gap."""
+        opened = self.plain_range - self.range_at_rest
+        moving = opened > DEPARTURE_GAP and self.tracker.lead.speed > DEPARTURE_SPEED
+        return self.ranged and (moving or opened > 4.0 * DEPARTURE_GAP)
+
+    def forget(self) -> None:
+        self.tracker.forget()
+        self.ranged = False
+        self.near = False
+
+    def update(self, now: Inputs, own_speed: History, p: Parameters, held: bool) -> None:
+        tracker = self.tracker
+        speed = now.ego_speed
+        present = now.target_present and not now.target_valid
+        blind = self.exists and tracker.exists and tracker.lead.gap < BLIND_ZONE and speed > STANDSTILL
+        self.near = present or (blind and not now.target_valid and tracker.unseen_for < LONGEST_BLIND)
+        tracker.update(now, own_speed, self.near)
+        if tracker.restarted:
+            self.has_moved = False
+            self.plain_range = now.range
+        # 6.2.2: what has been seen to move stays a target when it stops.
+        self.has_moved = self.has_moved or tracker.lead.speed > max(1.0, 0.1 * speed)
+        # 6.2.4
+        in_reach = tracker.lead.gap <= max(3.0 * LONGEST_TIME_GAP * speed, 36.0)
+        tracked = tracker.exists and tracker.unseen_for <= BRIDGE and not self.near
+        self.ranged = tracked and in_reach and (self.has_moved or p.follow_stationary)
+        if self.ranged:
+            self.lost_at = tracker.lead.gap
+        if now.target_valid:
+            self.plain_range += (now.range - self.plain_range) * TICK / RANGE_SMOOTHING
+        if not held:
+            self.range_at_rest = tracker.lead.gap if tracker.exists else p.standstill_gap

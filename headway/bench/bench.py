@@ -1,0 +1,192 @@
+"""Running scenarios on one set of FMUs."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from headway.bench.rig import Rig
+from headway.bench.staging import fed_signals, plant_parameters
+from headway.bench.wiring import CONTROLLERS, wire
+from headway.master.archive import Fmu, Port
+from headway.master.master import Experiment, Loop, Master, StartValue
+from headway.master.plan import Scheme
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.judging import CaseResult, expectations_of, judge_trace
+from headway_scenarios.scenario import Scenario, Setting
+from headway_scenarios.trace import DERIVED, Trace
+from headway_scenarios.units import nearest, to_si
+
+SLOT = re.compile(r"(actor|object)(\d)_(\w+)")
+POSE = ("x", "y", "heading", "speed", "present")
+GHOSTS = {"ghost_rate", "ghost_time"}
+IN_ASSIST = ("selector", "lsf", "aeb", "arbiter")
+WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
+
+
+class Bench:
+    """Making one checks the archives, the wiring and the settings. No FMU's code runs before the first scenario."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        ours = {role: Fmu(path) for role, path in rig.fmus.items()}
+        theirs = {role: Fmu(path) for role, path in rig.replacements.items()}
+        self.wiring = wire(ours, theirs, rig.mapping, rig.assist)
+        self._known_signals = {*self.wiring.system.sources, *DERIVED} | {
+            f"{role}_{name}" if role in CONTROLLERS else name
+            for role in theirs
+            for name, port in ours[role].ports.items()
+            if port.causality == "output"
+        }
+        self._our_ports = {role: fmu.ports for role, fmu in ours.items()}
+        constants = [(role, *item) for role, member in self.wiring.members.items() for item in member.constants.items()]
+        self._constants = self._resolve(constants, "the map's constants", own_names=True)
+        self._settings = self._resolve(
+            ((*key.partition(".")[::2], value) for key, value in rig.settings.items()), "--set"
+        )
+        self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
+
+    @property
+    def is_native(self) -> bool:
+        """Whether it is safe to run in the user's own process."""
+        return not self.rig.replacements and all(member.fmu.is_native for member in self.wiring.members.values())
+
+    @cached_property
+    def master(self) -> Master:
+        return Master(self.wiring.system)
+
+    def close(self) -> None:
+        if master := self.__dict__.pop("master", None):
+            master.close()
+
+    def check(self, scenario: Scenario) -> None:
+        """Refuse a scenario that names a parameter or signal that there is none of, or gives one a wrong unit."""
+        self._scenario_settings(scenario)
+        problems = []
+        for term in (term for expectation in scenario.expect for term in expectation.terms()):
+            unit = self.wiring.units.get(term.signal, DERIVED[term.signal][0] if term.signal in DERIVED else term.si)
+            if term.signal not in self._known_signals:
+                problems.append(f"there is no signal '{term.signal}'{nearest(term.signal, self._known_signals)}")
+            elif term.si not in (None, unit):
+                problems.append(f"'{term.signal}' is in {unit or 'no unit'}, but is compared with a value in {term.si}")
+        if problems:
+            raise HeadwayError("\n".join(f"{scenario.id}: expect: {problem}" for problem in dict.fromkeys(problems)))
+
+    def start_values(self, scenario: Scenario) -> list[StartValue]:
+        values: list[StartValue] = []
+        for role, parameters in plant_parameters(scenario).items():
+            terminals = self.wiring.members[role].terminals if role in self.wiring.members else {}
+            for name, value in parameters.items():
+                if end := terminals.get(name):
+                    values.append((role, end.port, (value - end.offset) / end.gain))
+        return [*values, *self._constants, *self._scenario_settings(scenario), *self._settings]
+
+    def experiment(self, scenario: Scenario, signals: Iterable[str] | None = None, **how: Loop | Scheme) -> Experiment:
+        """`signals` are recorded beside those that the scenario's own text names; by default, all that are in use."""
+        sensor_settings = {
+            *scenario.parameters.get("sensor", ()),
+            *(key.partition(".")[2] for key in self.rig.settings),
+        }
+        slots = len(scenario.actors) + bool(GHOSTS & sensor_settings)
+        named = frozenset(term.signal for expectation in expectations_of(scenario) for term in expectation.terms())
+        key = (slots, named, None if signals is None else tuple(signals))
+        if key not in self._selections:
+            self._selections[key] = self._select(*key)
+        recorded, unused = self._selections[key]
+        values, fed = self.start_values(scenario), fed_signals(scenario)
+        return Experiment(
+            scenario.step, scenario.steps, recorded, values, fed=fed, stop_on="contact", unused=unused, **how
+        )  # type: ignore[arg-type]
+
+    def record(self, experiment: Experiment) -> Trace:
+        time, table = self.master.run(experiment)
+        columns = np.ascontiguousarray(table.T)
+        return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
+
+    def simulate(self, scenario: Scenario, loop: Loop = "compiled", scheme: Scheme = "gauss-seidel") -> Trace:
+        return self.record(self.experiment(scenario, loop=loop, scheme=scheme))
+
+    def run(self, scenario: Scenario) -> tuple[CaseResult, Trace]:
+        trace = self.simulate(scenario)
+        return judge_trace(scenario, trace), trace
+
+    def _select(
+        self, slots: int, named: frozenset[str], signals: tuple[str, ...] | None
+    ) -> tuple[tuple[str, ...], frozenset[str]]:
+        """The signals to record, and those of the object slots that stay empty."""
+        sources = self.wiring.system.sources
+        slotted = {name: found for name in sources if (found := SLOT.fullmatch(name))}
+        unused = frozenset(name for name, found in slotted.items() if int(found[2]) > slots)
+        if signals is None:
+            poses = {name for name, found in slotted.items() if found[1] == "actor" and found[3] in POSE} - unused
+            signals = tuple(name for name in sources if name not in slotted or name in poses)
+        return tuple(name for name in sources if name in {*signals, *named, "contact"}), unused
+
+    def _scenario_settings(self, scenario: Scenario) -> list[StartValue]:
+        given = ((role, *item) for role, values in scenario.parameters.items() for item in values.items())
+        return self._resolve(given, f"{scenario.id}: parameters", of_scenario=True)
+
+    def _resolve(
+        self,
+        settings: Iterable[tuple[str, str, Setting]],
+        origin: str,
+        of_scenario: bool = False,
+        own_names: bool = False,
+    ) -> list[StartValue]:
+        values, problems = [], []
+        for role, name, value in settings:
+            try:
+                values += self._setting(role, name, value, of_scenario, own_names)
+            except ValueError as error:
+                problems.append(f"{origin}: {role}.{name}: {error}")
+        if problems:
+            raise HeadwayError("\n".join(problems))
+        return values
+
+    def _setting(
+        self, role: str, name: str, value: Setting, of_scenario: bool, own_names: bool
+    ) -> Iterator[StartValue]:
+        members = self.wiring.members
+        if "assist" in members and role in IN_ASSIST:
+            role, name = "assist", name if name in members["assist"].terminals else f"{role}_{name}"
+        if role not in members:
+            raise ValueError(f"there is no FMU with the role '{role}'; the roles are {', '.join(members)}")
+        member = members[role]
+        end = None if own_names else member.terminals.get(name)
+        port = end.port if end else member.fmu.ports.get(name)
+        if port is None or not port.has_start or (port.causality == "input" and not own_names):
+            if of_scenario and port is None and name in self._our_ports[role]:
+                return  # A replacement lacks this parameter of ours; `unmet_parameters` says so in the result.
+            raise ValueError(
+                f"{member.fmu.path.name} has no such parameter{nearest(name, _parameters(member.fmu.ports))}"
+            )
+        converted = _convert(value, port, member.units[name] if end else port.unit)
+        yield role, port, (converted - end.offset) / end.gain if end and not isinstance(converted, str) else converted
+
+    def unmet_parameters(self, scenario: Scenario) -> list[str]:
+        """The scenario's parameters that a replacement does not have, as ROLE.NAME."""
+        return [
+            f"{role}.{name}"
+            for role, values in scenario.parameters.items()
+            if role in self.rig.replacements
+            for name in values
+            if name not in self.wiring.members[role].terminals and name not in self.wiring.members[role].fmu.ports
+        ]
+
+
+def _parameters(ports: Mapping[str, Port]) -> list[str]:
+    return [name for name, port in ports.items() if port.causality == "parameter"]
+
+
+def _convert(value: Setting, port: Port, unit: str) -> float | str:
+    if port.type == "String":
+        return str(value)
+    if port.type == "Boolean":
+        if (word := str(value).lower().removesuffix(".0")) not in WORDS:
+            raise ValueError(f"'{value}' is not true or false")
+        return float(WORDS[word])
+    number = to_si(value, unit) if isinstance(value, str) else value
+    if isinstance(number, bool) or (port.type == "Integer" and not (abs(number) < 2**31 and number == int(number))):
+        raise ValueError(f"'{value}' is not {'a whole number' if port.type == 'Integer' else 'a number'}")
+    return float(number)

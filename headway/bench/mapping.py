@@ -1,0 +1,61 @@
+"""Map files: how another FMU's ports, or a log's columns, relate to our names."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from headway_scenarios.scenario import Setting
+from headway_scenarios.schema import Table, read_toml, validated
+
+FORMAT = 1
+
+
+class Alias(Table):
+    """Our signal is their value x unit x sign x scale + offset."""
+
+    name: str | None = None
+    """Theirs; by default the same as ours."""
+    unit: str | None = None
+    """Theirs; by default the one that they declare, else ours."""
+    sign: Literal[1, -1] = 1
+    scale: Annotated[float, Field(gt=0.0)] = 1.0
+    offset: float = 0.0
+    inactive: float | None = None
+    """In a log: a value that means "none", such as CarMaker's -99999. It is read as 0."""
+    constant: float | None = None
+    """In a log: the value of a signal that was not recorded, such as a standing target's speed."""
+
+
+def _named(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
+
+
+Aliases = dict[str, Annotated[Alias, BeforeValidator(_named)]]
+
+
+class FmuMap(Table):
+    ports: Aliases = Field(default_factory=dict)
+    """Our name of an input, output or parameter, and theirs."""
+    constants: dict[str, Setting] = Field(default_factory=dict)
+    """Their inputs and parameters that get a fixed value."""
+
+    @model_validator(mode="after")
+    def _only_what_an_fmu_has(self) -> "FmuMap":
+        for name, alias in self.ports.items():
+            if alias.inactive is not None or alias.constant is not None:
+                raise ValueError(f"ports.{name}: inactive and constant are for logs; fixed values go under constants")
+        return self
+
+
+class Map(Table):
+    format: Literal[1] = 1
+    vehicle: FmuMap = FmuMap()
+    lsf: FmuMap = FmuMap()
+    aeb: FmuMap = FmuMap()
+    log: Aliases = Field(default_factory=dict)
+    """Our name of a signal, and the log's column."""
+
+
+def load_map(path: str | Path) -> Map:
+    return validated(Map, read_toml(Path(path), FORMAT), path)

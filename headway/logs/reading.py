@@ -1,0 +1,128 @@
+"""Signals from a log, in SI units, with every repair reported and every doubt refused."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from headway.logs.columns import Column
+from headway.logs.csv_reader import read_csv
+from headway.logs.mdf import MAGIC, read_mdf
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.scenario import LONGEST_RUN
+from headway_scenarios.trace import Series
+from headway_scenarios.units import factor_to, find_unit
+
+LARGEST_LOG = 500 * 10**6
+FASTEST = 70.0
+HARDEST_ACCEL = 12.0
+"""m/s, and m/s2 over a second: beyond any car in traffic."""
+SLOWEST_SAMPLING = 5.0
+"""Seconds. A long log that is sampled more slowly has its time in another unit."""
+
+
+@dataclass(frozen=True)
+class Wanted:
+    column: str
+    si: str
+    unit: str | None = None
+    """The user's word on the column's unit."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Times rise, and count from when all the wanted signals have begun."""
+
+    time: Series
+    values: Series
+
+
+@dataclass(frozen=True)
+class Log:
+    signals: dict[str, Samples]
+    duration: float
+    notes: tuple[str, ...]
+
+
+def wanted_from(text: str, si: str) -> Wanted:
+    """COLUMN or COLUMN:UNIT."""
+    column, colon, unit = text.rpartition(":")
+    return Wanted(column, si, unit) if colon and (find_unit(unit) or "/" in unit) else Wanted(text, si)
+
+
+def read_log(path: Path, time: Wanted, wanted: Mapping[str, Wanted]) -> Log:
+    notes: list[str] = []
+    try:
+        if path.stat().st_size > LARGEST_LOG:
+            raise HeadwayError(f"{path}: larger than the limit of {LARGEST_LOG // 10**6} MB")
+        with path.open("rb") as file:
+            is_mdf = file.read(8) in MAGIC
+        sis = {want.column: want.si for want in wanted.values()}
+        columns = read_mdf(path, sis) if is_mdf else read_csv(path, time.column, sis, notes)
+    except OSError as error:
+        raise HeadwayError(f"{path}: {error.strerror}") from None
+    signals = {name: _in_si(path, time, want, columns[want.column], notes) for name, want in wanted.items()}
+    start = max(samples.time[0] for samples in signals.values())
+    duration = min(samples.time[-1] for samples in signals.values()) - start
+    if duration <= 0.0:
+        raise HeadwayError(f"{path}: there is no stretch of time in which all the columns have values")
+    if duration > LONGEST_RUN:
+        raise HeadwayError(
+            f"{path}: lasts {duration / 3600:.0f} h, and the limit is 24 h; is '{time.column}' in seconds?"
+        )
+    # To the microsecond, so that where a log's clock began has no effect on a result.
+    shifted = {name: Samples(np.round(samples.time - start, 6), samples.values) for name, samples in signals.items()}
+    return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
+
+
+def _factor(path: Path, want: Wanted, declared: str, notes: list[str]) -> float:
+    known = find_unit(declared) if declared.strip() not in ("", "-", "1") else None
+    if want.unit and known and known != find_unit(want.unit):
+        raise HeadwayError(f"{path}: the file says that '{want.column}' is in {declared}, not in {want.unit}")
+    unit = want.unit or (declared if known or (want.si and declared.strip(" -1")) else "")
+    try:
+        factor = factor_to(want.si, unit) if unit else 1.0
+    except ValueError as error:
+        raise HeadwayError(f"{path}: column '{want.column}': {error}") from None
+    if factor != 1.0 and not want.unit:
+        notes.append(f"'{want.column}' was read in {declared}, as the file says")
+    return factor
+
+
+def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[str]) -> Samples:
+    time = column.time * _factor(path, clock, column.time_unit, notes)
+    values = column.values * _factor(path, want, column.unit, notes)
+    filled = np.flatnonzero(~np.isnan(time) & ~np.isnan(values))
+    if len(filled) < 2:
+        raise HeadwayError(f"{path}: column '{want.column}' has fewer than two values")
+    if left_out := len(time) - (filled[-1] - filled[0] + 1):
+        notes.append(f"'{want.column}' is empty in {left_out} rows at the start or the end, which were left out")
+    time, values = time[filled], values[filled]
+    repeated = np.diff(time) < 1e-6
+    if (clash := repeated & (np.diff(values) != 0.0)).any():
+        raise HeadwayError(
+            f"{path}: '{want.column}' has two values at the time {time[clash.argmax()]:g}; is the time rounded?"
+        )
+    steps = np.diff(time)
+    usual = float(np.median(steps[~repeated])) if not repeated.all() else 0.0
+    if usual > SLOWEST_SAMPLING and len(time) > 50 and not (clock.unit or column.time_unit):
+        raise HeadwayError(
+            f"{path}: '{clock.column}' advances by {usual:g} in each row; if that is not seconds, give its unit"
+        )
+    if (holes := (np.diff(filled) > 1) | (steps > 3.0 * usual)).any():
+        longest = int(np.argmax(steps * holes))
+        where = f"the longest of {steps[longest]:.3g} s, {time[longest] - time[0]:.6g} s into the log"
+        notes.append(f"bridged {holes.sum()} hole{'s' * int(holes.sum() > 1)} in '{want.column}', {where}")
+    kept = np.append(True, ~repeated)
+    return Samples(time[kept], values[kept])
+
+
+def check_speed(path: Path, want: Wanted, speed: Samples) -> None:
+    """Refuse what no car does, since the likely cause is the unit."""
+    peak = float(np.abs(speed.values).max())
+    change = float(np.abs(np.interp(speed.time + 1.0, speed.time, speed.values) - speed.values).max())
+    if peak > FASTEST or change > HARDEST_ACCEL:
+        what = f"reaches {peak:.4g} m/s" if peak > FASTEST else f"changes by {change:.3g} m/s in a second"
+        advice = f"is its unit right? It can be given, as in {want.column}:km/h or {want.column}:ft/s"
+        raise HeadwayError(f"{path}: '{want.column}' {what}, which no car does; {advice}")

@@ -1,0 +1,151 @@
+"""Opening an FMU or an SSP without trusting its archive."""
+
+import hashlib
+import re
+import shutil
+import tempfile
+import weakref
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+from xml.parsers import expat
+
+import fmpy
+
+from headway_fmu.errors import HeadwayError
+from headway_fmu.toolchain import host_platform
+
+LARGEST_UNPACKED = 2 * 10**9
+LARGEST_XML = 200 * 10**6
+MOST_ENTRIES = 100_000
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Port:
+    """A scalar variable. Enumerations count as Integer."""
+
+    name: str
+    reference: int
+    type: str
+    causality: str
+    unit: str
+    has_start: bool
+
+
+def open_zip(path: Path) -> zipfile.ZipFile:
+    """An archive whose entries all stay inside it, and fit the limits once unpacked."""
+    try:
+        archive = zipfile.ZipFile(path)
+    except OSError as error:
+        raise HeadwayError(f"{path}: {error.strerror or 'not a zip archive, or a damaged one'}") from None
+    except DAMAGE:
+        raise HeadwayError(f"{path}: not a zip archive, or a damaged one") from None
+    entries = archive.infolist()
+    outside = [entry.filename for entry in entries if reaches_outside(entry.filename)]
+    if outside or len(entries) > MOST_ENTRIES or sum(entry.file_size for entry in entries) > LARGEST_UNPACKED:
+        archive.close()
+        limits = f"unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB or {MOST_ENTRIES} files"
+        raise HeadwayError(
+            f"{path}: " + (f"the entry '{outside[0]}' reaches outside the archive" if outside else limits)
+        )
+    return archive
+
+
+def reaches_outside(name: str) -> bool:
+    entry = PurePosixPath(name.replace("\\", "/"))
+    return entry.is_absolute() or ".." in entry.parts or bool(re.match("[A-Za-z]:", name))
+
+
+def read_xml(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Well-formed XML with no document type, and so with no entities that could expand or reach outside."""
+    origin = f"{archive.filename}: {name}"
+
+    def refuse_doctype(*_: object) -> None:
+        raise HeadwayError(f"{origin} declares a document type; XML entities are not accepted")
+
+    try:
+        if archive.getinfo(name).file_size > LARGEST_XML:
+            raise HeadwayError(f"{origin} is larger than the limit of {LARGEST_XML // 10**6} MB")
+        content = archive.read(name)
+        parser = expat.ParserCreate()
+        parser.StartDoctypeDeclHandler = refuse_doctype
+        parser.Parse(content, True)
+    except KeyError:
+        raise HeadwayError(f"{origin} is missing") from None
+    except (expat.ExpatError, *DAMAGE) as error:
+        raise HeadwayError(f"{origin} is damaged: {error}") from None
+    return content
+
+
+def unpack(archive: zipfile.ZipFile, owner: object) -> Path:
+    """Into a temporary folder that lasts as long as `owner`."""
+    folder = Path(tempfile.mkdtemp(prefix="headway-"))
+    weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
+    try:
+        archive.extractall(folder)
+    except (OSError, *DAMAGE) as error:
+        raise HeadwayError(f"{archive.filename}: cannot be unpacked: {error}") from None
+    return folder
+
+
+class Fmu:
+    """An FMI 2.0 co-simulation FMU with a binary for this host. Opening it runs none of its code."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._folder: Path | None = None
+        with open_zip(path) as archive:
+            read_xml(archive, "modelDescription.xml")
+            names = archive.namelist()
+        description = _parse(path)
+        self.identifier: str = description.coSimulation.modelIdentifier
+        self.guid: str = description.guid
+        self.tool: str = description.generationTool or ""
+        host = host_platform()
+        binary = f"binaries/{host.folder}/{self.identifier}{host.suffix}"
+        if binary not in names:
+            others = sorted({name.split("/")[1] for name in names if re.match("binaries/[^/]+/.", name)})
+            raise HeadwayError(f"{path}: no {binary} for this host; it has binaries for: {', '.join(others) or 'none'}")
+        self.ports = {variable.name: _port(variable) for variable in description.modelVariables}
+
+    @property
+    def is_ours(self) -> bool:
+        return self.tool.startswith("Headway ")
+
+    @property
+    def is_native(self) -> bool:
+        """Built by our native back end, which makes it safe to reset, and to run in the user's own process."""
+        return self.is_ours and self.tool.endswith("(native)")
+
+    def sha256(self) -> str:
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def folder(self) -> Path:
+        if self._folder is None:
+            with open_zip(self.path) as archive:
+                self._folder = unpack(archive, self)
+        return self._folder
+
+
+def _parse(path: Path) -> Any:
+    try:
+        description = fmpy.read_model_description(path, validate=False)
+    except Exception as error:  # fmpy raises plain Exception, and whatever a missing attribute leads to.
+        raise HeadwayError(f"{path}: modelDescription.xml cannot be read: {error}") from None
+    if description.fmiVersion != "2.0":
+        raise HeadwayError(f"{path}: an FMI {description.fmiVersion} FMU; only FMI 2.0 co-simulation is supported")
+    if description.coSimulation is None:
+        raise HeadwayError(f"{path}: a model exchange FMU; only FMI 2.0 co-simulation is supported")
+    if not re.fullmatch(r"[\w.-]+", description.coSimulation.modelIdentifier or ""):
+        raise HeadwayError(f"{path}: its modelIdentifier is not a plain name")
+    return description
+
+
+def _port(variable: Any) -> Port:
+    unit = variable.unit or getattr(variable.declaredType, "unit", None) or ""
+    kind = "Integer" if variable.type == "Enumeration" else variable.type
+    return Port(variable.name, variable.valueReference, kind, variable.causality, unit, variable.start is not None)

@@ -1,0 +1,28 @@
+"""What a loop is asked to do, and how it says that an FMU refused."""
+
+from dataclasses import dataclass
+
+from headway.master.plan import Verb
+from headway_scenarios.trace import Series
+
+
+@dataclass(frozen=True)
+class Job:
+    preparation: list[tuple[int, int, int, float]]
+    """Verb, component, value reference and value of each reset and each start value."""
+    start_time: float
+    step: float
+    steps: int
+    every: int
+    """A row is recorded at the start, and then after each so many steps."""
+    stop_slot: int
+    """The run ends at the first recorded row in which this signal is not 0; -1 for none."""
+    feed: Series
+    """A row of the fed signals for each step."""
+    table: Series
+    """To be filled: a row of the recorded signals for each recorded time."""
+
+
+class RefusedError(Exception):
+    def __init__(self, component: int, verb: Verb, status: int, steps_done: int) -> None:
+        self.component, self.verb, self.status, self.steps_done = component, verb, status, steps_done

@@ -1,0 +1,73 @@
+"""The plain loop, in nothing but fmpy's own calls. It is slow, and the measure for the compiled one."""
+
+import math
+from collections.abc import Sequence
+
+from fmpy.fmi1 import FMICallException
+
+from headway.master.instances import Instance
+from headway.master.job import Job, RefusedError
+from headway.master.plan import TYPES, Call, Plan, Verb
+
+
+def _to_integer(value: float) -> int:
+    return 0 if math.isnan(value) else int(min(max(value + math.copysign(0.5, value), -(2**31)), 2**31 - 1))
+
+
+class ReferenceLoop:
+    def __init__(self, plan: Plan, instances: Sequence[Instance]) -> None:
+        self._plan, self._instances = plan, instances
+
+    def run(self, job: Job) -> int:
+        """Fill the job's table, and return the number of rows."""
+        plan = self._plan
+        for verb, component, reference, value in job.preparation:
+            self._make([Call(Verb(verb), component, (reference,), (0,))], [value], job, 0)
+        bus = [0.0] * len(plan.slots)
+        rows = 0
+        for done in range(job.steps + 1):
+            step = max(done - 1, 0)
+            if plan.fed:
+                bus[: len(plan.fed)] = job.feed[step].tolist()
+            self._make(plan.step if done else plan.start, bus, job, step)
+            if done % job.every == 0:
+                job.table[rows] = [bus[plan.slots[name]] for name in plan.recorded]
+                rows += 1
+                if job.stop_slot >= 0 and bus[job.stop_slot] != 0.0:
+                    break
+        return rows
+
+    def _make(self, calls: list[Call], bus: list[float], job: Job, steps_done: int) -> None:
+        for call in calls:
+            try:
+                self._call(call, bus, job.start_time + steps_done * job.step, job.step)
+            except FMICallException as refusal:
+                raise RefusedError(call.component, call.verb, refusal.status, steps_done) from None
+
+    def _call(self, call: Call, bus: list[float], time: float, step: float) -> None:
+        slave = self._instances[call.component].slave
+        match call.verb:
+            case Verb.SET_REAL | Verb.SET_INTEGER | Verb.SET_BOOLEAN:
+                values = _scaled([bus[slot] for slot in call.slots], call)
+                convert = (float, _to_integer, bool)[call.verb]
+                getattr(slave, f"set{TYPES[call.verb]}")(call.references, [convert(value) for value in values])
+            case Verb.GET_REAL | Verb.GET_INTEGER | Verb.GET_BOOLEAN:
+                read = getattr(slave, f"get{TYPES[call.verb - Verb.GET_REAL]}")(call.references)
+                values = [float(value != 0 if call.verb == Verb.GET_BOOLEAN else value) for value in read]
+                bus[call.slots[0] : call.slots[-1] + 1] = _scaled(values, call)
+            case Verb.DO_STEP:
+                slave.doStep(time, step)
+            case Verb.RESET:
+                slave.reset()
+            case Verb.SETUP_EXPERIMENT:
+                slave.setupExperiment(startTime=time)
+            case Verb.ENTER_INITIALIZATION_MODE:
+                slave.enterInitializationMode()
+            case Verb.EXIT_INITIALIZATION_MODE:
+                slave.exitInitializationMode()
+
+
+def _scaled(values: list[float], call: Call) -> list[float]:
+    if not call.scaling:
+        return values
+    return [value * gain + offset for value, (gain, offset) in zip(values, call.scaling, strict=True)]

@@ -1,0 +1,25 @@
+"""FMUs and the connections between them."""
+
+from dataclasses import dataclass, field
+
+from headway.master.archive import Fmu, Port
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """A port of a component, and how its values relate to the signal's: signal = gain * value + offset."""
+
+    component: str
+    port: Port
+    gain: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass
+class System:
+    components: dict[str, Fmu] = field(default_factory=dict)
+    """In the order in which they are stepped."""
+    sources: dict[str, Terminal] = field(default_factory=dict)
+    """The output that gives each signal."""
+    sinks: list[tuple[str, Terminal]] = field(default_factory=list)
+    """Each input that takes a signal. One that no output gives is fed from a table, or else keeps its start value."""

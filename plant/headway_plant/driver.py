@@ -1,0 +1,161 @@
+"""A test driver: keeps to a speed profile and a path, follows a script, and answers prompts and warnings."""
+
+from dataclasses import dataclass
+
+from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
+from headway_plant.route import Progress, Route
+from headway_plant.script import ACTIONS, CUES, Action, Control, Controls, Cue
+from headway_plant.world import EgoPose
+
+LSF_FOLLOWING = 2
+"""LSF's states from this one up are its active ones."""
+PRESS = 0.1
+"""Seconds that a button is held."""
+SPEED_GAIN = 1.0
+TRIM_GAIN = 0.25
+MOST_CORRECTION = 1.5
+"""m/s2 that the driver adds to the plan, to get back to its speed."""
+PEDAL_PREVIEW = 0.25
+STEERING_PREVIEW = 0.1
+"""Seconds by which the driver leads the plan, as the car answers late."""
+STEERING_GAIN = 0.75
+OFFSET_GAIN = 1.5
+
+
+@dataclass
+class Parameters(Route):
+    time_gap_setting: float = port(1.5, "s", "LSF's gap setting, unless the script changes it")
+    says_go: bool = port(True, about="Presses engage after LSF's prompt")
+    go_delay: float = port(0.5, "s", "From the prompt to the press", minimum=0.0)
+    resumes: bool = port(False, about="Goes back to the planned speed after emergency braking; else the pedals stay")
+    reacts: bool = port(False, about="Brakes on a collision or takeover warning, as UN R157's reference driver")
+    reaction_time: float = port(0.75, "s", "From the warning to the brake", minimum=0.0)
+    reaction_decel: float = port(7.6, "m/s2", "How hard", minimum=0.0)
+    reaction_jerk: float = port(12.65, "m/s3", "How quickly", minimum=0.1)
+    full_accelerator: float = port(4.0, "m/s2", "The drive that the driver expects at 1", minimum=0.1)
+    full_brake: float = port(10.0, "m/s2", "The braking that the driver expects at 1", minimum=0.1)
+    road_load: float = port(0.11772, "m/s2", "The rolling resistance and grade that the driver expects")
+    air_drag: float = port(0.00028, "1/m", "The drag that the driver expects, over speed squared", minimum=0.0)
+    actions: list[Action] = slots(Action, ACTIONS, "action")
+
+
+@dataclass
+class Inputs(EgoPose):
+    lsf_state: int = port(0, about="The driver's feet leave the pedals once LSF is active, and stay off")
+    lsf_go_prompt: bool = port(False, about="The lead has left")
+    lsf_takeover_warning: bool = port(False, about="LSF asks the driver to take over")
+    aeb_collision_warning: bool = port(False, about="AEB warns")
+    aeb_accel_request_active: bool = port(False, about="AEB brakes")
+
+
+@dataclass
+class Driver(Model):
+    """A test driver who works pedals, steering and switches, and the box that injects faults."""
+
+    parameters: Parameters = part(Parameters)
+    inputs: Inputs = part(Inputs)
+    outputs: Controls = part(Controls)
+    at_rest: Controls = part(Controls)
+    progress: Progress = part(Progress)
+    cued: list[bool] = array(bool, CUES)
+    cue_times: list[float] = array(float, CUES)
+    ticks: int = 0
+    effort: float = 0.0
+    """m/s2 asked of the pedals: drive if positive, braking if negative."""
+    trim: float = 0.0
+    handed_over: bool = False
+    prompted_for: float = 0.0
+    warned_for: float = 0.0
+
+    def initialize(self) -> None:
+        p = self.parameters
+        self.at_rest.time_gap = p.time_gap_setting
+        self.effort = self.load(p.initial_speed) if p.initial_speed > 0.0 else -1.0
+        self.note(Cue.START, True)
+        self.press_pedals()
+
+    def tick(self) -> None:
+        now = self.inputs
+        self.note(Cue.WARNING, now.aeb_collision_warning)
+        self.note(Cue.EMERGENCY_BRAKING, now.aeb_accel_request_active)
+        self.note(Cue.STANDSTILL, abs(now.ego_speed) < 0.01)
+        self.note(Cue.GO_PROMPT, now.lsf_go_prompt)
+        self.keep_speed()
+        self.press_pedals()
+        self.steer()
+        self.answer()
+        for action in self.parameters.actions:
+            if action.control == 0:
+                break
+            # Half a tick on, so that a time in whole ticks never hangs on rounding.
+            elapsed = self.time + TICK / 2.0 - self.cue_times[action.cue] - action.time
+            if self.cued[action.cue] and 0.0 <= elapsed < action.duration:
+                if action.control == Control.ENGAGE and not self.cued[Cue.STANDSTILL]:
+                    # Downhill the foot is on the brake, and LSF would refuse to engage.
+                    self.outputs.brake_pedal = 0.0
+                self.outputs.work(action.control, action.value)
+        self.ticks += 1
+
+    @property
+    def time(self) -> float:
+        return self.ticks * TICK
+
+    def note(self, cue: Cue, happening: bool) -> None:
+        if happening and not self.cued[cue]:
+            self.cued[cue] = True
+            self.cue_times[cue] = self.time
+
+    def load(self, speed: float) -> float:
+        return self.parameters.road_load + self.parameters.air_drag * speed * speed
+
+    def keep_speed(self) -> None:
+        p = self.parameters
+        now = self.inputs
+        self.handed_over = self.handed_over or now.lsf_state >= LSF_FOLLOWING
+        if self.handed_over:
+            self.effort = 0.0
+            return
+        # UN R152 6.4: the driver adjusts no control. Nor does one who has not noticed the braking.
+        if now.aeb_accel_request_active or (self.cued[Cue.EMERGENCY_BRAKING] and not p.resumes):
+            return
+        ahead = p.speed_at(self.time + PEDAL_PREVIEW)
+        error = p.speed_at(self.time).value - now.ego_speed
+        if ahead.value == 0.0 and ahead.rate == 0.0:
+            self.effort = min(self.effort, -1.0 - abs(p.road_load))
+            return
+        correction = maths.clamp(SPEED_GAIN * error, -MOST_CORRECTION, MOST_CORRECTION)
+        if abs(correction) < MOST_CORRECTION:
+            self.trim += TRIM_GAIN * error * TICK
+        self.effort = ahead.rate + self.load(now.ego_speed) + correction + self.trim
+
+    def press_pedals(self) -> None:
+        """Put every control back to rest, and the feet on the pedals."""
+        wire(self.at_rest, self.outputs)
+        self.outputs.accelerator_pedal = maths.clamp(self.effort / self.parameters.full_accelerator, 0.0, 1.0)
+        self.outputs.brake_pedal = maths.clamp(-self.effort / self.parameters.full_brake, 0.0, 1.0)
+
+    def steer(self) -> None:
+        """Stanley's rule for the front bumper: turn toward the path's heading, and toward the path."""
+        p = self.parameters
+        now = self.inputs
+        self.progress.advance(p, self.progress.place.local(now.ego_x, now.ego_y).x)
+        lane = p.offset_at(self.time)
+        astray = lane.value - self.progress.place.local(now.ego_x, now.ego_y).y
+        heading = p.turn_at(self.progress.distance + now.ego_speed * STEERING_PREVIEW).value
+        sideways = (lane.rate + OFFSET_GAIN * astray) / max(now.ego_speed, 2.0)
+        self.outputs.steering_angle = maths.clamp(STEERING_GAIN * (heading + sideways - now.ego_heading), -0.6, 0.6)
+
+    def answer(self) -> None:
+        p = self.parameters
+        now = self.inputs
+        out = self.outputs
+        self.prompted_for = self.prompted_for + TICK if now.lsf_go_prompt and p.says_go else 0.0
+        out.engage = self.prompted_for > p.go_delay
+        if self.prompted_for > p.go_delay + PRESS:
+            self.prompted_for = 0.0
+        if p.reacts and (self.warned_for > 0.0 or now.aeb_collision_warning or now.lsf_takeover_warning):
+            self.warned_for += TICK
+        if self.warned_for > p.reaction_time:
+            braking = min((self.warned_for - p.reaction_time) * p.reaction_jerk, p.reaction_decel)
+            out.accelerator_pedal = 0.0
+            out.brake_pedal = min(braking / p.full_brake, 1.0)

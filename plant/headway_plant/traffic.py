@@ -1,0 +1,134 @@
+"""The other road users, and the ground truth about where they are."""
+
+from dataclasses import dataclass
+
+from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
+from headway_plant.route import Progress, Route
+from headway_plant.world import ACTORS, ActorState, Body, EgoPose, Frame, Outline, clearance, frame, outline_of
+
+FAR = 1000.0
+"""Metres, reported where there is nothing to measure to."""
+
+GROUND_CLEARANCE = 0.1
+"""Metres. What is lower passes under the car."""
+
+
+@dataclass
+class Script(Route, Body):
+    start_x: float = port(0.0, "m", "Where its path begins")
+    start_y: float = port(0.0, "m", "Where its path begins")
+    start_heading: float = port(0.0, "rad", "Of its path at the beginning")
+    offset: float = port(0.0, "m", "Of its centre to the left of its path, before any lane change")
+    appears: float = port(0.0, "s", "When it enters the world", minimum=0.0)
+    vanishes: float = port(1e9, "s", "When it leaves the world", minimum=0.0)
+
+
+@dataclass
+class Parameters:
+    ego_length: float = port(4.5, "m", "Of our outline", minimum=0.1)
+    ego_width: float = port(1.8, "m", "Of our outline", minimum=0.1)
+    subject: int = port(1, about="The actor that `gap` and `target_...` describe", minimum=1, maximum=ACTORS)
+    scripts: list[Script] = slots(Script, ACTORS, "script")
+
+
+@dataclass
+class Command:
+    speed_command: float = port(-1.0, "m/s", "Replaces the speed profile, as for a recorded leader; negative: unused")
+
+
+@dataclass
+class Inputs(EgoPose):
+    actors: list[Command] = slots(Command, ACTORS, "actor")
+
+
+@dataclass
+class Outputs:
+    clearance: float = port(FAR, "m", "From our outline to the nearest other; negative when they overlap")
+    contact: bool = port(False, about="Our outline touches another")
+    gap: float = port(FAR, "m", "From our front bumper to the subject's nearest point, along our x")
+    target_speed: float = port(0.0, "m/s", "Of the subject, along our x")
+    target_offset: float = port(0.0, "m", "Of the subject's centre, along our y")
+    target_lateral_speed: float = port(0.0, "m/s", "Of the subject over the ground, along our y")
+    target_side_gap: float = port(FAR, "m", "From our side to the subject's, along our y; negative when in line")
+    actors: list[ActorState] = slots(ActorState, ACTORS, "actor")
+
+
+@dataclass
+class Mover:
+    progress: Progress = part(Progress)
+    speed: float = 0.0
+
+
+@dataclass
+class Traffic(Model):
+    """Up to eight scripted road users, and the ground truth that checks are made on.
+
+    Step it after the vehicle, so that the ground truth compares positions of the same instant.
+    """
+
+    parameters: Parameters = part(Parameters)
+    inputs: Inputs = part(Inputs)
+    outputs: Outputs = part(Outputs)
+    movers: list[Mover] = array(Mover, ACTORS)
+    ticks: int = 0
+
+    def initialize(self) -> None:
+        for i, script in enumerate(self.parameters.scripts):
+            if script.kind != 0:
+                state = self.outputs.actors[i]
+                wire(script, state)
+                self.movers[i].progress.begin(script.start_x, script.start_y, script.start_heading)
+                self.movers[i].speed = script.initial_speed
+                place(state, script, self.movers[i], 0.0)
+        self.measure(Frame(), 0.0)
+
+    def tick(self) -> None:
+        self.ticks += 1
+        time = self.ticks * TICK
+        for i, script in enumerate(self.parameters.scripts):
+            if script.kind != 0:
+                mover = self.movers[i]
+                command = self.inputs.actors[i].speed_command
+                speed = command if command >= 0.0 else script.speed_at(time).value
+                mover.progress.advance(script, (mover.speed + speed) / 2.0 * TICK)
+                mover.speed = speed
+                place(self.outputs.actors[i], script, mover, time)
+        ego = self.inputs
+        self.measure(frame(ego.ego_x, ego.ego_y, ego.ego_heading), ego.ego_heading)
+
+    def measure(self, ego: Frame, ego_heading: float) -> None:
+        p = self.parameters
+        out = self.outputs
+        own = Outline(Frame(-p.ego_length / 2.0, 0.0), p.ego_length / 2.0, p.ego_width / 2.0)
+        out.clearance = FAR
+        out.gap = FAR
+        out.target_side_gap = FAR
+        for i, actor in enumerate(out.actors):
+            if not actor.present:
+                continue
+            outline = outline_of(actor, ego, ego_heading)
+            if actor.elevation + actor.height > GROUND_CLEARANCE:
+                out.clearance = min(out.clearance, clearance(own, outline))
+            if i + 1 == p.subject:
+                out.gap = outline.centre.x - outline.half_depth
+                out.target_speed = actor.speed * outline.centre.cos
+                out.target_offset = outline.centre.y
+                out.target_lateral_speed = actor.speed * outline.centre.sin
+                out.target_side_gap = abs(outline.centre.y) - outline.half_span - own.half_width
+        out.contact = out.clearance <= 0.0
+
+
+def place(state: ActorState, script: Script, mover: Mover, time: float) -> None:
+    progress = mover.progress
+    shift = script.offset_at(time)
+    offset = script.offset + shift.value
+    centre = progress.place.point(0.0, offset)
+    forward = mover.speed * (1.0 - progress.curvature * offset)
+    state.present = script.appears <= time < script.vanishes
+    state.x = centre.x
+    state.y = centre.y
+    state.heading = progress.heading
+    state.speed = forward
+    if shift.rate != 0.0:
+        state.heading += maths.atan2(shift.rate, forward)
+        state.speed = maths.hypot(forward, shift.rate)

@@ -1,0 +1,96 @@
+"""The result of a check, and what all expectations have in common."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from headway_scenarios.conditions import NeverHappenedError, Term
+from headway_scenarios.schema import Table
+from headway_scenarios.trace import MissingSignalError, Trace
+
+OURS = "Headway"
+"""The clause of a figure that is ours and no standard's."""
+
+Relation = Literal["<=", ">=", ">"]
+
+
+@dataclass(frozen=True)
+class Check:
+    clause: str
+    name: str
+    value: float | None
+    relation: Relation
+    limit: float | None
+    unit: str
+    passed: bool | None
+    """None: not assessed, because the run lacks a signal."""
+    note: str = ""
+    validity: bool = False
+    """It shows that the run was a proper test, and says nothing of the controller."""
+
+    @property
+    def margin(self) -> float | None:
+        """How far the value is on the right side of the limit, in its unit."""
+        if self.value is None or self.limit is None:
+            return None
+        return self.limit - self.value if self.relation == "<=" else self.value - self.limit
+
+    def __str__(self) -> str:
+        head = f"{self.clause}, {self.name}"
+        if self.margin is None:
+            return f"{head}: {self.note}"
+        unit = f" {self.unit}".rstrip()
+        figures = (
+            f"{self.value:.4g}{unit}, limit {self.relation} {self.limit:.4g}{unit}, margin {self.margin:.3g}{unit}"
+        )
+        return f"{head}: {figures}" + f" ({self.note})" * bool(self.note)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A value and the limits that it must keep."""
+
+    value: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+    above: float | None = None
+    note: str = ""
+
+
+def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bool = False) -> Check:
+    """Of two limits, the nearer is reported."""
+    try:
+        found = measure()
+    except MissingSignalError as missing:
+        return Check(clause, name, None, "<=", None, "", None, f"not assessed: no signal '{missing}'", validity)
+    except NeverHappenedError as never:
+        return Check(clause, name, None, "<=", None, "", False, str(never), validity)
+    # Times are sums of steps and speeds are converted, so a value on its limit may differ in the 12th digit.
+    value = round(float(found.value), 9) + 0.0
+    if not math.isfinite(value):
+        return Check(clause, name, None, "<=", None, found.unit, False, f"the value is {value}", validity)
+    options: list[tuple[float, Relation, float]] = []
+    if found.at_most is not None:
+        options.append((round(found.at_most, 9) - value, "<=", found.at_most))
+    if found.at_least is not None:
+        options.append((value - round(found.at_least, 9), ">=", found.at_least))
+    if found.above is not None:
+        options.append((value - found.above, ">", found.above))
+    margin, relation, limit = min(options)
+    passed = margin > 0.0 or (margin == 0.0 and relation != ">")
+    return Check(clause, name, value, relation, round(float(limit), 9), found.unit, bool(passed), found.note, validity)
+
+
+class Expect(Table):
+    def assess(self, trace: Trace) -> list[Check]:
+        raise NotImplementedError
+
+    def metrics(self, trace: Trace) -> dict[str, float]:
+        """Figures to report beside the checks."""
+        return {}
+
+    def terms(self) -> list[Term]:
+        """The signals that the user's text names."""
+        return []

@@ -1,0 +1,101 @@
+"""ISO 22178's limits on automatic driving, and the figures of driving quality."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from headway_scenarios.checks.base import Check, Expect, Measured, judged
+from headway_scenarios.trace import Flags, Series, Trace
+
+SETTLING = 1.0
+"""Seconds for which the car may still be answering the driver or AEB."""
+SERVICE_BRAKING = 0.2
+REQUESTED_BRAKING = 0.5
+"""m/s2 that count as service braking: applied by the brakes or, where a run lacks that signal, requested."""
+
+
+def decel_limit(speed: Series) -> Series:
+    return np.interp(speed, (5.0, 20.0), (5.0, 3.5))
+
+
+def jerk_limit(speed: Series) -> Series:
+    return np.interp(speed, (5.0, 20.0), (5.0, 2.5))
+
+
+def _any_within(flags: Flags, samples: int) -> Flags:
+    """Whether a flag is set at each sample or in the `samples` before it."""
+    total = np.cumsum(flags)
+    total[samples + 1 :] -= total[: max(len(total) - samples - 1, 0)].copy()
+    return total > 0
+
+
+def lsf_in_control(trace: Trace) -> Flags:
+    others = np.zeros(len(trace.time), dtype=bool)
+    for name in ("aeb_accel_request_active", "brake_pedal", "accelerator_pedal"):
+        if name in trace:
+            others |= trace[name] > 0.02
+    return trace.flag("lsf_accel_request_active") & ~_any_within(others, trace.samples(SETTLING))
+
+
+class LsfLimits(Expect):
+    """ISO 22178 6.5 and 6.6, over every stretch in which LSF alone drives the car."""
+
+    check: Literal["lsf_limits"] = "lsf_limits"
+
+    def assess(self, trace: Trace) -> list[Check]:
+        return [
+            judged("ISO 22178 6.5", "deceleration over 2 s", lambda: _worst(trace, "decel")),
+            judged("ISO 22178 6.5", "growth of deceleration over 1 s", lambda: _worst(trace, "jerk")),
+            judged("ISO 22178 6.5", "acceleration over 2 s", lambda: _worst(trace, "accel")),
+            judged("ISO 22178 6.6", "braking without brake light", lambda: _dark_braking(trace)),
+        ]
+
+
+def _worst(trace: Trace, what: Literal["decel", "jerk", "accel"]) -> Measured:
+    """Each window is held to the limit at the higher of the speeds at its ends."""
+    samples = trace.samples(1.0 if what == "jerk" else 2.0)
+    signal, unit = ("ego_accel", "m/s3") if what == "jerk" else ("ego_speed", "m/s2")
+    whole = ~_any_within(~lsf_in_control(trace), samples)[samples:]
+    speed = np.maximum(trace["ego_speed"][samples:], trace["ego_speed"][:-samples])[whole]
+    rise = (trace[signal][samples:] - trace[signal][:-samples])[whole] / (samples * trace.step)
+    note = "" if len(speed) else "LSF never drove alone for a whole window"
+    if note:
+        speed = rise = np.zeros(1)
+    values = rise if what == "accel" else -rise
+    limits = {"decel": decel_limit, "jerk": jerk_limit, "accel": lambda v: np.full_like(v, 2.0)}[what](speed)
+    worst = int(np.argmin(limits - values))
+    return Measured(values[worst], unit, at_most=limits[worst], note=note)
+
+
+def _dark_braking(trace: Trace) -> Measured:
+    """The longest stretch."""
+    lit = trace.flag("lsf_brake_light")
+    if "service_braking" in trace:
+        braking = trace["service_braking"] > SERVICE_BRAKING
+    else:
+        braking = trace["lsf_accel_request"] < -REQUESTED_BRAKING
+    edges = np.flatnonzero(np.diff(braking & ~lit & lsf_in_control(trace), prepend=False, append=False))
+    return Measured(int(np.diff(edges)[::2].max(initial=0)) * trace.step, "s", at_most=0.35)
+
+
+def driving_quality(traces: Sequence[Trace]) -> dict[str, float]:
+    """Figures pooled over runs behind a lead. Each needs more than a second of driving.
+
+    Jerk is the RMS of speed differenced twice over 0.5 s. The acceleration ratio is the RMS of our speed change in 1 s
+    over the lead's. The excess gap is the mean of gap - (3 m + time gap x speed).
+    """
+
+    def change(trace: Trace, values: Series, seconds: float) -> Series:
+        samples = trace.samples(seconds)
+        return (values[samples:] - values[:-samples]) / (samples * trace.step)
+
+    def rms(parts: list[Series]) -> float:
+        return float(np.sqrt(np.mean(np.concatenate(parts) ** 2)))
+
+    own, lead = (rms([change(trace, trace[name], 1.0) for trace in traces]) for name in ("ego_speed", "target_speed"))
+    return {
+        "rms_jerk": rms([change(trace, change(trace, trace["ego_speed"], 0.5), 0.5) for trace in traces]),
+        **({"accel_ratio": own / lead} if lead > 1e-6 else {}),
+        "excess_gap": float(np.mean(np.concatenate([trace["excess_gap"] for trace in traces]))),
+    }

@@ -1,0 +1,214 @@
+"""Expectations on any signal, from which most cases are put together."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, model_validator
+
+from headway_scenarios.checks.base import OURS, Check, Expect, Measured, judged
+from headway_scenarios.conditions import (
+    NeverHappenedError,
+    Term,
+    holds,
+    locate,
+    parse_condition,
+    parse_moment,
+    terms_of,
+)
+from headway_scenarios.schema import Length, Time
+from headway_scenarios.trace import Trace
+from headway_scenarios.units import QUANTITY, find_unit, to_si
+
+
+def _condition(text: str) -> str:
+    parse_condition(text)
+    return text
+
+
+def _moment(moment: float | str) -> float | str:
+    parse_moment(moment)
+    return moment
+
+
+Condition = Annotated[str, AfterValidator(_condition)]
+When = Annotated[float | str, AfterValidator(_moment)]
+
+STATISTICS = {
+    "min": np.min,
+    "max": np.max,
+    "mean": np.mean,
+    "span": np.ptp,
+    "first": lambda values: values[0],
+    "last": lambda values: values[-1],
+    "fall": lambda values: np.max(np.maximum.accumulate(values) - values),
+}
+
+
+class Single(Expect):
+    clause: str = OURS
+    name: str = ""
+    validity: bool = False
+    """It shows that the run was a proper test, not that the controller was right."""
+
+    def assess(self, trace: Trace) -> list[Check]:
+        return [judged(self.clause, self.name or self.default_name(), lambda: self.measure(trace), self.validity)]
+
+    def default_name(self) -> str:
+        raise NotImplementedError
+
+    def measure(self, trace: Trace) -> Measured:
+        raise NotImplementedError
+
+
+class Windowed(Single):
+    since: When = 0.0
+    """A time, or a condition's first moment, such as "lsf_state == 4 + 0.5 s". It must happen."""
+    until: When | None = None
+    """The same, looked for from `since` on, and not included. If it never happens, the end of the run."""
+
+    def window(self, trace: Trace) -> slice:
+        start = locate(trace, self.since)
+        try:
+            end = None if self.until is None else max(locate(trace, self.until, start), start + 1)
+        except NeverHappenedError:
+            end = None
+        return slice(start, end)
+
+    def terms(self) -> list[Term]:
+        return terms_of(self.since, self.until)
+
+
+class NoContact(Single):
+    """Our outline keeps clear of every other."""
+
+    check: Literal["no_contact"] = "no_contact"
+    at_least: Length = 0.0
+
+    def default_name(self) -> str:
+        return "least gap"
+
+    def measure(self, trace: Trace) -> Measured:
+        return Measured(max(float(trace["clearance"].min()), 0.0), "m", above=self.at_least)
+
+
+class Signal(Windowed):
+    """A signal, or a statistic of it, stays within limits."""
+
+    check: Literal["signal"] = "signal"
+    signal: str
+    statistic: Literal["all", "min", "max", "mean", "span", "first", "last", "fall"] = "all"
+    """`all` is every sample; `span` is max - min; `fall` is the greatest drop from an earlier value."""
+    at_least: float | str | None = None
+    at_most: float | str | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if not self._limits():
+            raise ValueError("needs at_least or at_most")
+        return self
+
+    def _limits(self) -> dict[str, Term]:
+        limits = {}
+        for key, limit in (("at_least", self.at_least), ("at_most", self.at_most)):
+            if isinstance(limit, str):
+                number = QUANTITY.fullmatch(limit)
+                if not number or not (unit := find_unit(number[2])):
+                    raise ValueError(f"{key}: '{limit}' is not a number with a known unit")
+                limits[key] = Term(self.signal, "==", to_si(limit, unit.si), unit.si if number[2] else None)
+            elif limit is not None:
+                limits[key] = Term(self.signal, "==", limit)
+        return limits
+
+    def terms(self) -> list[Term]:
+        return [*super().terms(), *self._limits().values()]
+
+    def default_name(self) -> str:
+        return self.signal if self.statistic == "all" else f"{self.statistic} {self.signal}"
+
+    def measure(self, trace: Trace) -> Measured:
+        values = trace[self.signal][self.window(trace)]
+        limits = {key: term.value for key, term in self._limits().items()}
+        low, high = limits.get("at_least"), limits.get("at_most")
+        statistic: str = self.statistic
+        if statistic == "all":
+            nearer_low = high is None or (low is not None and values.min() - low < high - values.max())
+            statistic = "min" if nearer_low else "max"
+        return Measured(float(STATISTICS[statistic](values)), trace.unit(self.signal), low, high)  # type: ignore[operator]
+
+
+class Conditional(Windowed):
+    condition: Condition
+
+    def terms(self) -> list[Term]:
+        return [*super().terms(), *terms_of(self.condition)]
+
+
+class Always(Conditional):
+    """A condition holds throughout. The value is the time for which it does not."""
+
+    check: Literal["always"] = "always"
+
+    def default_name(self) -> str:
+        return f"always {self.condition}"
+
+    def measure(self, trace: Trace) -> Measured:
+        return Measured(int((~holds(trace, self.condition)[self.window(trace)]).sum()) * trace.step, "s", at_most=0.0)
+
+
+class Never(Conditional):
+    """A condition never holds. The value is the time for which it does."""
+
+    check: Literal["never"] = "never"
+
+    def default_name(self) -> str:
+        return f"never {self.condition}"
+
+    def measure(self, trace: Trace) -> Measured:
+        return Measured(int(holds(trace, self.condition)[self.window(trace)].sum()) * trace.step, "s", at_most=0.0)
+
+
+class Count(Conditional):
+    """How often a condition comes to hold."""
+
+    check: Literal["count"] = "count"
+    at_least: int = 0
+    at_most: int | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if self.at_least <= 0 and self.at_most is None:
+            raise ValueError("needs at_least or at_most")
+        return self
+
+    def default_name(self) -> str:
+        return f"times {self.condition}"
+
+    def measure(self, trace: Trace) -> Measured:
+        flags = holds(trace, self.condition)[self.window(trace)]
+        return Measured(int(flags[0]) + int((flags[1:] & ~flags[:-1]).sum()), "", self.at_least or None, self.at_most)
+
+
+class Delay(Single):
+    """The time from one moment to the next time that a condition holds. Both must happen."""
+
+    check: Literal["delay"] = "delay"
+    since: When = 0.0
+    until: Condition
+    at_least: Time | None = None
+    at_most: Time | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if self.at_least is None and self.at_most is None:
+            raise ValueError("needs at_least or at_most")
+        return self
+
+    def terms(self) -> list[Term]:
+        return terms_of(self.since, self.until)
+
+    def default_name(self) -> str:
+        return f"time until {self.until}"
+
+    def measure(self, trace: Trace) -> Measured:
+        start = locate(trace, self.since)
+        return Measured((locate(trace, self.until, start) - start) * trace.step, "s", self.at_least, self.at_most)
