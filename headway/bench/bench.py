@@ -42,7 +42,7 @@ class Bench:
         self._our_ports = {role: fmu.ports for role, fmu in ours.items()}
         constants = [(role, *item) for role, member in self.wiring.members.items() for item in member.constants.items()]
         self._constants = self._resolve(constants, "the map's constants", own_names=True)
-        self._settings = self._resolve(
+        self.settings = self._resolve(
             ((*key.partition(".")[::2], value) for key, value in rig.settings.items()), "--set"
         )
         self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
@@ -80,7 +80,7 @@ class Bench:
             for name, value in parameters.items():
                 if end := terminals.get(name):
                     values.append((role, end.port, (value - end.offset) / end.gain))
-        return [*values, *self._constants, *self._scenario_settings(scenario), *self._settings]
+        return [*values, *self._constants, *self._scenario_settings(scenario), *self.settings]
 
     def experiment(self, scenario: Scenario, signals: Iterable[str] | None = None, **how: Loop | Scheme) -> Experiment:
         """`signals` are recorded beside those that the scenario's own text names; by default, all that are in use."""

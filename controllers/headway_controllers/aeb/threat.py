@@ -24,8 +24,9 @@ BITE = 0.3
 """Seconds from a change of demand to its effect, once the brakes are on."""
 ATTENTIVE_DECEL = 1.0
 ATTENTION_SPAN = 1.5
-LEAD_PERSISTENCE = 0.5
-"""Seconds for which the warning expects mild braking of the lead to go on; in traffic it mostly ends soon."""
+TRAFFIC_DECEL = 3.0
+TRAFFIC_PERSISTENCE = 0.7
+"""Braking up to this many m/s2 is ordinary in traffic, and mostly ends soon: the warning expects this share of it."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,10 @@ class Assessor:
         elif self.attentive_left > 0.0:
             # 5.1.6: a driver who is already braking needs no time to notice.
             notice *= 0.25
-        return needed_decel(lead, speed, accel, p.brake_delay + notice, p.trigger_margin) >= p.trigger_decel
+        share = maths.blend(-lead.accel, TRAFFIC_DECEL, TRAFFIC_PERSISTENCE, 2.0 * TRAFFIC_DECEL, 1.0)
+        expected = Lead(lead.gap, lead.speed, lead.accel * share)
+        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + notice, p.trigger_margin)
+        return need >= p.trigger_decel
 
 
 def calls_for_braking(lead: Lead, speed: float, accel: float, p: Parameters) -> bool:
