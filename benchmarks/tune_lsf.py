@@ -9,7 +9,7 @@ car and step, the wave gain must also hold on a slower car at a 50 ms step.
 import dataclasses
 import sys
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -84,7 +84,7 @@ def main(folder: Path, evaluations: int) -> None:
     traffic, guarding = Trial(ours, halves["tuning"], QUALITY), Trial(ours, guards)
     swell = Trial(ours, [waves.wave(p, 0.05, 60.0).but(parameters=SLOWER_CAR) for p in PERIODS], QUALITY)
 
-    @lru_cache(maxsize=8)
+    @cache
     def measure(*point: float) -> tuple[float, list[float]]:
         figures = figures_at(point)
         traces = traffic.run(figures)

@@ -47,6 +47,11 @@ def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", pla
     return path
 
 
+def guid_of(model: type[Model], backend: Backend) -> str:
+    """That of the FMU which the model gives as it is now, without building it."""
+    return _guid(model, native.model_sources(model) if backend == "native" else interpreted.model_modules(model))
+
+
 def _guid(model: type[Model], sources: dict[str, str]) -> str:
     content = digest(describe(model, "", needs_python=False), *sources.values())
     return f"{{{uuid.UUID(content[:32])}}}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +14,8 @@ from headway.master.archive import Fmu, Port
 from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.judging import CaseResult, expectations_of, judge_trace
-from headway_scenarios.scenario import Scenario, Setting
+from headway_scenarios.judging import expectations_of
+from headway_scenarios.scenario import Road, Scenario, Setting
 from headway_scenarios.trace import DERIVED, Trace
 from headway_scenarios.units import nearest, to_si
 
@@ -52,6 +53,11 @@ class Bench:
         """Whether it is safe to run in the user's own process."""
         return not self.rig.replacements and all(member.fmu.is_native for member in self.wiring.members.values())
 
+    @property
+    def names(self) -> list[str]:
+        """Of the FMUs as messages give them, in the order of stepping."""
+        return [f"{member.fmu.path.name} ({role})" for role, member in self.wiring.members.items()]
+
     @cached_property
     def master(self) -> Master:
         return Master(self.wiring.system)
@@ -82,7 +88,7 @@ class Bench:
                     values.append((role, end.port, (value - end.offset) / end.gain))
         return [*values, *self._constants, *self._scenario_settings(scenario), *self.settings]
 
-    def experiment(self, scenario: Scenario, signals: Iterable[str] | None = None, **how: Loop | Scheme) -> Experiment:
+    def experiment(self, scenario: Scenario, signals: Iterable[str] | None = None) -> Experiment:
         """`signals` are recorded beside those that the scenario's own text names; by default, all that are in use."""
         sensor_settings = {
             *scenario.parameters.get("sensor", ()),
@@ -95,9 +101,7 @@ class Bench:
             self._selections[key] = self._select(*key)
         recorded, unused = self._selections[key]
         values, fed = self.start_values(scenario), fed_signals(scenario)
-        return Experiment(
-            scenario.step, scenario.steps, recorded, values, fed=fed, stop_on="contact", unused=unused, **how
-        )  # type: ignore[arg-type]
+        return Experiment(scenario.step, scenario.steps, recorded, values, fed=fed, stop_on="contact", unused=unused)
 
     def record(self, experiment: Experiment) -> Trace:
         time, table = self.master.run(experiment)
@@ -105,11 +109,7 @@ class Bench:
         return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
 
     def simulate(self, scenario: Scenario, loop: Loop = "compiled", scheme: Scheme = "gauss-seidel") -> Trace:
-        return self.record(self.experiment(scenario, loop=loop, scheme=scheme))
-
-    def run(self, scenario: Scenario) -> tuple[CaseResult, Trace]:
-        trace = self.simulate(scenario)
-        return judge_trace(scenario, trace), trace
+        return self.record(replace(self.experiment(scenario), loop=loop, scheme=scheme))
 
     def _select(
         self, slots: int, named: frozenset[str], signals: tuple[str, ...] | None
@@ -157,21 +157,25 @@ class Bench:
         port = end.port if end else member.fmu.ports.get(name)
         if port is None or not port.has_start or (port.causality == "input" and not own_names):
             if of_scenario and port is None and name in self._our_ports[role]:
-                return  # A replacement lacks this parameter of ours; `unmet_parameters` says so in the result.
+                return  # A replacement lacks this parameter of ours; `unmet` says so in the result.
             raise ValueError(
                 f"{member.fmu.path.name} has no such parameter{nearest(name, _parameters(member.fmu.ports))}"
             )
         converted = _convert(value, port, member.units[name] if end else port.unit)
         yield role, port, (converted - end.offset) / end.gain if end and not isinstance(converted, str) else converted
 
-    def unmet_parameters(self, scenario: Scenario) -> list[str]:
-        """The scenario's parameters that a replacement does not have, as ROLE.NAME."""
+    def unmet(self, scenario: Scenario) -> list[str]:
+        """The parameters and inputs that the scenario depends on and a replacement lacks, as ROLE.NAME."""
+        road = scenario.road
+        turns = bool(scenario.ego.lane_changes) or any(bend.radius for bend in road.bends)
+        wanted = {"grade": road.grade != 0.0, "friction": road.friction != Road().friction, "steering_angle": turns}
+        needs = [("vehicle", name) for name, needed in wanted.items() if needed]
+        needs += [(role, name) for role, values in scenario.parameters.items() for name in values]
+        members = self.wiring.members
         return [
             f"{role}.{name}"
-            for role, values in scenario.parameters.items()
-            if role in self.rig.replacements
-            for name in values
-            if name not in self.wiring.members[role].terminals and name not in self.wiring.members[role].fmu.ports
+            for role, name in needs
+            if role in self.rig.replacements and name not in (*members[role].terminals, *members[role].fmu.ports)
         ]
 
 

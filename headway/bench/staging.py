@@ -43,7 +43,7 @@ def plant_parameters(scenario: Scenario) -> dict[str, Values]:
     ego, road, car = scenario.ego, scenario.road, VEHICLES[scenario.ego.vehicle]
     traffic = {"ego_length": car.length, "ego_width": car.width}
     for number, actor in enumerate(scenario.actors, 1):
-        traffic |= {f"script{number}_{name}": value for name, value in _script(actor, road.bends).items()}
+        traffic |= {f"script{number}_{name}": value for name, value in _script(actor, scenario).items()}
     return {
         "vehicle": {
             "initial_speed": ego.speed,
@@ -98,13 +98,18 @@ def follow(start: Pose, pieces: Sequence[Piece], distance: float) -> tuple[Pose,
     return Pose(x + distance * math.cos(heading), y + distance * math.sin(heading), heading), left
 
 
-def place(actor: Actor, road: Sequence[Bend]) -> Placement:
+def place(actor: Actor, scenario: Scenario) -> Placement:
     length, width = size_of(actor)
-    centre = actor.gap + (length * abs(math.cos(actor.heading)) + width * abs(math.sin(actor.heading))) / 2.0
-    pose, onward = follow(Pose(0.0, 0.0, 0.0), pieces_of(road) if actor.bends is None else [], centre)
+    cos, sin = math.cos(actor.heading), math.sin(actor.heading)
+    gap, offset = actor.gap + actor.time_gap * scenario.ego.speed, actor.offset
+    if actor.placed_at:
+        covered = actor.distance(actor.placed_at)
+        gap, offset = gap + scenario.ego.distance(actor.placed_at) - covered * cos, offset - covered * sin
+    road = pieces_of(scenario.road.bends) if actor.bends is None else []
+    pose, onward = follow(Pose(0.0, 0.0, 0.0), road, gap + (length * abs(cos) + width * abs(sin)) / 2.0)
     if actor.bends is None and actor.heading == 0.0:
-        return Placement(pose, actor.offset, onward)
-    x, y = pose.x - actor.offset * math.sin(pose.heading), pose.y + actor.offset * math.cos(pose.heading)
+        return Placement(pose, offset, onward)
+    x, y = pose.x - offset * math.sin(pose.heading), pose.y + offset * math.cos(pose.heading)
     return Placement(Pose(x, y, pose.heading + actor.heading), 0.0, pieces_of(actor.bends or ()))
 
 
@@ -123,8 +128,8 @@ def _route(motion: Motion, pieces: Sequence[Piece]) -> Values:
     return values
 
 
-def _script(actor: Actor, road: Sequence[Bend]) -> Values:
-    shape, placement = SHAPES[actor.type], place(actor, road)
+def _script(actor: Actor, scenario: Scenario) -> Values:
+    shape, placement = SHAPES[actor.type], place(actor, scenario)
     length, width = size_of(actor)
     values = {
         "kind": shape.kind,

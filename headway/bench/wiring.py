@@ -59,6 +59,8 @@ def wire(ours: Mapping[str, Fmu], theirs: Mapping[str, Fmu], mapping: Map, assis
         roles.remove("odometer")
     members = {role: members[role] for role in roles}
     wiring = Wiring(System({role: member.fmu for role, member in members.items()}), members, {}, [])
+    if "vehicle" in theirs and "mass" not in members["vehicle"].terminals:
+        wiring.notes.append(f"{theirs['vehicle'].path.name} takes no mass, so it is the same car in every load case")
     _offer_outputs(wiring)
     _connect_inputs(wiring, problems)
     if problems:

@@ -22,11 +22,25 @@ Row = tuple[int, list[str]]
 """A line number and its cells."""
 
 
-def read_csv(path: Path, time: str, wanted: Mapping[str, str], notes: list[str]) -> dict[str, Column]:
-    """`wanted` gives the SI unit of each column."""
+def _text(path: Path) -> str:
     text = decode(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if "\0" in text[:10_000]:
         raise HeadwayError(f"{path}: not a text file; save it as CSV or MDF4")
+    return text
+
+
+def csv_headings(path: Path, time: str) -> list[str]:
+    """Those of the widest table that has the time column."""
+    text = _text(path)
+    lines = itertools.islice(io.StringIO(text), MOST_TITLE_LINES)
+    options = (next(_rows(line[:100_000], mark), (0, []))[1] for line in lines for mark in SEPARATORS[:-1])
+    headers = [headings for headings in options if len(headings) > 1 and positions(time, headings)]
+    return max(headers, key=len) if headers else _find_header(path, text, [time])[2]
+
+
+def read_csv(path: Path, time: str, wanted: Mapping[str, str], notes: list[str]) -> dict[str, Column]:
+    """`wanted` gives the SI unit of each column."""
+    text = _text(path)
     sis = {time: "s", **wanted}
     try:
         separator, line, headings = _find_header(path, text, list(sis))

@@ -1,7 +1,8 @@
 """ASAM MDF4, through asammdf."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,21 @@ MAGIC = (b"MDF     ", b"UnFinMF ")
 
 def read_mdf(path: Path, names: Iterable[str]) -> dict[str, Column]:
     """Each channel comes with its own time, in seconds."""
+    with _opened(path) as file:
+        return {name: _channel(path, file, name) for name in names}
+
+
+def mdf_channels(path: Path) -> list[str]:
+    with _opened(path) as file:
+        return list(file.channels_db)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
     asammdf = extra("asammdf", "mdf")
     try:
         with asammdf.MDF(path) as file:
-            return {name: _channel(path, file, name) for name in names}
+            yield file
     except HeadwayError:
         raise
     except Exception as error:  # A damaged file raises whatever its bytes lead to.

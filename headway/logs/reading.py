@@ -1,14 +1,15 @@
 """Signals from a log, in SI units, with every repair reported and every doubt refused."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from headway.logs.columns import Column
-from headway.logs.csv_reader import read_csv
-from headway.logs.mdf import MAGIC, read_mdf
+from headway.logs.columns import Column, plain, split_heading
+from headway.logs.csv_reader import csv_headings, read_csv
+from headway.logs.mdf import MAGIC, mdf_channels, read_mdf
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.scenario import LONGEST_RUN
 from headway_scenarios.trace import Series
@@ -28,6 +29,8 @@ class Wanted:
     si: str
     unit: str | None = None
     """The user's word on the column's unit."""
+    inactive: float | None = None
+    """A value that stands for "none", and is read as 0."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +54,32 @@ def wanted_from(text: str, si: str) -> Wanted:
     return Wanted(column, si, unit) if colon and (find_unit(unit) or "/" in unit) else Wanted(text, si)
 
 
-def read_log(path: Path, time: Wanted, wanted: Mapping[str, Wanted]) -> Log:
-    notes: list[str] = []
+@contextmanager
+def _opened(path: Path) -> Iterator[bool]:
+    """Gives whether it is an MDF file."""
     try:
         if path.stat().st_size > LARGEST_LOG:
             raise HeadwayError(f"{path}: larger than the limit of {LARGEST_LOG // 10**6} MB")
         with path.open("rb") as file:
             is_mdf = file.read(8) in MAGIC
-        sis = {want.column: want.si for want in wanted.values()}
-        columns = read_mdf(path, sis) if is_mdf else read_csv(path, time.column, sis, notes)
+        yield is_mdf
     except OSError as error:
         raise HeadwayError(f"{path}: {error.strerror}") from None
+
+
+def present_columns(path: Path, time: str, names: Sequence[str]) -> list[str]:
+    """Those of `names` that the log has."""
+    with _opened(path) as is_mdf:
+        headings = mdf_channels(path) if is_mdf else csv_headings(path, time)
+    loose = {plain(name) for heading in headings for name in (heading, split_heading(heading)[0])}
+    return [name for name in names if plain(name) in loose]
+
+
+def read_log(path: Path, time: Wanted, wanted: Mapping[str, Wanted]) -> Log:
+    notes: list[str] = []
+    sis = {want.column: want.si for want in wanted.values()}
+    with _opened(path) as is_mdf:
+        columns = read_mdf(path, sis) if is_mdf else read_csv(path, time.column, sis, notes)
     signals = {name: _in_si(path, time, want, columns[want.column], notes) for name, want in wanted.items()}
     start = max(samples.time[0] for samples in signals.values())
     duration = min(samples.time[-1] for samples in signals.values()) - start
@@ -92,7 +110,7 @@ def _factor(path: Path, want: Wanted, declared: str, notes: list[str]) -> float:
 
 def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[str]) -> Samples:
     time = column.time * _factor(path, clock, column.time_unit, notes)
-    values = column.values * _factor(path, want, column.unit, notes)
+    values = np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
     filled = np.flatnonzero(~np.isnan(time) & ~np.isnan(values))
     if len(filled) < 2:
         raise HeadwayError(f"{path}: column '{want.column}' has fewer than two values")
@@ -118,11 +136,11 @@ def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[
     return Samples(time[kept], values[kept])
 
 
-def check_speed(path: Path, want: Wanted, speed: Samples) -> None:
+def check_speed(path: Path, want: Wanted, speed: Samples, in_a_map: bool = False) -> None:
     """Refuse what no car does, since the likely cause is the unit."""
     peak = float(np.abs(speed.values).max())
     change = float(np.abs(np.interp(speed.time + 1.0, speed.time, speed.values) - speed.values).max())
     if peak > FASTEST or change > HARDEST_ACCEL:
         what = f"reaches {peak:.4g} m/s" if peak > FASTEST else f"changes by {change:.3g} m/s in a second"
-        advice = f"is its unit right? It can be given, as in {want.column}:km/h or {want.column}:ft/s"
-        raise HeadwayError(f"{path}: '{want.column}' {what}, which no car does; {advice}")
+        how = 'in the map, as unit = "km/h"' if in_a_map else f"as in {want.column}:km/h or {want.column}:ft/s"
+        raise HeadwayError(f"{path}: '{want.column}' {what}, which no car does; is its unit right? Give it {how}")

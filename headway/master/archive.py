@@ -106,9 +106,10 @@ class Fmu:
         self.tool: str = description.generationTool or ""
         host = host_platform()
         binary = f"binaries/{host.folder}/{self.identifier}{host.suffix}"
+        self.platforms = sorted({name.split("/")[1] for name in names if re.match("binaries/[^/]+/.", name)})
         if binary not in names:
-            others = sorted({name.split("/")[1] for name in names if re.match("binaries/[^/]+/.", name)})
-            raise HeadwayError(f"{path}: no {binary} for this host; it has binaries for: {', '.join(others) or 'none'}")
+            others = ", ".join(self.platforms) or "none"
+            raise HeadwayError(f"{path}: no {binary} for this host; it has binaries for: {others}")
         self.ports = {variable.name: _port(variable) for variable in description.modelVariables}
 
     @property

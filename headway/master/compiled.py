@@ -32,7 +32,7 @@ class _Call(ctypes.Structure):
 
 class _Run(ctypes.Structure):
     _fields_ = _fields(
-        pointers="components start step_calls recorded bus reals integers preparation feed table",
+        pointers="components start step_calls recorded bus reals integers preparation feed table beacon",
         counts="start_count step_count recorded_count fed_count preparation_count steps every stop_slot",
         reals="start_time step",
         counts_="steps_done rows stopped status failed_verb failed_component",
@@ -79,6 +79,7 @@ class CompiledLoop:
         run.preparation, run.preparation_count = preparation.buffer_info()[0], len(job.preparation)
         run.start_time, run.step, run.steps, run.every = job.start_time, job.step, job.steps, job.every
         run.stop_slot, run.feed, run.table = job.stop_slot, job.feed.ctypes.data, job.table.ctypes.data
+        run.beacon = job.beacon.ctypes.data
         library.begin(run)
         while run.steps_done < job.steps and not run.stopped and not run.status:
             library.advance(run, STEPS_AT_A_TIME)

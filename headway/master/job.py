@@ -21,6 +21,8 @@ class Job:
     """A row of the fed signals for each step."""
     table: Series
     """To be filled: a row of the recorded signals for each recorded time."""
+    beacon: Series
+    """Kept up to date: the component that is being called, and the time."""
 
 
 class RefusedError(Exception):

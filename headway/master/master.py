@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from headway.master import beacon
 from headway.master.archive import Port
 from headway.master.compiled import CompiledLoop
 from headway.master.instances import FmuError, Instance
@@ -44,7 +45,12 @@ class Experiment:
 class Master:
     def __init__(self, system: System) -> None:
         self.system = system
-        self.instances = [Instance(name, fmu) for name, fmu in system.components.items()]
+        self.instances: list[Instance] = []
+        for number, (name, fmu) in enumerate(system.components.items()):
+            fmu.folder()
+            beacon.show(number, beacon.LOADING)
+            self.instances.append(Instance(name, fmu))
+        beacon.show(beacon.NOBODY)
         self._numbers = {name: number for number, name in enumerate(system.components)}
         self._loops: dict[object, tuple[Plan, CompiledLoop | ReferenceLoop]] = {}
 
@@ -61,12 +67,14 @@ class Master:
             raise ValueError(f"a fed signal needs a value for each of the {e.steps} steps")
         table = np.empty((e.steps // e.every + 1, len(e.recorded)))
         stop_slot = plan.slots[e.stop_on] if e.stop_on else -1
-        job = Job(self._prepare(e.start_values), e.start_time, e.step, e.steps, e.every, stop_slot, feed, table)
         try:
-            rows = loop.run(job)
+            calls = self._prepare(e.start_values, e.start_time)
+            rows = loop.run(Job(calls, e.start_time, e.step, e.steps, e.every, stop_slot, feed, table, beacon.light))
         except RefusedError as refusal:
             time = e.start_time + refusal.steps_done * e.step
             raise self.instances[refusal.component].failure(refusal.verb.function, refusal.status, time) from None
+        finally:
+            beacon.show(beacon.NOBODY)
         return e.start_time + np.arange(rows) * e.every * e.step, table[:rows]
 
     def close(self) -> None:
@@ -74,7 +82,7 @@ class Master:
         while self.instances:
             self.instances.pop().close()
 
-    def _prepare(self, start_values: Iterable[StartValue]) -> list[tuple[int, int, int, float]]:
+    def _prepare(self, start_values: Iterable[StartValue], time: float) -> list[tuple[int, int, int, float]]:
         if not self.instances:
             raise FmuError("the FMUs have been closed")
         self.instances[0].claim_logger()
@@ -83,6 +91,7 @@ class Master:
             if instance.used and instance.fmu.is_native:
                 calls.append((Verb.RESET, number, 0, 0.0))
             elif instance.used:
+                beacon.show(number, time)
                 instance.renew()
             instance.used = True
             instance.messages.clear()

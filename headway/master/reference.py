@@ -38,9 +38,11 @@ class ReferenceLoop:
         return rows
 
     def _make(self, calls: list[Call], bus: list[float], job: Job, steps_done: int) -> None:
+        time = job.start_time + steps_done * job.step
         for call in calls:
+            job.beacon[:] = call.component, time
             try:
-                self._call(call, bus, job.start_time + steps_done * job.step, job.step)
+                self._call(call, bus, time, job.step)
             except FMICallException as refusal:
                 raise RefusedError(call.component, call.verb, refusal.status, steps_done) from None
 

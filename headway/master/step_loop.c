@@ -27,6 +27,7 @@ typedef struct {
     const double *preparation; /* verb, component, reference and value of each call */
     const double *feed;
     double *table;
+    volatile double *beacon; /* the component that is being called, and the time */
     int64_t start_count, step_count, recorded_count, fed_count, preparation_count, steps, every, stop_slot;
     double start_time, step;
     int64_t steps_done, rows, stopped, status, failed_verb, failed_component; /* results */
@@ -80,7 +81,9 @@ static inline fmi2Status make_call(const Run *run, const Call *call, double *bus
 static int make_calls(Run *run, const Call *calls, int64_t count, double *bus)
 {
     const double time = run->start_time + (double)run->steps_done * run->step;
+    run->beacon[1] = time;
     for (const Call *call = calls; call < calls + count; call++) {
+        run->beacon[0] = (double)call->component;
         const fmi2Status status = make_call(run, call, bus, time);
         if (status != fmi2OK && status != fmi2Warning) {
             run->status = status;

@@ -1,10 +1,12 @@
 """From a scenario and a recorded run to that case's result."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from headway_scenarios.checks import Check, Expectation, LsfLimits, NoContact
+from headway_scenarios.checks import Check, Expectation, ImpactSpeed, LsfLimits, Mitigation, NoContact
 from headway_scenarios.checks.braking import impact_speed_kmh
 from headway_scenarios.checks.following import driving_quality
 from headway_scenarios.scenario import Scenario
@@ -12,6 +14,8 @@ from headway_scenarios.trace import Trace, first
 
 NOTHING_THERE = 1000.0
 """The gap that the ground truth reports while there is no actor."""
+
+Status = Literal["passed", "failed", "invalid", "not assessed", "error"]
 
 
 @dataclass(frozen=True)
@@ -25,16 +29,25 @@ class CaseResult:
     notes: tuple[str, ...] = ()
     error: str = ""
     """Why the run could not finish."""
+    command: str = ""
+    """Runs this case again."""
 
     @property
     def failures(self) -> list[Check]:
         return [check for check in self.checks if check.passed is False]
 
     @property
+    def status(self) -> Status:
+        """Invalid: the run was no proper test. Not assessed: it lacks the signals of every check on the controller."""
+        if self.error:
+            return "error"
+        if self.failures:
+            return "failed" if self.valid else "invalid"
+        return "passed" if any(check.passed and not check.validity for check in self.checks) else "not assessed"
+
+    @property
     def passed(self) -> bool:
-        """Nothing failed, and something about the controller was assessed."""
-        assessed = any(check.passed and not check.validity for check in self.checks)
-        return assessed and not self.error and not self.failures
+        return self.status == "passed"
 
     @property
     def valid(self) -> bool:
@@ -42,25 +55,39 @@ class CaseResult:
 
     def explain(self) -> str:
         """Why it did not pass, one line for each reason."""
-        unassessed = [check for check in self.checks if check.passed is None]
-        return "" if self.passed else self.error or "\n".join(map(str, self.failures or unassessed))
+        reasons = sorted(self.failures, key=lambda check: not check.validity)
+        reasons = reasons or [check for check in self.checks if check.passed is None]
+        return "" if self.passed else self.error or "\n".join(map(str, reasons))
 
 
 def expectations_of(scenario: Scenario) -> list[Expectation]:
     expectations: list[Expectation] = [*scenario.expect] or [NoContact()]
+    for number, expectation in enumerate(expectations):
+        if isinstance(expectation, ImpactSpeed | Mitigation) and expectation.vehicle is None:
+            expectations[number] = expectation.model_copy(update={"vehicle": scenario.ego.vehicle})
     if scenario.uses_lsf and not any(isinstance(expectation, LsfLimits) for expectation in expectations):
         expectations.append(LsfLimits())
     return expectations
 
 
+def not_assessed(scenario: Scenario, reason: str) -> tuple[Check, ...]:
+    """The checks of a scenario that cannot be run."""
+    checks = (check for each in expectations_of(scenario) for check in each.assess(Trace(np.zeros(1), {})))
+    return tuple(replace(c, value=None, limit=None, passed=None, note=f"not assessed: {reason}") for c in checks)
+
+
 def judge_trace(scenario: Scenario, trace: Trace, notes: tuple[str, ...] = ()) -> CaseResult:
-    checks = tuple(check for expectation in expectations_of(scenario) for check in expectation.assess(trace))
-    metrics = {name: float(value) for name, value in _metrics(scenario, trace).items() if np.isfinite(value)}
+    expectations = expectations_of(scenario)
+    checks = tuple(check for expectation in expectations for check in expectation.assess(trace))
+    figures = _metrics(scenario, trace)
+    for expectation in expectations:
+        figures |= expectation.metrics(trace)
+    metrics = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
     return CaseResult(scenario.id, checks, metrics, scenario.title, scenario.seed, scenario.tags, notes)
 
 
 def _metrics(scenario: Scenario, trace: Trace) -> dict[str, float]:
-    metrics = {name: value for expectation in scenario.expect for name, value in expectation.metrics(trace).items()}
+    metrics = {}
     if scenario.actors and "clearance" in trace:
         metrics["min_gap"] = max(float(trace["clearance"].min()), 0.0)
         if "closing_speed" in trace:

@@ -9,6 +9,8 @@ from headway_scenarios.trace import Series
 
 FASTEST_LEAD = 13.5
 """m/s. A lead that outruns LSF's 13.9 m/s would be lost for good, and the rest of the recording with it."""
+BACKWARD_NOISE = 1.0
+"""m/s by which a recorded speed may fall under 0; it is then taken as 0."""
 LEAD_IN = 1.0
 """Seconds at the first speed, in which the sensor finds the lead and the driver engages."""
 

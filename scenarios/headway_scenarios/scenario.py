@@ -81,6 +81,17 @@ class Motion(Table):
                 raise ValueError(f"the times of speeds must rise from above 0, but {after:g} s follows {before:g} s")
         return self
 
+    def distance(self, time: float) -> float:
+        """Planned, from time 0."""
+        if self.repeat and time > self.repeat:
+            return time // self.repeat * self.distance(self.repeat) + self.distance(time % self.repeat)
+        covered, since, speed = 0.0, 0.0, self.speed
+        for until, next_speed in self.speeds:
+            if until >= time:
+                return covered + (speed + (next_speed - speed) * (time - since) / (until - since) / 2) * (time - since)
+            covered, since, speed = covered + (speed + next_speed) / 2 * (until - since), until, next_speed
+        return covered + speed * (time - since)
+
 
 class Ego(Motion):
     """Our car and its driver, who keeps to `speeds` with the pedals until LSF takes over."""
@@ -105,10 +116,14 @@ class Ego(Motion):
 
 class Actor(Motion):
     type: ActorType = "car"
-    gap: Annotated[Length, Field(ge=-1e5, le=1e5)]
-    """Along the road, from our front bumper to its nearest point, at time 0."""
+    gap: Annotated[Length, Field(ge=-1e5, le=1e5)] = 0.0
+    """Along the road, from our front bumper to its nearest point."""
     offset: Annotated[Length, Field(ge=-1e4, le=1e4)] = 0.0
     """Of its centre, to the left of our lane's."""
+    placed_at: Moment = 0.0
+    """When `gap` and `offset` hold, if we and it keep to our planned speeds. With a gap of 0, that is when we meet."""
+    time_gap: Annotated[Time, Field(ge=0.0, le=100.0)] = 0.0
+    """Adds this time at our first speed to `gap`."""
     heading: Angle = 0.0
     """From the road's direction, counter-clockwise: "90 deg" crosses from the right."""
     bends: Bends | None = None
@@ -124,6 +139,12 @@ class Actor(Motion):
     """For radar, in m2."""
     lidar_coefficient: Annotated[float, Field(ge=0.0)] | None = None
     """In m2/sr."""
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if not (self.model_fields_set & {"gap", "offset", "placed_at", "time_gap"}):
+            raise ValueError("needs a place: gap, time_gap, or placed_at for the time when we meet")
+        return self
 
 
 class Action(Table):

@@ -52,7 +52,7 @@ Accel = Annotated[float, BeforeValidator(partial(_quantity, "m/s2")), _schema("m
 Angle = Annotated[float, BeforeValidator(partial(_quantity, "rad")), _schema("rad")]
 Ratio = Annotated[float, BeforeValidator(partial(_quantity, "")), _schema("no unit")]
 
-TableType = TypeVar("TableType", bound=Table)
+TableType = TypeVar("TableType", bound=BaseModel)
 
 
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:

@@ -36,6 +36,15 @@ class Check:
             return None
         return self.limit - self.value if self.relation == "<=" else self.value - self.limit
 
+    @property
+    def headroom(self) -> float | None:
+        """The margin as a share of the limit, or of one unit if that is 0. None for what merely happens or does not."""
+        if self.margin is None or self.validity or (self.passed and not self.unit):
+            return None
+        if self.limit == 0.0 and self.relation != ">" and self.passed:
+            return None
+        return self.margin / (abs(self.limit or 0.0) or 1.0)
+
     def __str__(self) -> str:
         head = f"{self.clause}, {self.name}"
         if self.margin is None:

@@ -104,27 +104,35 @@ class ImpactSpeed(Expect):
     check: Literal["impact_speed"] = "impact_speed"
     target: Target = "car"
     edition: Edition = "02"
-    vehicle: VehicleName = "m1-running"
+    vehicle: VehicleName | None = None
+    """By default the scenario's."""
     test_speed: Speed | None = None
-    """Picks the table's row: relative for cars, our own otherwise."""
+    """Picks the table's row: relative for cars, our own otherwise. By default the speed at the start."""
     at_most: Speed | None = None
     clause: str = ""
 
     @model_validator(mode="after")
-    def _has_a_limit(self) -> Self:
-        self._limit_kmh()
+    def _has_one_limit(self) -> Self:
+        if self.test_speed is not None:
+            if self.at_most is not None:
+                raise ValueError("takes either test_speed or at_most")
+            self._table(self.test_speed)
         return self
 
-    def _limit_kmh(self) -> float:
-        if self.at_most is not None and self.test_speed is None:
+    def _table(self, speed: float) -> float:
+        return greatest_impact_speed(self.edition, self.target, self.vehicle or "m1-running", speed * 3.6)
+
+    def _limit_kmh(self, trace: Trace) -> float:
+        if self.at_most is not None:
             return self.at_most * 3.6
-        if self.at_most is None and self.test_speed is not None:
-            return greatest_impact_speed(self.edition, self.target, self.vehicle, self.test_speed * 3.6)
-        raise ValueError("needs either test_speed or at_most")
+        try:
+            return self._table(self.test_speed or trace["closing_speed" if self.target == "car" else "ego_speed"][0])
+        except ValueError as error:
+            raise NeverHappenedError(f"{error}; give at_most") from None
 
     def assess(self, trace: Trace) -> list[Check]:
         def measure() -> Measured:
-            return Measured(impact_speed_kmh(trace, self.target == "car"), "km/h", at_most=self._limit_kmh())
+            return Measured(impact_speed_kmh(trace, self.target == "car"), "km/h", at_most=self._limit_kmh(trace))
 
         clause = self.clause or (f"{SECTIONS[self.target]}.4" if self.at_most is None else OURS)
         return [judged(clause, "impact speed", measure)]
@@ -134,7 +142,8 @@ class Mitigation(Expect):
     """No contact, or at least 20 km/h taken off. Reports the best that full braking from first sight would reach."""
 
     check: Literal["mitigation"] = "mitigation"
-    vehicle: VehicleName = "m1-running"
+    vehicle: VehicleName | None = None
+    """By default the scenario's."""
     sensor_lag: Time = 0.25
     """From first sight to the sensor's first report."""
     dead_time: Time = 0.15
@@ -154,7 +163,7 @@ class Mitigation(Expect):
         reported = first(trace.flag("object1_valid")) if "object1_valid" in trace else None
         if reported is None:
             return {}
-        car, seen = VEHICLES[self.vehicle], max(reported - trace.samples(self.sensor_lag), 0)
+        car, seen = VEHICLES[self.vehicle or "m1-running"], max(reported - trace.samples(self.sensor_lag), 0)
         time = np.arange(0.0, 10.0, 0.001)
         decel = np.clip((time - self.dead_time) * car.brake_buildup, 0.0, car.peak_decel)
         speed = np.maximum(trace["closing_speed"][seen] - np.cumsum(decel) * 0.001, 0.0)

@@ -58,21 +58,13 @@ def act(
 
 
 def crossing(
-    type: ActorType, side: Side, speed: float, *, gap: float, meets_at: float, offset: float = 0.0, run_up: float = 0.0,
+    type: ActorType, side: Side, speed: float, *, meets_at: float, gap: float = 0.0, offset: float = 0.0, run_up: float = 0.0,
     starts_at: float = 0.0, **rest: Any,
 ) -> Actor:  # fmt: skip
-    """A target from `side` whose centre is at `offset` at the time `meets_at`. It gathers speed for `run_up` seconds."""
-    covered = speed * (meets_at - starts_at - run_up / 2.0)
-    knots = ((starts_at, 0.0), (starts_at + run_up, speed)) if run_up else ()
-    start = offset + SIDES[side] * covered
+    """A target from `side` whose centre is at `offset` at the time `meets_at`. It gathers speed for `run_up` s."""
+    motion = {"speeds": ((starts_at, 0.0), (starts_at + run_up, speed))} if run_up else {"speed": speed}
     return Actor(
-        type=type,
-        gap=gap,
-        offset=start,
-        heading=-SIDES[side] * math.pi / 2,
-        speed=0.0 if run_up else speed,
-        speeds=knots,
-        **rest,
+        type=type, placed_at=meets_at, gap=gap, offset=offset, heading=-SIDES[side] * math.pi / 2, **motion | rest
     )
 
 

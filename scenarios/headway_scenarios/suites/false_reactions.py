@@ -199,10 +199,12 @@ def _ours() -> Iterator[Scenario]:
             for type, pace in people:
                 name, shape = f"{type}{pace:g}-{side}-{speed}", SHAPES[type]
                 clear = OWN.width / 2 + 1.0 + shape.length / 2
-                ahead = crossing(type, side, kmh(pace), gap=gap, meets_at=MEETING, offset=-sign * clear)
+                ahead = crossing(type, side, kmh(pace), meets_at=MEETING, offset=-sign * clear)
                 yield _passing(f"ahead-{name}", "Has crossed, and is 1 m clear as we arrive", OURS, speed, ahead)
                 tail_passes = MEETING + (OWN.length + shape.width) / kmh(speed)
-                behind = crossing(type, side, kmh(pace), gap=gap, meets_at=tail_passes, offset=sign * clear)
+                behind = crossing(
+                    type, side, kmh(pace), gap=-OWN.length - shape.width, meets_at=tail_passes, offset=sign * clear
+                )
                 yield _passing(f"behind-{name}", "Is still 1 m off as our tail passes", OURS, speed, behind)
                 if pace < speed:
                     alongside = beside(type, side, 1.0, gap=gap - kmh(pace) * MEETING, speed=kmh(pace))

@@ -172,7 +172,7 @@ def _braking() -> Iterator[Scenario]:
         expect = [shown, Signal(name="speed lost", signal="ego_speed", statistic="fall", at_most=0.5), *NO_WARNING]
         yield _case(f"phantom/{seconds:g}s", "No phantom braking", 10.0, [lead(13.0)], expect, parameters=ghost)
     # In our path from 4 s to 5 s, and 25 m ahead as it enters.
-    crosser = crossing("car", "right", SHAPES["car"].length + 1.8, gap=12.0 * 4.0 + 25.0, meets_at=4.5)
+    crosser = crossing("car", "right", SHAPES["car"].length + 1.8, gap=25.0 - 12.0 * 0.5, meets_at=4.5)
     released = Delay(
         name="from clearing to release",
         since="target_offset > 0 and target_side_gap > 0",

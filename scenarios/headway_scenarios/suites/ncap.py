@@ -61,7 +61,6 @@ def _walker(type: ActorType, side: Side, pace_kmh: float, start: float, run_up: 
         type,
         side,
         pace,
-        gap=kmh(speed) * MEETING,
         meets_at=MEETING,
         offset=offset,
         starts_at=MEETING - walk,
@@ -106,7 +105,7 @@ def _crossings() -> Iterator[Scenario]:
             "Bicycle from the near side",
             speed,
             avoid,
-            crossing("bicycle", "right", kmh(15), gap=gap, meets_at=MEETING),
+            crossing("bicycle", "right", kmh(15), meets_at=MEETING),
         )
         yield _case(
             "cbfa",
@@ -114,5 +113,5 @@ def _crossings() -> Iterator[Scenario]:
             "Bicycle from the far side",
             speed,
             avoid,
-            crossing("bicycle", "left", kmh(20), gap=gap, meets_at=MEETING),
+            crossing("bicycle", "left", kmh(20), meets_at=MEETING),
         )

@@ -253,8 +253,8 @@ def _operation() -> Iterator[Scenario]:
             ego=Ego(speed=kmh(speed), vehicle="n1-laden"),
         )
     for speed in (8, 80):
-        child = crossing("child", "right", kmh(5), gap=kmh(speed) * 6.5, meets_at=6.5)
-        bicycle = crossing("bicycle", "right", kmh(10), gap=kmh(speed) * 6.5, meets_at=6.5)
+        child = crossing("child", "right", kmh(5), meets_at=6.5)
+        bicycle = crossing("bicycle", "right", kmh(10), meets_at=6.5)
         for clause, actor in (("5.2.2.3", child), ("5.2.3.3", bicycle)):
             yield _approach(
                 f"{clause}/{actor.type}-{speed}",

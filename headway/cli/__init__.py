@@ -1,0 +1,25 @@
+"""The `headway` command. Exit status: 0 all passed, 1 a check failed, 2 input was refused or a run could not finish."""
+
+import io
+import sys
+import traceback
+
+from headway.cli.commands import app
+from headway.cli.export import export
+from headway_fmu.errors import HeadwayError
+
+app.add_typer(export, name="export")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A Windows console may lack a letter of a case's name.
+    try:
+        app(prog_name="headway")
+    except HeadwayError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except Exception:  # Python's own status would be 1, which says that a check failed.
+        traceback.print_exc()
+        sys.exit(2)

@@ -1,0 +1,187 @@
+"""The commands. Each turns its arguments into one call of the public API, and shows what comes back."""
+
+from pathlib import Path
+from typing import Annotated, Literal, NoReturn
+
+import typer
+from typer import Argument, Option
+
+import headway
+from headway.cli import terminal
+from headway.cli.options import Edition, Out, Timeout, Traces, with_setup
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+Patterns = Annotated[
+    list[str] | None,
+    Argument(
+        help="iso22178, r152, ncap, field, or cases such as r152/6.4 or 'ncap/cp*'. By default all.",
+        metavar="[SUITE]...",
+    ),
+]
+
+
+def _finish(results: "headway.Results") -> NoReturn:
+    terminal.show_results(results)
+    raise typer.Exit(results.exit_status)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"headway {headway.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def about(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Low speed following (ISO 22178) and emergency braking (UN R152) as FMUs, with their test bench.
+
+    Exit status: 0 all passed, 1 a check failed, 2 the input was refused or a run could not finish.
+    """
+
+
+@app.command()
+def build(
+    out: Annotated[Path, Option(help="The folder for the FMUs.", metavar="DIR")] = Path("build"),
+    backend: Annotated[Literal["native", "python"], Option(help="Native FMUs need no Python.")] = "native",
+    platform: Annotated[
+        list[str] | None,
+        Option(
+            help="all, linux64, win64, darwin64, aarch64-linux or aarch64-darwin; may be repeated. By default this host."
+        ),
+    ] = None,
+) -> None:
+    """Build the FMUs."""
+    print(*headway.build(out, backend, platform or ()).values(), sep="\n")
+
+
+@app.command()
+@with_setup
+def verify(
+    setup: "headway.Setup",
+    patterns: Patterns = None,
+    edition: Edition = "02",
+    out: Out = Path("build/verify"),
+    traces: Traces = None,
+) -> None:
+    """Run the standards' tests."""
+    with terminal.progress() as told:
+        results = headway.verify(*patterns or (), edition=edition, setup=setup, out=out, traces=traces, progress=told)
+    _finish(results)
+
+
+@app.command("list")
+def list_cases(patterns: Patterns = None, edition: Edition = "02") -> None:
+    """List the built-in cases."""
+    for case in headway.cases(*patterns or (), edition=edition):
+        print(f"{case.id:<56} {case.title}")
+
+
+@app.command()
+@with_setup
+def run(
+    setup: "headway.Setup",
+    scenarios: Annotated[list[Path], Argument(metavar="SCENARIO.toml...")],
+    only: Annotated[str | None, Option(help="Of a grid, the cases whose id matches.", metavar="PATTERN")] = None,
+    out: Out = Path("build/run"),
+    traces: Traces = None,
+) -> None:
+    """Run scenarios of your own."""
+    with terminal.progress() as told:
+        results = headway.run(*scenarios, only=only, setup=setup, out=out, traces=traces, progress=told)
+    _finish(results)
+
+
+@app.command()
+@with_setup
+def replay(
+    setup: "headway.Setup",
+    files: Annotated[list[Path], Argument(help="CSV or MDF4 logs.", metavar="FILE...")],
+    time: Annotated[str, Option(help="In s unless told. MDF4 needs none.", metavar="COLUMN[:UNIT]")] = "time",
+    *,
+    lead_speed: Annotated[str, Option(help="In m/s unless told, as in v_leader:km/h.", metavar="COLUMN[:UNIT]")],
+    time_gap: Annotated[float, Option(help="LSF's setting, from 1.0 to 2.2.", metavar="S")] = 1.5,
+    out: Out = Path("build/replay"),
+    traces: Traces = None,
+) -> None:
+    """Follow recorded leaders."""
+    with terminal.progress() as told:
+        results = headway.replay(
+            *files,
+            time=time,
+            lead_speed=lead_speed,
+            time_gap=time_gap,
+            setup=setup,
+            out=out,
+            traces=traces,
+            progress=told,
+        )
+    _finish(results)
+
+
+@app.command()
+def judge(
+    log: Annotated[Path, Argument(help="A CSV or MDF4 log.")],
+    case: Annotated[str, Option("--as", help="A built-in case's id, or a scenario file.", metavar="CASE")],
+    map: Annotated[
+        Path | None, Option("--map", help="The log's column names, units and signs.", metavar="MAP.toml")
+    ] = None,
+    edition: Edition = "02",
+    out: Out = Path("build/judge"),
+) -> None:
+    """Judge a run recorded in another tool or on a track."""
+    _finish(headway.judge(log, case, map, edition=edition, out=out))
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, Argument(help="A results.json, or its folder.")],
+    new: Path,
+    tolerance: Annotated[float, Option(help="The share of itself that a margin may lose.", metavar="SHARE")] = 0.1,
+) -> None:
+    """Show changed verdicts and shrunken margins; exit 1 on a regression."""
+    comparison = headway.compare(old, new, tolerance)
+    terminal.show_comparison(comparison)
+    raise typer.Exit(1 if comparison.regressions else 0)
+
+
+@app.command()
+@with_setup
+def sweep(
+    setup: "headway.Setup",
+    campaign: Annotated[Path, Argument(metavar="CAMPAIGN.toml")],
+    out: Out = Path("build/sweep"),
+    workers: Annotated[int | None, Option(help="Local processes. By default one for each core.", metavar="N")] = None,
+    scheduler: Annotated[str | None, Option(help="Run on dask.distributed instead.", metavar="ADDRESS")] = None,
+    resume: Annotated[bool, Option("--resume", help="Go on with the campaign that is in DIR.")] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Discard the campaign that is in DIR.")] = False,
+) -> None:
+    """Run a Monte Carlo campaign, or search for the worst case."""
+    with terminal.progress() as told:
+        summary = headway.sweep(
+            campaign, out, setup=setup, workers=workers, scheduler=scheduler, resume=resume, overwrite=overwrite,
+            progress=told,
+        )  # fmt: skip
+    terminal.show_campaign(summary)
+    raise typer.Exit(summary.exit_status)
+
+
+@app.command()
+def simulate(
+    system: Annotated[Path, Argument(metavar="SYSTEM.ssp")],
+    *,
+    stop_time: Annotated[float | None, Option(help="By default the package's own.", metavar="S")] = None,
+    step: Annotated[float, Option(help="The communication step.", metavar="S")] = 0.01,
+    output_interval: Annotated[float | None, Option(help="By default every step.", metavar="S")] = None,
+    out: Annotated[Path, Option(help="A .csv or .mf4 file.", metavar="FILE")],
+    scheme: Annotated[Literal["jacobi", "gauss-seidel"], Option(help="The order of stepping.")] = "jacobi",
+    timeout: Timeout = 10.0,
+) -> None:
+    """Run an SSP of FMI 2.0 co-simulation FMUs with Headway's master."""
+    trace = headway.simulate(
+        system, stop_time, step=step, output_interval=output_interval, out=out, scheme=scheme, timeout=timeout
+    )
+    print(f"{out}: {len(trace.time)} rows of {len(trace.signals)} signals")

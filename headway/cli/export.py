@@ -1,0 +1,68 @@
+"""`headway export`: files for other tools, and to start from."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import headway
+from headway.cli.commands import Patterns
+from headway.cli.options import Edition, with_setup
+from headway_fmu.errors import HeadwayError
+from headway_fmu.files import write_atomically
+
+export = typer.Typer(no_args_is_help=True, help="Write files for other simulators, or to start from.")
+OptionalFile = Annotated[Path | None, Option(help="By default it is printed.", metavar="FILE")]
+
+
+def _deliver(text: str, out: Path | None) -> None:
+    if out is None:
+        print(text, end="")
+    else:
+        write_atomically(out, text.encode())
+        print(out)
+
+
+@export.command()
+@with_setup
+def ssp(
+    setup: "headway.Setup",
+    out: Annotated[Path, Option(metavar="FILE.ssp")],
+    case: Annotated[
+        str | None, Option(help="A built-in id or a scenario file. By default endless stop-and-go.")
+    ] = None,
+    edition: Edition = "02",
+) -> None:
+    """A self-contained SSP 1.0 closed loop."""
+    print(headway.export_ssp(out, case, edition=edition, setup=setup))
+
+
+@export.command()
+def openscenario(
+    out: Annotated[Path, Option(metavar="DIR")], patterns: Patterns = None, edition: Edition = "02"
+) -> None:
+    """OpenSCENARIO and OpenDRIVE files; by default of the driving tests of UN R152 and ISO 22178."""
+    print(f"{out}: {len(headway.export_openscenario(out, *patterns or (), edition=edition))} scenarios")
+
+
+@export.command()
+def scenario(
+    case: Annotated[str, Argument(help="A built-in case's id.")], out: OptionalFile = None, edition: Edition = "02"
+) -> None:
+    """A built-in case as a scenario file."""
+    from headway_scenarios.files import scenario_text
+
+    text = scenario_text(headway.case(case, edition))
+    if out and out.is_file() and out.read_bytes() != text.encode():
+        raise HeadwayError(f"{out} exists and may hold your changes; remove it, or give another name")
+    _deliver(text, out)
+
+
+@export.command()
+def schema(out: OptionalFile = None) -> None:
+    """The JSON Schema of scenario files, for editors."""
+    from headway_scenarios.files import json_schema
+
+    _deliver(json.dumps(json_schema(), indent=1) + "\n", out)

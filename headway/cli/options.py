@@ -1,0 +1,60 @@
+"""The options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+import headway
+from headway_fmu.errors import HeadwayError
+
+Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR")]
+Edition = Annotated[Literal["02", "01-draft"], Option(help="Of UN R152.")]
+Traces = Annotated[Literal["csv", "mf4"] | None, Option(help="Also write each case's signals, into DIR/traces.")]
+Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
+
+
+def _shared(help: str, metavar: str | None = None, *names: str) -> Any:
+    return Option(*names, help=help, metavar=metavar, rich_help_panel="What is tested")
+
+
+def setup_from(
+    vehicle: Annotated[Path | None, _shared("Another vehicle.", "FMU")] = None,
+    lsf: Annotated[Path | None, _shared("Another following controller.", "FMU")] = None,
+    aeb: Annotated[Path | None, _shared("Another emergency braking controller.", "FMU")] = None,
+    map: Annotated[Path | None, _shared("Their port names, units, signs and constants.", "MAP.toml", "--map")] = None,
+    settings: Annotated[list[str] | None, _shared("A parameter; may be repeated.", "ROLE.NAME=VALUE", "--set")] = None,
+    assist: Annotated[bool, _shared("Use Assist.fmu for the four controllers.", None, "--assist")] = False,
+    step: Annotated[float | None, _shared("The communication step, for every case.", "S")] = None,
+    seed: Annotated[int, _shared("Gives every case other noise.", "N")] = 0,
+    fmus: Annotated[Path, _shared("Headway's FMUs; what is missing there is built.", "DIR")] = Path("build"),
+    backend: Annotated[Literal["native", "python"] | None, _shared("Of Headway's FMUs.")] = None,
+    timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
+) -> "headway.Setup":
+    pairs = [text.partition("=") for text in settings or ()]
+    for name, equals, value in pairs:
+        if not equals or "." not in name:
+            raise HeadwayError(f"--set {name}{equals}{value}: write ROLE.NAME=VALUE, such as aeb.warning_lead=1.2")
+    values = {name.strip(): value.strip() for name, _, value in pairs}
+    return headway.Setup(
+        vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
+        backend=backend, timeout=timeout,
+    )  # fmt: skip
+
+
+def with_setup(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of `setup_from`, and passes it the result as `setup`."""
+    shared = inspect.signature(setup_from).parameters
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "setup"]
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*own, *shared.values())]
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        command(setup=setup_from(**{name: given.pop(name) for name in shared}), **given)
+
+    wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper

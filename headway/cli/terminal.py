@@ -1,0 +1,107 @@
+"""Tables and the progress bar. Markup is off, so that a user's text stays text."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from headway.campaign.summary import Summary
+    from headway.results.comparison import Comparison
+    from headway.results.model import Results
+
+MOST_ROWS = 20
+COLOURS = {"pass": "green", "passed": "green", "fail": "red", "failed": "red", "error": "red", "regression": "red"}
+PIPE_WIDTH = 160
+QUIET_INTERVAL = 10.0
+"""Seconds between lines of progress, where there is no terminal to redraw."""
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(markup=False, highlight=False, emoji=False, stderr=stderr)
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
+    return console
+
+
+def _text(value: object) -> Text:
+    """A control character could move the cursor, so it is spelled out."""
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], str(value))
+    return Text(text, COLOURS.get(text, ""))
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], most: int = MOST_ROWS) -> None:
+    table, listed = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), list(rows)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in listed[:most]:
+        table.add_row(*map(_text, row))
+    if listed:
+        _console().print(table, f"and {len(listed) - most} more\n" if len(listed) > most else "")
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[int, int], None]]:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    console = _console(stderr=True)
+    columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left"
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task, last_line = bar.add_task("", total=None), bar.get_time()
+
+        def tell(done: int, total: int) -> None:
+            nonlocal last_line
+            if bar.tasks[0].total is None:  # What a resumed campaign had already done says nothing of its speed.
+                bar.reset(task, total=total, completed=done)
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and bar.get_time() - last_line > QUIET_INTERVAL:
+                last_line = bar.get_time()
+                console.print(f"{done} of {total} done, {bar.tasks[0].time_remaining or 0:.0f} s left")
+
+        yield tell
+
+
+def show_results(results: "Results") -> None:
+    cases = results.cases
+    if len(cases) == 1:
+        words = {True: "passed", False: "failed", None: "not assessed"}
+        checks = sorted(cases[0].checks, key=lambda check: not check.validity)
+        _table(("", cases[0].id), ((words[check.passed], check) for check in checks), len(checks))
+    elif results.passed:
+        _table(("Thinnest margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
+    _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MOST_ROWS)
+    problems = sorted((case for case in cases if not case.passed), key=lambda case: not case.error)
+    _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in problems))
+    _table(
+        ("", "UN R152 6.10", "Runs"),
+        ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in results.approvals),
+    )
+    _table(("", "Suite", "Cases"), ((tally.verdict, tally.name, tally) for tally in results.standards()))
+    for line in (*(f"Note: {note}" for note in results.provenance["notes"]), f"Report: {results.report}"):
+        _console().print(_text(line), soft_wrap=True)
+
+
+def show_comparison(comparison: "Comparison") -> None:
+    changes = comparison.changes
+    rows = (
+        ("regression" * change.regression, change.case, change.what, change.before, change.after) for change in changes
+    )
+    _table(("", "Case", "What", "Old", "New"), rows, 5 * MOST_ROWS)
+    worse = len(comparison.regressions)
+    print(f"{comparison.compared} cases compared; regressions: {worse}; other changes: {len(changes) - worse}")
+
+
+def show_campaign(summary: "Summary") -> None:
+    rows = (
+        (part.name, part.failures, part.contacts.count, part.errors, "" if part.worst is None else f"{part.worst:.3g}")
+        for part in summary.parts
+    )
+    _table(("Scenario", "Failed", "Contacts", "Not judged", "Least margin"), rows)
+    _table(("UN R152 6.10", "Chance of passing"), summary.approval_lines())
+    for line in (*summary.notes, f"Runs: {summary.folder / 'runs.csv'}", f"Report: {summary.folder / 'report.html'}"):
+        _console().print(_text(line), soft_wrap=True)

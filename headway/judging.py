@@ -1,0 +1,39 @@
+"""Judging a run that was recorded in another tool or on a track."""
+
+import dataclasses
+import hashlib
+from pathlib import Path
+
+from headway.bench.mapping import load_map
+from headway.logs.tracing import read_trace
+from headway.output import Output
+from headway.results.model import Results
+from headway.results.provenance import command_line, provenance
+from headway_scenarios.judging import judge_trace
+from headway_scenarios.lookup import one_scenario
+from headway_scenarios.r152_tables import Edition
+from headway_scenarios.scenario import Scenario
+
+
+def judge(
+    log: str | Path,
+    case: Scenario | str | Path,
+    map: str | Path | None = None,
+    *,
+    edition: Edition = "02",
+    out: str | Path | None = None,
+) -> Results:
+    """Apply the checks of `case`, a built-in id or a scenario file, to a CSV or MDF4 log.
+
+    The map's [log] table names the columns; those that have Headway's own names need no entry.
+    """
+    scenario = one_scenario(case, edition)
+    trace, notes = read_trace(Path(log), load_map(map).log if map else {})
+    named = scenario.id if isinstance(case, Scenario) else case
+    command = command_line("judge", log, "--as", named, "--edition", edition, *(("--map", map) if map else ()))
+    result = dataclasses.replace(judge_trace(scenario, trace, notes), command=command, seed=0)
+    with Path(log).open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    with Output(out) as output:
+        output.add(scenario, result, trace)
+        return output.write(Results([result], provenance=provenance(command, edition=edition, log_sha256=digest)))

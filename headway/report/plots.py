@@ -1,0 +1,120 @@
+"""A run, thinned and packed so that thousands of them fit into one page. The page unpacks one when it is opened."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from headway.bench.staging import Pose, follow, pieces_of, size_of
+from headway_scenarios.catalogue import VEHICLES
+from headway_scenarios.checks.following import decel_limit
+from headway_scenarios.judging import NOTHING_THERE
+from headway_scenarios.scenario import Scenario
+from headway_scenarios.trace import Series, Trace
+
+FINEST = 0.08
+MOST_POINTS = 1500
+"""Seconds between plotted points, unless the run is too long for that."""
+CURVES = ("gap", "ego_speed", "target_speed", "ego_accel")
+LSF_STATES = {"LSF following": 2, "LSF retargeting": 3, "LSF hold": 4}
+FLAGS = {
+    "Takeover warning": "lsf_takeover_warning",
+    "LSF failure lamp": "lsf_failure_warning",
+    "Collision warning": "aeb_collision_warning",
+    "Emergency braking": "aeb_accel_request_active",
+    "AEB failure lamp": "aeb_failure_warning",
+    "Brake light": "brake_light",
+    "Driver brakes": "brake_pedal",
+}
+LAMP_CHECK = 2.0
+
+
+def pack(scenario: Scenario, trace: Trace) -> str:
+    """Base64 of deflated JSON. Curves are differences of hundredths; states and warnings keep their exact times."""
+    last = len(trace.time) - 1
+    picked = np.append(np.arange(0, last, max(trace.samples(FINEST), math.ceil(last / MOST_POINTS))), last)
+    curves = {name: _coded(values[picked]) for name, values in _curves(scenario, trace)}
+    car = VEHICLES[scenario.ego.vehicle]
+    plot = {
+        "curves": curves,
+        "spans": {name: spans for name, flags in _flags(trace) if (spans := _spans(trace.time, flags))},
+        "ego": (car.length, car.width),
+        "actors": [(actor.type, *size_of(actor)) for actor in scenario.actors],
+        "road": _road(scenario),
+    }
+    return base64.b64encode(zlib.compress(json.dumps(plot, separators=(",", ":")).encode())).decode()
+
+
+def _coded(values: Series) -> list[int]:
+    """A missing value is the far end of the scale."""
+    hundredths = np.rint(np.where(np.abs(values) < 1e7, values, 1e7) * 100.0).astype(np.int64)
+    coded: list[int] = np.diff(hundredths, prepend=0).tolist()
+    return coded
+
+
+def _curves(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:
+    yield "time", trace.time
+    for name in CURVES:
+        if name in trace and (scenario.actors or name.startswith("ego")):
+            absent = trace["gap"] >= NOTHING_THERE if "gap" in trace and not name.startswith("ego") else False
+            yield name, np.where(absent, np.nan, trace[name])
+    for prefix in ("", "aeb_", "lsf_"):
+        if f"{prefix}accel_request" in trace and f"{prefix}accel_request_active" in trace:
+            yield (
+                "request",
+                np.where(trace.flag(f"{prefix}accel_request_active"), trace[f"{prefix}accel_request"], np.nan),
+            )
+            break
+    if scenario.uses_lsf:
+        yield "decel_limit", -decel_limit(trace["ego_speed"])
+    yield from _poses(scenario, trace)
+
+
+def _poses(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:
+    """Headings are in degrees. A log without positions is drawn from its speed and gap, on a straight road."""
+    zeros = np.zeros_like(trace.time)
+    x = trace["ego_x"] if "ego_x" in trace else np.cumsum(trace["ego_speed"]) * trace.step
+    yield "x0", x
+    yield "y0", trace["ego_y"] if "ego_y" in trace else zeros
+    yield "heading0", np.degrees(trace["ego_heading"]) if "ego_heading" in trace else zeros
+    for n, actor in enumerate(scenario.actors, 1):
+        if all(f"actor{n}_{name}" in trace for name in ("x", "y", "heading", "present")):
+            yield f"x{n}", np.where(trace.flag(f"actor{n}_present"), trace[f"actor{n}_x"], np.nan)
+            yield f"y{n}", trace[f"actor{n}_y"]
+            yield f"heading{n}", np.degrees(trace[f"actor{n}_heading"])
+        elif n == 1 and "gap" in trace:
+            yield "x1", x + trace["gap"] + size_of(actor)[abs(math.sin(actor.heading)) > 0.5] / 2.0
+            yield "y1", trace["target_offset"] if "target_offset" in trace else zeros
+            yield "heading1", zeros + math.degrees(actor.heading)
+
+
+def _flags(trace: Trace) -> Iterator[tuple[str, Any]]:
+    if "lsf_state" in trace:
+        yield from ((name, trace["lsf_state"] == code) for name, code in LSF_STATES.items())
+    for name, signal in FLAGS.items():
+        if signal in trace:
+            flags = trace[signal] > 0.02
+            if not (name.endswith("lamp") and not flags[trace.time > LAMP_CHECK].any()):
+                yield name, flags
+
+
+def _spans(time: Series, flags: Any) -> list[float]:
+    """Start and end of each stretch in which the flag is set."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))[: 2 * MOST_POINTS]
+    spans: list[float] = np.round(time[np.minimum(edges, len(time) - 1)], 3).tolist()
+    return spans
+
+
+def _road(scenario: Scenario) -> list[tuple[float, float, float]]:
+    """Points and headings along our lane's centre."""
+    pieces, distances, start = pieces_of(scenario.road.bends), [-100.0], 0.0
+    for length, curvature in pieces:
+        distances += np.linspace(start, start + length, min(int(abs(curvature) * length * 20), 400) + 2).tolist()
+        start += length
+    distances.append(start + 100.0 * scenario.duration + 200.0)
+    poses = (follow(Pose(0.0, 0.0, 0.0), pieces, distance)[0] for distance in distances)
+    return [(round(pose.x, 2), round(pose.y, 2), round(pose.heading, 3)) for pose in poses]

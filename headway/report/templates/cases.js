@@ -1,0 +1,73 @@
+/* The list of cases, the one that is open, and the impact speed panels. */
+
+const LISTED = 300;
+const cases = [...data.cases].sort((a, b) => (a.status === "passed") - (b.status === "passed"));
+const linked = () => cases.find((one) => location.hash.length > 1 && one.id === decodeURIComponent(location.hash.slice(1)));
+let current = null;
+
+function list() {
+  const words = byId("filter").value.toLowerCase().split(/\s+/);
+  const found = cases.filter((one) => {
+    one.text ??= [one.id, one.title, ...one.checks.map((check) => check[1])].join(" ").toLowerCase();
+    return words.every((word) => one.text.includes(word)) && !(byId("problems").checked && one.status === "passed");
+  });
+  byId("count").textContent = `${found.length} of ${cases.length} cases` + (found.length > LISTED ? `; the first ${LISTED} are listed` : "");
+  byId("list").replaceChildren(...found.slice(0, LISTED).map((one) => {
+    const row = element("a", one.id, one.status + (one === current ? " current" : ""));
+    row.href = `#${encodeURIComponent(one.id)}`;
+    row.append(element("small", [one.status, one.gap && `least gap ${one.gap}`].filter(Boolean).join(" · ")));
+    return row;
+  }));
+}
+
+function checkRow([passed, clause, name, value, limit, margin, note]) {
+  const row = element("tr"), word = passed === null ? "not assessed" : passed ? "passed" : "failed";
+  row.appendChild(element("td")).append(element("span", word, `pill ${word}`));
+  row.append(element("td", clause, "tight"), element("td", note ? `${name} (${note})` : name));
+  row.append(...[value, limit, margin].map((text) => element("td", text, "number")));
+  return row;
+}
+
+async function openCase(one) {
+  current = one;
+  Object.assign(byId("status"), { textContent: one.status, className: `pill ${one.status}` });
+  byId("case-id").textContent = one.id;
+  byId("case-title").textContent = one.title;
+  byId("notes").replaceChildren(...one.notes.map((note) => element("p", note, "note")));
+  byId("checks").replaceChildren(...one.checks.map(checkRow));
+  byId("metrics").textContent = [`Seed ${one.seed}`, one.metrics].filter(Boolean).join("; ");
+  byId("command").textContent = one.command;
+  list();
+  await showRun(one.plot);
+}
+
+async function drawImpacts() {
+  const colours = [COLOURS.blue, COLOURS.green, COLOURS.orange, COLOURS.purple];
+  for (const [target, [test, vehicles]] of Object.entries(data.impacts).map((entry) => [panel("impacts"), entry])) {
+    const traces = Object.entries(vehicles).flatMap(([vehicle, rows], n) => {
+      const [x, limits, impacts] = [0, 1, 2].map((column) => rows.map((row) => row[column]));
+      const color = colours[n % colours.length], name = label(vehicle);
+      return [
+        { x, y: limits, name, legendgroup: name, mode: "lines", line: { color, shape: "vh", width: 1.5 } },
+        { x, y: impacts, name, legendgroup: name, mode: "markers", marker: { color, size: 10 - 2 * n }, showlegend: false },
+      ];
+    });
+    await draw(target, traces, {
+      height: 300, title: heading(test), legend: { x: 0.02, y: 0.98, font: { size: 11 }, tracegroupgap: 0, bgcolor: "transparent" },
+      xaxis: axis(test.endsWith("car") ? "Relative speed, km/h" : "Own speed, km/h"),
+      yaxis: axis("Impact speed, km/h", { range: [-3, Math.max(50, ...traces.flatMap((trace) => trace.y)) + 3] }),
+    });
+  }
+}
+
+async function followLink() {
+  if (!linked()) return;
+  await openCase(linked());
+  byId("cases").scrollIntoView();
+}
+
+byId("filter").oninput = byId("problems").onchange = list;
+addEventListener("hashchange", followLink);
+drawImpacts()
+  .then(() => (linked() ? followLink() : openCase(cases[0])))
+  .then(() => (document.body.dataset.readyAfter = Math.round(performance.now())));

@@ -1,0 +1,1 @@
+"""The results of a job: summed up, stored, and compared."""
