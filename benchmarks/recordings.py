@@ -24,9 +24,9 @@ STEADY = 2.0
 """Seconds before a QUADRIS profile begins."""
 
 
-def bench(settings: Mapping[str, Setting] | None = None, **instead: type[Model]) -> Bench:
+def bench(settings: Mapping[str, Setting] | None = None, assist: bool = False, **instead: type[Model]) -> Bench:
     fmus = build(FOLDER) | {role: build_fmu(model, FOLDER) for role, model in instead.items()}
-    return Bench(Rig(fmus, settings=settings or {}))
+    return Bench(Rig(fmus, settings=settings or {}, assist=assist))
 
 
 def ngsim(folder: Path) -> Iterator[tuple[str, Log]]:

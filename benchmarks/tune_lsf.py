@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, minimize
+from scipy.optimize import NonlinearConstraint, OptimizeResult, minimize
 
 from benchmarks import waves
 from benchmarks.baselines import Idm
@@ -28,16 +28,15 @@ from headway_scenarios.suites import cases
 from headway_scenarios.trace import Trace
 
 GUARDS = (
-    *(
-        f"field/{name}"
-        for name in ("launch", "stop/grade0", "nod", "late-braking", "cut-in", "phantom/0.15s", "engage")
-    ),
-    *("field/queue/inch", "field/queue/surge", "field/step-50ms/late-braking", "iso22178/6.3.2/steady-*"),
-    *("iso22178/7.5/radar-13.8-brakes2.5-*-middle", "iso22178/7.6/radar-13.8-slow1.4-*-closing"),
-)
+    "field/launch", "field/stop", "field/nod", "field/late-braking", "field/cut-in", "field/phantom/0.15s",
+    "field/engage", "field/queue/inch", "field/queue/surge", "field/queue/crawl0.6", "field/step-50ms/late-braking",
+    "field/step-50ms/queue/inch", "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
+    "iso22178/7.5/radar-13.8-brakes2.5-*-middle", "iso22178/7.6/radar-13.8-slow1.4-*-closing",
+)  # fmt: skip
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
 PERIODS = (10, 15, 20, 30, 60)
+CARS = 3
 SLOWER_CAR = {"vehicle": {"dead_time": 0.2, "drive_lag": 0.4}}
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
@@ -53,8 +52,8 @@ class Trial:
         self.experiments = [on.experiment(scenario, signals) for scenario in scenarios]
 
     def run(self, figures: Sequence[float] = ()) -> list[Trace]:
-        ports = self.bench.wiring.members["lsf"].fmu.ports
-        values = [("lsf", ports[field.name], figure) for field, figure in zip(FIELDS, figures, strict=False)]
+        ports = self.bench.wiring.members["assist"].fmu.ports if figures else {}
+        values = [("assist", ports[f"lsf_{field.name}"], figure) for field, figure in zip(FIELDS, figures, strict=False)]
 
         def tuned(experiment: Experiment) -> Experiment:
             return dataclasses.replace(experiment, start_values=[*experiment.start_values, *values])
@@ -68,6 +67,10 @@ def figures_at(point: Sequence[float]) -> list[float]:
     return [float(figure) for figure in np.clip(moved, LOW, HIGH)]
 
 
+def named(figures: Sequence[float]) -> list[str]:
+    return [f"{field.name}={figure:.3g}" for field, figure in zip(FIELDS, figures, strict=True)]
+
+
 def spare(result: CaseResult) -> float:
     """The thinnest margin of a case, as a share of its limit."""
     shares = [
@@ -78,7 +81,7 @@ def spare(result: CaseResult) -> float:
 
 
 def main(folder: Path, evaluations: int) -> None:
-    ours, idm, leaders, guards = bench(), bench(lsf=Idm), ngsim_leaders(folder), cases(*GUARDS)
+    ours, idm, leaders, guards = bench(assist=True), bench(lsf=Idm), ngsim_leaders(folder), cases(*GUARDS)
     halves = {"tuning": leaders[::2], "confirmation": leaders[1::2]}
     baseline = {name: driving_quality(Trial(idm, half, QUALITY).run()) for name, half in halves.items()}
     traffic, guarding = Trial(ours, halves["tuning"], QUALITY), Trial(ours, guards)
@@ -94,24 +97,32 @@ def main(folder: Path, evaluations: int) -> None:
             0.45 - quality["excess_gap"],
             min(float(trace["clearance"].min()) for trace in traces) - 2.3,
             *(5.0 * (0.998 - waves.gain(*run)) for run in zip(swell.run(figures), PERIODS, strict=True)),
+            min(waves.platoon(lambda case: Trial(ours, [case], QUALITY).run(figures)[0], CARS)[-1]) - 0.3,
             *(spare(judge_trace(*run)) for run in zip(guards, guarding.run(figures), strict=True)),
         ]
         return quality["rms_jerk"] / baseline["tuning"]["rms_jerk"], kept
+
+    def show(intermediate_result: OptimizeResult) -> None:
+        if (count := measure.cache_info().currsize) % 100 == 0:
+            jerk, kept = measure(*intermediate_result.x)
+            print(f"{count}: jerk {jerk:.3f}, guards {min(kept):.3f}:", *named(figures_at(intermediate_result.x)), flush=True)
 
     found = minimize(
         lambda point: measure(*point)[0],
         np.zeros(len(FIELDS)),
         method="COBYQA",
+        callback=show,
         constraints=NonlinearConstraint(lambda point: measure(*point)[1], 0.0, np.inf),
         options={"maxfev": evaluations, "initial_tr_radius": 0.3, "final_tr_radius": 0.002, "feasibility_tol": 0.005},
     )
     figures = figures_at(found.x)
-    print(*(f"{field.name}={figure:.3g}" for field, figure in zip(FIELDS, figures, strict=True)))
+    print(*named(figures))
     names = [
         "acceleration ratio",
         "excess gap",
         "least gap",
         *(f"wave {p} s" for p in PERIODS),
+        "platoon",
         *(g.id for g in guards),
     ]
     print("Binding:", *(f"{n} ({v:.3f})," for n, v in zip(names, measure(*found.x)[1], strict=True) if v < 0.01))

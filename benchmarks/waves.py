@@ -1,5 +1,7 @@
 """How a follower passes on a disturbance."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from headway.bench.bench import Bench
@@ -31,11 +33,11 @@ def wave_gain(bench: Bench, step: float = 0.01) -> float:
     return max(gain(bench.simulate(wave(period, step)), period) for period in PERIODS)
 
 
-def platoon(bench: Bench, cars: int = 10) -> list[Series]:
+def platoon(simulate: Callable[[Scenario], Trace], cars: int = 10) -> list[Series]:
     """The speeds of a lead and its followers. The lead brakes from 10 m/s at 2 m/s2, stands for 2 s, and goes on."""
-    time = np.arange(0.0, 120.0, 0.1)
+    time = np.arange(0.0, 25.0 + 5.0 * cars, 0.1)
     speeds = [np.interp(time, (5.0, 10.0, 12.0, 19.0), (10.0, 0.0, 0.0, 10.0))]
     for car in range(cars):
-        trace = bench.simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
+        trace = simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
         speeds.append(np.interp(time + 1.0, trace.time, trace["ego_speed"]))
     return speeds

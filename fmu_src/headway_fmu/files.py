@@ -2,12 +2,16 @@
 
 import io
 import os
+import re
 import uuid
+import xml.etree.ElementTree as ET
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from headway_fmu.errors import HeadwayError
+
+NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -38,3 +42,10 @@ def zip_bytes(entries: Mapping[str, bytes]) -> bytes:
             info.create_system, info.external_attr = 3, 0o100644 << 16
             archive.writestr(info, entries[name], zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def xml_text(root: ET.Element) -> str:
+    """XML has no way to write a control character, so it is spelled out."""
+    ET.indent(root)
+    text = NOT_XML.sub(lambda found: ascii(found[0])[1:-1], ET.tostring(root, "unicode"))
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'

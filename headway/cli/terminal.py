@@ -97,11 +97,14 @@ def show_comparison(comparison: "Comparison") -> None:
 
 
 def show_campaign(summary: "Summary") -> None:
-    rows = (
-        (part.name, part.failures, part.contacts.count, part.errors, "" if part.worst is None else f"{part.worst:.3g}")
-        for part in summary.parts
-    )
-    _table(("Scenario", "Failed", "Contacts", "Not judged", "Least margin"), rows)
-    _table(("UN R152 6.10", "Chance of passing"), summary.approval_lines())
-    for line in (*summary.notes, f"Runs: {summary.folder / 'runs.csv'}", f"Report: {summary.folder / 'report.html'}"):
-        _console().print(_text(line), soft_wrap=True)
+    parts = summary.parts
+    margins = ((part.name, check, f"{margin:.3g}", row["run"]) for part in parts for check, (margin, row) in part.least.items())
+    _table(("Scenario", "Check", "Least margin", "Run"), margins, 3 * MOST_ROWS)
+    reasons = ((part.name, reason, count) for part in parts for reason, count in part.reasons.most_common(5))
+    _table(("Scenario", "Did not pass", "Runs"), reasons)
+    _table(("UN R152 6.10", "Chance of passing"), ((f"M1 {chance.mark}", chance) for chance in summary.chances()))
+    named = [*((part.name, part) for part in parts), *[("All", summary)] * (len(parts) > 1)]
+    rows = ((name, of.failures, summary.interval(of.failures), of.contacts.count, of.errors) for name, of in named)
+    _table(("Scenario", "Failed", "95 % interval", "Contacts", "Not judged"), rows, len(named))
+    for what, name in (("Runs", "runs.csv"), ("Worst cases", "worst"), ("Report", "report.html")):
+        _console().print(_text(f"{what}: {summary.folder / name}"), soft_wrap=True)

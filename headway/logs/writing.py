@@ -28,9 +28,13 @@ def csv_bytes(trace: Trace, units: bool = True) -> bytes:
     return text.getvalue().encode()
 
 
-def write_trace(trace: Trace, path: str | Path) -> None:
-    """Write a .csv or .mf4 file, with units."""
-    path = Path(path)
+def check_trace_path(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".mf4"):
         raise HeadwayError(f"{path}: a trace is written as .csv or .mf4")
-    write_atomically(path, csv_bytes(trace) if path.suffix.lower() == ".csv" else mdf_bytes(trace))
+
+
+def write_trace(trace: Trace, path: str | Path, *, units_in_header: bool = True) -> None:
+    """Write a .csv or .mf4 file. A CSV heading is `name [unit]`, or else the name alone."""
+    path = Path(path)
+    check_trace_path(path)
+    write_atomically(path, csv_bytes(trace, units_in_header) if path.suffix.lower() == ".csv" else mdf_bytes(trace))

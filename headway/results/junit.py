@@ -1,14 +1,13 @@
 """junit.xml, for CI servers: a test suite for each of ours, and a test for each case."""
 
-import re
 from collections import defaultdict
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from headway.results.model import Results
+from headway_fmu.files import xml_text
 from headway_scenarios.judging import CaseResult
 
 ELEMENTS = {"failed": "failure", "invalid": "failure", "error": "error", "not assessed": "skipped"}
-NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def junit_bytes(results: Results) -> bytes:
@@ -26,10 +25,7 @@ def junit_bytes(results: Results) -> bytes:
                 problem.text = f"{reasons}\n\n{case.command}".strip()
             elif unassessed := [str(check) for check in case.checks if check.passed is None]:
                 SubElement(test, "system-out").text = "\n".join(unassessed)
-    indent(root)
-    # XML has no way to write a control character, so it is spelled out.
-    text = NOT_XML.sub(lambda found: ascii(found[0])[1:-1], tostring(root, "unicode"))
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+    return xml_text(root).encode()
 
 
 def _counts(cases: list[CaseResult]) -> dict[str, str]:

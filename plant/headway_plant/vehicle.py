@@ -10,7 +10,7 @@ AIR_DENSITY = 1.2
 REFERENCE_FRICTION = 0.9
 DELAY_TICKS = 64
 CREEP_SPEED = 0.3
-"""m/s. Below it the inner loop holds the car against the slope."""
+"""m/s. Below it the inner loop holds the car against the slope until the drive has built up."""
 HOLD_RESERVE = 1.0
 """m/s2 of braking beyond what the slope needs, while the car is held."""
 
@@ -160,7 +160,7 @@ class Vehicle(Model):
                 # The brakes are quicker than the drive, so they also take up the drive that has yet to fade.
                 fading = self.drive if demand.accel < 0.0 else 0.0
                 brake = max(brake, fading - needed)
-            if speed < CREEP_SPEED:
+            if speed < CREEP_SPEED and demand.accel >= 0.0:
                 brake = max(brake, self.slope_pull - self.drive)
         if demand.hold or (demand.active and demand.accel < 0.0 and speed <= 0.0):
             drive = 0.0

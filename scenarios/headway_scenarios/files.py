@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,13 +47,17 @@ def _label(value: object) -> str:
     return str(value).replace(" ", "")
 
 
-def dotted(table: Any, origin: str) -> dict[str, Any]:
-    """TOML reads an unquoted `ego.speed` as nested tables. This makes it one key again."""
+def dotted(table: Any, origin: str, leaf_keys: Iterable[str] = ()) -> dict[str, Any]:
+    """TOML reads an unquoted `ego.speed` as nested tables. This makes it one key again.
+
+    A table that has any of `leaf_keys` is a value, and stays whole.
+    """
     if not isinstance(table, dict):
         raise HeadwayError(f"{origin}: must be a table")
     flat = {}
     for name, value in table.items():
-        inner = dotted(value, origin) if isinstance(value, dict) else {"": value}
+        nested = isinstance(value, dict) and value and value.keys().isdisjoint(leaf_keys)
+        inner = dotted(value, origin, leaf_keys) if nested else {"": value}
         flat |= {f"{name}.{rest}" if rest else name: leaf for rest, leaf in inner.items()}
     return flat
 

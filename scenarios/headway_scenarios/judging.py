@@ -14,6 +14,14 @@ from headway_scenarios.trace import Trace, first
 
 NOTHING_THERE = 1000.0
 """The gap that the ground truth reports while there is no actor."""
+JUDGED = (
+    "ego_speed", "ego_accel", "service_braking", "accelerator_pedal", "brake_pedal", "time_gap", "accel_request",
+    "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed",
+    "lsf_state", "lsf_accel_request", "lsf_accel_request_active", "lsf_brake_light",
+    "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
+    "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic",
+)  # fmt: skip
+"""What the checks read, beside the signals that a scenario's own text names."""
 
 Status = Literal["passed", "failed", "invalid", "not assessed", "error"]
 
@@ -76,22 +84,30 @@ def not_assessed(scenario: Scenario, reason: str) -> tuple[Check, ...]:
     return tuple(replace(c, value=None, limit=None, passed=None, note=f"not assessed: {reason}") for c in checks)
 
 
-def judge_trace(scenario: Scenario, trace: Trace, notes: tuple[str, ...] = ()) -> CaseResult:
+def judge_trace(scenario: Scenario, trace: Trace, notes: tuple[str, ...] = (), *, brief: bool = False) -> CaseResult:
+    """`brief` leaves out all metrics but the least gap and the impact speed."""
     expectations = expectations_of(scenario)
     checks = tuple(check for expectation in expectations for check in expectation.assess(trace))
-    figures = _metrics(scenario, trace)
-    for expectation in expectations:
-        figures |= expectation.metrics(trace)
+    figures = _nearness(trace) if scenario.actors else {}
+    if not brief:
+        figures |= _metrics(scenario, trace)
+        for expectation in expectations:
+            figures |= expectation.metrics(trace)
     metrics = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
     return CaseResult(scenario.id, checks, metrics, scenario.title, scenario.seed, scenario.tags, notes)
 
 
-def _metrics(scenario: Scenario, trace: Trace) -> dict[str, float]:
+def _nearness(trace: Trace) -> dict[str, float]:
     metrics = {}
-    if scenario.actors and "clearance" in trace:
+    if "clearance" in trace:
         metrics["min_gap"] = max(float(trace["clearance"].min()), 0.0)
         if "closing_speed" in trace:
             metrics["impact_speed_kmh"] = impact_speed_kmh(trace, relative=True)
+    return metrics
+
+
+def _metrics(scenario: Scenario, trace: Trace) -> dict[str, float]:
+    metrics = {}
     if "ego_accel" in trace:
         metrics["peak_decel"] = max(-float(trace["ego_accel"].min()), 0.0)
     for name, signal in (("warning_ttc", "aeb_collision_warning"), ("braking_ttc", "aeb_accel_request_active")):

@@ -7,7 +7,7 @@ from headway_controllers.lsf.failure import Failure, Health, inputs_plausible
 from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
 from headway_controllers.lsf.ports import LONGEST_TIME_GAP, SHORTEST_TIME_GAP, Inputs, Mode, Outputs, Parameters
-from headway_controllers.lsf.target import Quarry
+from headway_controllers.lsf.target import BRIDGE, Quarry
 from headway_controllers.signals import PEDAL_TOUCHED, STANDSTILL, Button
 from headway_controllers.tracking import History
 from headway_fmu import TICK, Model, maths, part
@@ -18,15 +18,17 @@ GO_WINDOW = 2.0
 """Seconds for which a 'go' lasts if the car does not move off."""
 STOP_WITHOUT_HOLD = 1.5
 """Seconds. 6.3.5 allows 3."""
+AT_REST = 0.01
+LONGEST_ROLL = 0.6
+"""m/s, and the seconds under STANDSTILL that will do as well, for a speed signal that never reads 0."""
 HOLD_DECEL = 1.0
-LAUNCH_ACCEL = 0.45
+LAUNCH_JERK = 6.0
+LAUNCH_ACCEL = 0.35
 LAUNCH_SPEED = 0.3
 """After 'go', behind a lead that is leaving: at least that acceleration, up to this speed."""
 NEAR_DECEL = 0.2
 UNRANGED_DECEL = 1.5
 """m/s2 behind a target too near to range: at least the first, and the second if it was never ranged."""
-MOST_JERK = 6.0
-URGENT_SMOOTHING = 0.05
 RELEASE_JERK = 1.5
 """m/s3. 6.5: no sudden release of the brakes."""
 HANDOVER = 1.0
@@ -109,7 +111,9 @@ class LSF(Model):
         now = self.inputs
         accelerating = now.driving_plausible and now.accelerator_pedal > PEDAL_TOUCHED
         standstill = self.speed < STANDSTILL
-        stopped = standstill and self.go_left == 0.0 and not accelerating
+        # The hold would jolt a car that still rolls, however slowly.
+        at_rest = self.speed < AT_REST or self.stopped_for > LONGEST_ROLL
+        stopped = at_rest and self.go_left == 0.0 and not accelerating
         slow_enough = self.speed <= p.max_speed + SPEED_TOLERANCE
         return Conditions(
             healthy=self.health.healthy,
@@ -143,7 +147,8 @@ class LSF(Model):
             self.warning_left = 0.0
         self.mode = mode
         self.in_mode_for = 0.0
-        self.searched = 0.0
+        # The loss is known only once the sensor has reported it, and the bridge has run out.
+        self.searched = self.speed * (self.parameters.sensor_delay + BRIDGE)
 
     def plan(self, now: Conditions) -> bool:
         """Move the request on. Returns whether the driver's accelerator overrides it."""
@@ -184,14 +189,14 @@ class LSF(Model):
         lead = quarry.tracker.lead
         wish = law.follow(lead, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
         goal = wish.accel
-        quick = wish.urgent
         if quarry.near:
             goal = min(goal, -NEAR_DECEL) if quarry.tracker.exists else -UNRANGED_DECEL
-        elif self.go_left > 0.0 and lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5:
-            goal = max(goal, min(LAUNCH_ACCEL, lead.speed))
-            quick = quick or self.request < LAUNCH_ACCEL
-        smoothed = self.request + (goal - self.request) * TICK / (URGENT_SMOOTHING if quick else p.smoothing)
-        self.request = maths.approach(self.request, smoothed, MOST_JERK * TICK)
+        # A target that has only just appeared may be a ghost, so braking for it begins softly.
+        trust = maths.blend(quarry.tracker.age, 0.1, 0.0, 0.3, 1.0)
+        self.request = law.ease(self.request, goal, 1.0 if quarry.near else trust * wish.urgency, p)
+        leaving = lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5
+        if self.go_left > 0.0 and leaving and not quarry.near:
+            self.request = max(self.request, min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed))
         if not self.inputs.target_valid:
             # 6.2.3: without a measured range there is no acceleration.
             self.request = min(self.request, 0.0)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.lsf.ports import Calibration
 from headway_controllers.tracking import Lead
-from headway_fmu import maths
+from headway_fmu import TICK, maths
 
 FAST = 10.0
 """m/s at which the gains reach their `fast` values."""
 NOMINAL_TIME_GAP = 1.5
 RESPONSE_TIME = 0.3
 """Seconds from a request to its effect, for planning a stop."""
-ACCEL_NOISE = 0.2
-"""m/s2 of the lead's estimated braking that is not believed."""
+MOST_RESERVE = 1.5
+"""Planned braking is at most this many times what is needed."""
 LEAD_AT_REST = 0.15
 """m/s"""
 FINAL_SPEED = 1.0
@@ -25,6 +25,10 @@ FIRMEST_STOP = 0.55
 SPEED_RESERVE = 0.08
 """m/s kept under v_max, so that LSF never drops out by its own doing."""
 TOP_SPEED_GAIN = 0.5
+URGENT_SMOOTHING = 0.05
+URGENT_JERK = 8.0
+RELEASE_RATE = 1.0
+"""1/s"""
 
 
 @dataclass(frozen=True)
@@ -32,20 +36,34 @@ class Wish:
     accel: float
     need: float
     """The deceleration that the lead's present motion calls for."""
-    urgent: bool
+    urgency: float
+    """From 0, when the request may move at leisure, to 1."""
 
 
 def follow(lead: Lead, speed: float, accel: float, time_gap: float, p: Calibration) -> Wish:
-    believed = Lead(lead.gap, lead.speed, min(lead.accel + ACCEL_NOISE, 0.0))
+    believed = Lead(lead.gap, lead.speed, min(lead.accel + p.accel_noise, 0.0))
     need = needed_decel(believed, speed, min(accel, 0.0), RESPONSE_TIME, kept_clear(lead, p))
     comfortable = min(keep_gap(lead, speed, time_gap, p), keep_under_top_speed(speed, accel, p))
     if lead.speed < LEAD_AT_REST and speed < FINAL_SPEED:
-        return Wish(stop(lead.gap - p.standstill_gap, speed, comfortable, need), need, False)
-    # Past a relaxed level, braking catches up with the need and then runs a little ahead of it.
-    urged = -min(p.urgency_gain * (need - p.relaxed_decel), 1.1 * need)
-    if need > p.relaxed_decel and urged < comfortable:
-        return Wish(urged, need, True)
-    return Wish(comfortable, need, False)
+        final = stop(lead.gap - p.standstill_gap, speed, comfortable, need)
+        return Wish(final, need, maths.blend(need, 0.3, 0.0, 1.0, 1.0))
+    # Planning with time in hand brakes early, and leaves room to ease off before the stop.
+    planned = min(needed_decel(believed, speed, 0.0, p.planning_time, kept_clear(lead, p)), MOST_RESERVE * need)
+    relaxed = maths.blend(speed, 0.0, p.relaxed_decel_slow, FAST, p.relaxed_decel_fast)
+    # A small need is left to the gap law. As it grows it first ends drive, and then braking catches up with it.
+    urged = max(p.urgency_gain * (relaxed - planned), -planned)
+    return Wish(min(comfortable, urged), need, maths.blend(planned, relaxed, 0.0, relaxed + p.urgency_span, 1.0))
+
+
+def ease(request: float, goal: float, urgency: float, p: Calibration) -> float:
+    """The request of the next tick. Small changes pass quickly, which keeps a platoon stable; large ones are spread."""
+    if goal > request:
+        # Brakes that are no longer needed come off faster than drive builds up.
+        jerk = level_off((goal - request) / p.smoothing, p.rising_jerk + RELEASE_RATE * max(-request, 0.0))
+    else:
+        time = maths.blend(urgency, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING)
+        jerk = level_off((goal - request) / time, maths.blend(urgency, 0.0, p.falling_jerk, 1.0, URGENT_JERK))
+    return request + jerk * TICK
 
 
 def kept_clear(lead: Lead, p: Calibration) -> float:
@@ -68,7 +86,10 @@ def keep_gap(lead: Lead, speed: float, time_gap: float, p: Calibration) -> float
     speed_gain = maths.blend(speed, 0.0, p.speed_gain_slow, FAST, p.speed_gain_fast) * tightness
     # A lead far ahead is no reason yet to match its speed.
     nearness = min((p.standstill_gap + time_gap * speed + p.surplus_scale) / max(lead.gap, 1.0), 1.0)
-    wish = gap_gain * error + (speed_gain * (lead.speed - speed) + p.accel_gain * lead.accel) * nearness
+    faster = level_off(lead.speed - speed, p.opening_scale if lead.speed > speed else p.closing_scale)
+    # Spare gap is made up at leisure: the faster we already close it, the less it draws us on.
+    draw = gap_gain * error / (1.0 + p.overspeed_gain * max(-faster, 0.0)) if error > 0.0 else gap_gain * error
+    wish = draw + (speed_gain * faster + p.accel_gain * lead.accel) * nearness
     return level_off(wish, p.drive_scale if wish > 0.0 else p.brake_scale)
 
 

@@ -23,25 +23,28 @@ class Mode(IntEnum):
 class Tuning:
     """The control law's figures. `benchmarks/tune_lsf.py` finds them."""
 
-    gap_gain_slow: float = port(0.45, "1/s2", "Acceleration per metre of gap error, at rest", minimum=0.01, maximum=2.0)
+    gap_gain_slow: float = port(0.35, "1/s2", "Acceleration per metre of gap error, at rest", minimum=0.01, maximum=2.0)
     gap_gain_fast: float = port(0.12, "1/s2", "The same at 10 m/s and above", minimum=0.01, maximum=2.0)
-    speed_gain_slow: float = port(
-        0.4, "1/s", "Acceleration per m/s of speed difference, at rest", minimum=0.0, maximum=3.0
-    )
-    speed_gain_fast: float = port(0.6, "1/s", "The same at 10 m/s and above", minimum=0.0, maximum=3.0)
+    speed_gain_slow: float = port(0.5, "1/s", "Acceleration per m/s of speed difference, at rest", minimum=0.01, maximum=3.0)
+    speed_gain_fast: float = port(0.65, "1/s", "The same at 10 m/s and above", minimum=0.01, maximum=3.0)
     accel_gain: float = port(0.0, about="Share of the lead's acceleration that is copied", minimum=-1.0, maximum=1.0)
     surplus_scale: float = port(6.0, "m", "Spare gap beyond this adds ever less drive", minimum=0.5, maximum=50.0)
-    deficit_scale: float = port(4.0, "m", "Missing gap beyond this adds ever less braking", minimum=0.5, maximum=50.0)
-    drive_scale: float = port(2.0, "m/s2", "Drive levels off toward this", minimum=0.3, maximum=5.0)
+    deficit_scale: float = port(3.0, "m", "Missing gap beyond this adds ever less braking", minimum=0.5, maximum=50.0)
+    opening_scale: float = port(2.0, "m/s", "A lead faster by more than this adds ever less drive", minimum=0.2, maximum=50.0)
+    closing_scale: float = port(6.0, "m/s", "A lead slower by more than this adds ever less braking", minimum=0.2, maximum=50.0)
+    drive_scale: float = port(1.8, "m/s2", "Drive levels off toward this", minimum=0.3, maximum=5.0)
     brake_scale: float = port(4.0, "m/s2", "Comfortable braking levels off toward this", minimum=0.3, maximum=20.0)
-    smoothing: float = port(
-        0.15, "s", "Time constant of the request while nothing is urgent", minimum=0.01, maximum=2.0
-    )
+    smoothing: float = port(0.12, "s", "Time constant of the request while nothing is urgent", minimum=0.05, maximum=2.0)
+    rising_jerk: float = port(0.6, "m/s3", "Growth of drive levels off toward this", minimum=0.1, maximum=6.0)
+    falling_jerk: float = port(1.2, "m/s3", "Growth of comfortable braking levels off toward this", minimum=0.1, maximum=6.0)
     lead_agility: float = port(0.3, about="Spectral density of the lead's jerk, m2/s5", minimum=0.001, maximum=100.0)
-    relaxed_decel: float = port(
-        0.8, "m/s2", "A need to brake below this is left to the gap law", minimum=0.0, maximum=3.0
-    )
-    urgency_gain: float = port(1.8, about="Braking per m/s2 of need beyond that", minimum=1.0, maximum=10.0)
+    accel_noise: float = port(0.2, "m/s2", "Of the lead's estimated braking, what is not believed", minimum=0.01, maximum=1.0)
+    planning_time: float = port(0.5, "s", "Braking is planned as if it began this late", minimum=0.3, maximum=1.5)
+    relaxed_decel_slow: float = port(0.5, "m/s2", "The need to brake at which drive has ended, at rest", minimum=0.1, maximum=3.0)
+    relaxed_decel_fast: float = port(1.0, "m/s2", "The same at 10 m/s and above", minimum=0.1, maximum=3.0)
+    urgency_span: float = port(1.0, "m/s2", "Need beyond that at which the request moves at its fastest", minimum=0.2, maximum=3.0)
+    urgency_gain: float = port(2.0, about="Braking per m/s2 of need beyond that", minimum=1.0, maximum=10.0)
+    overspeed_gain: float = port(0.3, about="Per m/s of closing speed, how much less a spare gap draws us on", minimum=0.01, maximum=5.0)
 
 
 @dataclass

@@ -23,7 +23,7 @@ MEETING = 6.0
 
 JUNCTION = (12.7, 6.69)
 """Metres from the start of our turn to the waiting car, and the turn's radius."""
-TURN_OFF = (25.0, 8.0)
+TURN_OFF = (35.4, 6.0)
 """The lead's first gap, and the radius of its turn."""
 CURVE: dict[ActorType, tuple[float, float]] = {"car": (9.45, 5.87), "adult": (9.48, 13.06), "bicycle": (9.48, 13.89)}
 """Metres from the curve's entry to the object, and the radius of the first 3 m, where the driver turns in."""
@@ -106,7 +106,7 @@ def junction(traffic: Side, distance: float, radius: float) -> Scenario:
 def turn_off(traffic: Side, gap: float, radius: float) -> Scenario:
     turn = SIDES[traffic]
     ego, turns_at, _ = _slowing(40, 26.5)
-    ego = Ego(speed=ego.speed, speeds=(*ego.speeds, (turns_at + 1.5, kmh(20.5))))
+    ego = Ego(speed=ego.speed, speeds=(*ego.speeds, (turns_at + 2.5, kmh(21.5))))
     fast, slow = kmh(40), kmh(10)
     slows_at = turns_at - (fast - slow) / DRIVER_DECEL
     bends = (

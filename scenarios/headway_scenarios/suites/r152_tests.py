@@ -111,9 +111,9 @@ def _case(
 
 
 def target_of(target: Target, run: Variant) -> Actor:
-    ego, speed = kmh(run.ego_kmh), kmh(run.target_kmh)
+    speed = kmh(run.target_kmh)
     if target == "car":
-        return Actor(gap=(ego - speed) * MEETING, speed=speed, offset=run.offset)
+        return Actor(placed_at=MEETING, speed=speed, offset=run.offset)
     if target == "pedestrian":
         return crossing(
             "child",

@@ -1,0 +1,206 @@
+"""The campaign file, and the scenario that each point of it stands for."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from headway.campaign.formulas import parse_formula
+from headway.campaign.variables import Choice, Range, Variable, variable
+from headway.setup import Setup
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.checks import ImpactSpeed, ValidTest
+from headway_scenarios.files import Key, dotted, parse_key, replaced, tables_of
+from headway_scenarios.judging import not_assessed
+from headway_scenarios.lookup import one_scenario
+from headway_scenarios.r152_tables import Edition
+from headway_scenarios.scenario import Scenario
+from headway_scenarios.schema import Table, read_toml, validated
+from headway_scenarios.units import nearest
+
+FORMAT = 1
+MOST_RUNS = 100_000_000
+MOST_VARIABLES = 30
+RESERVED = ("run", "scenario", "seed", "status", "r152", "min_gap", "impact_speed_kmh", "reason")
+"""The columns that every campaign's results have."""
+
+Method = Literal["grid", "random", "sobol", "search"]
+Count = Annotated[int, Field(ge=1, le=MOST_RUNS)]
+
+
+class PartTable(Table):
+    scenario: str | dict[str, Any] | None = None
+    """A built-in case's id, a scenario file beside this one, or a scenario's own tables."""
+    name: str | None = None
+    runs: Count | None = None
+    """Of each scenario. With a grid: of each point, with new noise each time."""
+    vary: dict[str, Any] = Field(default_factory=dict)
+    """Keys of the scenario, or names for formulas, each with a list or a range."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Keys of the scenario, each with a formula of the variables."""
+    checks: list[str] | None = None
+    """For a search: the names of the checks whose margins are sought. By default all."""
+
+
+class CampaignTable(PartTable):
+    format: Literal[1] = 1
+    title: str = ""
+    method: Method = "random"
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
+    edition: Edition = "02"
+    scenarios: list[PartTable] = Field(default_factory=list)
+    """Several scenarios in place of one. `runs`, `vary`, `set` and `checks` above them hold for all."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One scenario of a campaign, and what is varied in it."""
+
+    name: str
+    base: Scenario
+    variables: tuple[Variable, ...]
+    formulas: Mapping[str, str]
+    runs: int
+    sought: tuple[str, ...]
+
+    @cached_property
+    def checks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(check.name for check in not_assessed(self.base, "")))
+
+    @cached_property
+    def _keys(self) -> dict[str, Key]:
+        keys = {name: parse_key(name) for name in (*(each.name for each in self.variables), *self.formulas)}
+        return {name: key for name, key in keys.items() if key[0] in Scenario.model_fields}
+
+    @cached_property
+    def _tables(self) -> dict[str, Any]:
+        """What is never varied stays as it was checked once, which spares most of the cost of checking a run."""
+        plain = tables_of(self.base)
+        return dict(self.base) | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
+
+    def scenario(self, values: Sequence[Any], seed: int, id: str) -> Scenario:
+        given = {each.name: value for each, value in zip(self.variables, values, strict=True)}
+        return self._with(given, given, {"seed": seed, "id": id})
+
+    def examples(self) -> Iterator[Scenario]:
+        """Each variable at its ends, or at each of its choices, with the others at their middle."""
+        middle = {each.name: each.at(0.5) for each in self.variables}
+        yield self._with(middle, middle, {})
+        for each in self.variables:
+            for example in each.examples:
+                yield self._with(middle | {each.name: example}, middle, {})
+
+    def _with(self, given: Mapping[str, Any], numbers: Mapping[str, Any], more: dict[str, Any]) -> Scenario:
+        data = self._tables
+        for name, key in self._keys.items():
+            try:
+                value = parse_formula(self.formulas[name])[0](numbers) if name in self.formulas else given[name]
+                data = replaced(data, key, value)
+            except (ValueError, TypeError, ArithmeticError) as error:
+                raise HeadwayError(f"{self.name}: {name}: {error}") from None
+        return validated(Scenario, data | more, self.name)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    title: str
+    method: Method
+    seed: int
+    edition: Edition
+    parts: tuple[Part, ...]
+
+    @cached_property
+    def variable_names(self) -> list[str]:
+        return list(dict.fromkeys(each.name for part in self.parts for each in part.variables))
+
+    @cached_property
+    def check_names(self) -> list[str]:
+        return list(dict.fromkeys(name for part in self.parts for name in part.checks))
+
+    def noise_seed(self, run: int) -> int:
+        return int.from_bytes(hashlib.blake2s(f"{self.seed}/{run}".encode(), digest_size=4).digest()) >> 1
+
+
+def load_campaign(path: Path, setup: Setup) -> Campaign:
+    table = validated(CampaignTable, read_toml(path, FORMAT), path)
+    if (table.scenario is None) == (not table.scenarios) or any(each.scenario is None for each in table.scenarios):
+        raise HeadwayError(f"{path}: needs either one `scenario`, or [[scenarios]] that each have a `scenario`")
+    try:
+        parts = tuple(_part(table, own, path, setup) for own in table.scenarios or [table])
+    except HeadwayError as error:
+        raise HeadwayError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    if twice := [name for name, count in Counter(" ".join(part.name.split()) for part in parts).items() if count > 1]:
+        raise HeadwayError(f"{path}: two scenarios are called '{twice[0]}'; give each a `name`")
+    if (total := sum(part.runs for part in parts)) > MOST_RUNS:
+        raise HeadwayError(f"{path}: that is {total} runs; the limit is {MOST_RUNS}")
+    return Campaign(table.title or path.stem, table.method, table.seed ^ setup.seed, table.edition, parts)
+
+
+def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Part:
+    if isinstance(own.scenario, dict):
+        base = validated(Scenario, {"id": own.name or "scenario", **own.scenario}, own.name or "scenario")
+    else:
+        named = str(own.scenario)
+        base = one_scenario(path.parent / named if named.lower().endswith(".toml") else named, shared.edition)
+    name = own.name or base.id
+    varied = dotted(shared.vary, "vary", Range.model_fields) | dotted(own.vary, "vary", Range.model_fields)
+    variables = tuple(_variable(key, given, shared.method) for key, given in varied.items())
+    formulas = {key: str(text) for key, text in (dotted(shared.set, "set") | dotted(own.set, "set")).items()}
+    _check_names(name, varied, formulas)
+    runs = own.runs or shared.runs
+    if shared.method == "grid":
+        runs = (runs or 1) * math.prod(len(each.values) for each in variables if isinstance(each, Choice))
+    elif runs is None:
+        raise HeadwayError("runs: is missing")
+    if shared.method == "search" and not variables:
+        raise HeadwayError("vary: a search needs something to vary")
+    base = _unpinned(setup.adapt(base), [*varied, *formulas])
+    part = Part(name, base, variables, formulas, runs, tuple(own.checks or shared.checks or ()))
+    for check in set(part.sought) - set(part.checks):
+        raise HeadwayError(f"checks: {name} has no check '{check}'; it has: {', '.join(part.checks)}")
+    return part
+
+
+def _variable(name: str, given: Any, method: Method) -> Variable:
+    if not (isinstance(given, list | dict) and given):
+        raise HeadwayError(f"vary.{name}: must be a list of values, or a range such as {{ min = 1, max = 2 }}")
+    found = variable(name, given if isinstance(given, list) else validated(Range, given, f"vary.{name}"))
+    if method == "grid" and not isinstance(found, Choice):
+        raise HeadwayError(f"vary.{name}: a grid needs a list, or `steps` beside min and max")
+    return found
+
+
+def _check_names(part: str, varied: Mapping[str, Any], formulas: Mapping[str, str]) -> None:
+    if len(varied) > MOST_VARIABLES:
+        raise HeadwayError(f"vary: {len(varied)} variables; the limit is {MOST_VARIABLES}")
+    read: set[str] = set()
+    for key, text in formulas.items():
+        try:
+            read |= parse_formula(text)[1]
+        except ValueError as error:
+            raise HeadwayError(f"set.{key}: {error}") from None
+        if unknown := read - varied.keys():
+            raise HeadwayError(f"set.{key}: {part} varies no '{min(unknown)}'{nearest(min(unknown), varied)}")
+    for table, names in (("vary", varied.keys() - read), ("set", formulas)):
+        for name in names:
+            if (head := str(parse_key(name)[0])) not in Scenario.model_fields:
+                hint = nearest(head, Scenario.model_fields) or "; an FMU's parameter is parameters.ROLE.NAME"
+                raise HeadwayError(f"{table}.{name}: a scenario has no '{head}', and no formula reads it{hint}")
+    for name in varied.keys() & {*RESERVED, *formulas, "id"}:
+        raise HeadwayError(f"vary.{name}: that is set by " + ("a formula" if name in formulas else "the campaign"))
+
+
+def _unpinned(base: Scenario, keys: Sequence[str]) -> Scenario:
+    """Without what ties a case to its nominal point: its checks of validity, and its row of R152's table."""
+    if any(key.startswith("expect") for key in keys):
+        return base
+    kept = [each for each in base.expect if not (isinstance(each, ValidTest) or getattr(each, "validity", False))]
+    if any("speed" in key for key in keys):
+        kept = [e.model_copy(update={"test_speed": None}) if isinstance(e, ImpactSpeed) else e for e in kept]
+    return base.but(expect=kept, tags={})

@@ -1,0 +1,104 @@
+"""What a worker does: from points to rows of runs.csv. It keeps its FMUs loaded, and keeps no trace."""
+
+import csv
+import dataclasses
+import io
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from headway.bench.bench import Bench
+from headway.bench.rig import Rig
+from headway.campaign.campaign import RESERVED, Campaign
+from headway.campaign.sampling import Point
+from headway.campaign.variables import cell
+from headway_fmu.errors import HeadwayError
+from headway_fmu.version import __version__
+from headway_scenarios.approval import outcome
+from headway_scenarios.judging import JUDGED, CaseResult, judge_trace
+
+
+@dataclass(frozen=True)
+class Kit:
+    """All that a worker needs, with the FMUs' bytes: it shares no disk with us, and no later build can change it."""
+
+    campaign: Campaign
+    rig: Rig
+    files: Mapping[str, bytes]
+    names: Sequence[str]
+    timeout: float
+    version: str = __version__
+
+    @classmethod
+    def of(cls, campaign: Campaign, bench: Bench, timeout: float) -> "Kit":
+        paths = (*bench.rig.fmus.values(), *bench.rig.replacements.values())
+        return cls(campaign, bench.rig, {str(path): path.read_bytes() for path in paths}, bench.names, timeout)
+
+
+@dataclass(frozen=True)
+class Batch:
+    part: int
+    first_run: int
+    points: Sequence[Point]
+
+
+def margin_column(check: str) -> str:
+    return cell(f"margin: {check}")
+
+
+def columns_of(campaign: Campaign) -> list[str]:
+    margins = map(margin_column, campaign.check_names)
+    return [*RESERVED[:3], *map(cell, campaign.variable_names), *RESERVED[3:-1], *margins, RESERVED[-1]]
+
+
+def csv_lines(rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def row_of(campaign: Campaign, number: int, run: int, point: Point, result: CaseResult) -> list[object]:
+    """No cell holds a line break, so a whole line is a whole run."""
+    part = campaign.parts[number]
+    values = {variable.name: cell(value) for variable, value in zip(part.variables, point, strict=True)}
+    margins: dict[str, float] = {}
+    for check in result.checks:
+        if (margin := check.margin) is not None:
+            margins[check.name] = min(margin, margins.get(check.name, margin))
+    r152 = outcome(result) if any(check.clause.startswith("R152") for check in result.checks) else None
+    figures = [*map(result.metrics.get, ("min_gap", "impact_speed_kmh")), *map(margins.get, campaign.check_names)]
+    return [
+        *(run, cell(part.name), campaign.noise_seed(run)),
+        *(values.get(name, "") for name in campaign.variable_names),
+        *(result.status, {True: "passed", False: "failed", None: ""}[r152]),
+        *("" if figure is None else f"{figure:.5g}" for figure in figures),
+        cell(result.error or "; ".join(f"{check.clause}, {check.name}" for check in result.failures)),
+    ]
+
+
+class Evaluator:
+    """Lives in a worker process, whose temporary files go with it."""
+
+    def __init__(self, kit: Kit) -> None:
+        def unpacked(paths: Mapping[str, Path]) -> dict[str, Path]:
+            copies = {role: Path(tempfile.mkdtemp(), path.name) for role, path in paths.items()}
+            for role, copy in copies.items():
+                copy.write_bytes(kit.files[str(paths[role])])
+            return copies
+
+        self.campaign, rig = kit.campaign, kit.rig
+        self.bench = Bench(dataclasses.replace(rig, fmus=unpacked(rig.fmus), replacements=unpacked(rig.replacements)))
+        self.bench.master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
+
+    def run(self, batch: Batch) -> bytes:
+        numbered = enumerate(batch.points, batch.first_run)
+        return csv_lines(row_of(self.campaign, batch.part, *each, self.result(batch.part, *each)) for each in numbered)
+
+    def result(self, part: int, run: int, point: Point) -> CaseResult:
+        try:
+            scenario = self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run")
+            trace = self.bench.record(self.bench.experiment(scenario, JUDGED))
+        except HeadwayError as error:
+            return CaseResult("run", error=str(error))
+        return judge_trace(scenario, trace, brief=True)

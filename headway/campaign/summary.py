@@ -1,0 +1,188 @@
+"""What a campaign found, from one pass over its rows in constant memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, groupby, islice
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headway.campaign.campaign import Campaign, Part
+from headway.campaign.evaluation import columns_of, margin_column
+from headway.campaign.variables import Variable, cell
+from headway_scenarios.approval import QUOTAS, chance_of_approval
+from headway_scenarios.checks import ImpactSpeed
+from headway_scenarios.suites import r152_tests
+from headway_scenarios.trace import Series
+
+CONFIDENCE = 0.95
+CHUNK = 2000
+FAILURES_KEPT = 10
+MARKS = {"car": "C", "pedestrian": "P", "bicycle": "B"}
+Row = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Rate:
+    count: int = 0
+    of: int = 0
+
+    def __add__(self, other: "Rate") -> "Rate":
+        return Rate(self.count + other.count, self.of + other.of)
+
+    @property
+    def share(self) -> float:
+        return self.count / max(self.of, 1)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """Clopper and Pearson's exact two-sided interval."""
+        from scipy.special import betaincinv  # Slow to import.
+
+        tail, others = (1.0 - CONFIDENCE) / 2.0, self.of - self.count
+        return (
+            float(betaincinv(self.count, others + 1, tail)) if self.count else 0.0,
+            float(betaincinv(self.count + 1, others, 1.0 - tail)) if others else 1.0,
+        )
+
+    def __str__(self) -> str:
+        return f"{self.count} of {self.of}"
+
+
+class Bins:
+    """Runs, failures and gaps by the bin of one variable, or of two."""
+
+    def __init__(self, *variables: Variable) -> None:
+        self.variables, shape = variables, tuple(len(variable.labels()) for variable in variables)
+        self.runs, self.failures, self.gap_sum = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        self.least_gap = np.full(shape, np.inf)
+
+    def add(self, bins: Mapping[str, NDArray[np.int64]], failed: Series, gaps: Series) -> None:
+        at = tuple(bins[variable.name] for variable in self.variables)
+        for total, values in ((self.runs, 1.0), (self.failures, failed), (self.gap_sum, gaps)):
+            np.add.at(total, at, values)
+        np.minimum.at(self.least_gap, at, gaps)
+
+
+class PartSummary:
+    def __init__(self, part: Part) -> None:
+        self.part, self.name = part, part.name
+        self.failures = self.contacts = self.r152 = Rate()
+        self.errors = 0
+        """Runs that could not finish, or could not be judged."""
+        self.reasons: Counter[str] = Counter()
+        self.least: dict[str, tuple[float, Row]] = {}
+        """By check: its least margin, and the run that had it."""
+        self.first_failures: list[Row] = []
+        self.singles = [Bins(variable) for variable in part.variables]
+        self.pairs = [Bins(*pair) for pair in combinations(part.variables, 2)]
+        self._gap_squares = 0.0
+
+    def add(self, rows: Sequence[Row]) -> None:
+        judged = [row for row in rows if row["status"] in ("passed", "failed", "invalid")]
+        failed = np.array([row["status"] != "passed" for row in judged], dtype=float)
+        gaps = np.array([row["min_gap"] or 0.0 for row in judged], dtype=float)
+        self.errors += len(rows) - len(judged)
+        self.failures += Rate(int(failed.sum()), len(judged))
+        self.contacts += Rate(sum(row["min_gap"] == "0" for row in judged), len(judged))
+        self.r152 += Rate(sum(row["r152"] == "failed" for row in judged), sum(row["r152"] != "" for row in judged))
+        self._gap_squares += float(np.sum(gaps * gaps))
+        for row in (row for row in rows if row["status"] != "passed"):
+            reason = row["reason"] or row["status"]
+            self.reasons[reason if reason in self.reasons or len(self.reasons) < 50 else "other reasons"] += 1
+            if len(self.first_failures) < FAILURES_KEPT:
+                self.first_failures.append(row)
+        for check in self.part.checks:
+            self._keep_least(check, judged)
+        bins = {each.name: each.bins([row[cell(each.name)] for row in judged]) for each in self.part.variables}
+        for tally in (*self.singles, *self.pairs):
+            tally.add(bins, failed, gaps)
+
+    def _keep_least(self, check: str, rows: Sequence[Row]) -> None:
+        column, kept = margin_column(check), [self.least[check][1]] if check in self.least else []
+        if found := [*kept, *(row for row in rows if row[column])]:
+            worst = min(found, key=lambda row: (float(row[column]), -float(row["impact_speed_kmh"] or 0.0)))
+            self.least[check] = float(worst[column]), worst
+
+    @property
+    def explains_failures(self) -> bool:
+        """Whether there are enough of both outcomes for `importance` to be about them, and not about the gap."""
+        return min(self.failures.count, self.failures.of - self.failures.count) >= 5
+
+    def importance(self) -> list[tuple[Bins, float]]:
+        """The share of the variance that each variable explains by itself (epsilon squared), greatest first."""
+        count, shares = self.failures.of, []
+        for tally in self.singles:
+            sums = tally.failures if self.explains_failures else tally.gap_sum
+            level = sums.sum() ** 2 / max(count, 1)
+            total = (self.failures.count if self.explains_failures else self._gap_squares) - level
+            between, used = float(np.sum(sums**2 / np.maximum(tally.runs, 1))) - level, int((tally.runs > 0).sum())
+            by_chance = (used - 1) * (total - between) / max(count - used, 1)
+            shares.append((tally, max(float((between - by_chance) / total), 0.0) if total > 1e-9 else 0.0))
+        return sorted(shares, key=lambda pair: -pair[1])
+
+
+@dataclass(frozen=True)
+class Chance:
+    """Of passing UN R152 6.10, if the test's runs fail as often as the campaign's."""
+
+    mark: str
+    setups: int
+    failures: Rate
+
+    def at(self, rate: float) -> float:
+        return chance_of_approval(rate, self.setups, QUOTAS[self.mark])
+
+    def __str__(self) -> str:
+        return f"{100 * self.at(self.failures.share):.6g} % (at least {100 * self.at(self.failures.bounds[1]):.6g} %)"
+
+
+@dataclass(frozen=True)
+class Summary:
+    campaign: Campaign
+    folder: Path
+    parts: Sequence[PartSummary]
+    worst_files: dict[str, Path] = field(default_factory=dict)
+    """Scenario files, by run."""
+
+    @property
+    def failures(self) -> Rate:
+        return sum((part.failures for part in self.parts), Rate())
+
+    @property
+    def contacts(self) -> Rate:
+        return sum((part.contacts for part in self.parts), Rate())
+
+    @property
+    def errors(self) -> int:
+        return sum(part.errors for part in self.parts)
+
+    @property
+    def exit_status(self) -> int:
+        return 2 if self.errors else int(self.failures.count > 0)
+
+    def interval(self, rate: Rate) -> str:
+        """A search seeks failures, so its share of them is no estimate of anything."""
+        low, high = rate.bounds
+        return "" if self.campaign.method == "search" else f"{100 * low:.3g} to {100 * high:.3g} %"
+
+    def chances(self) -> Iterator[Chance]:
+        """For category M1's set-ups, of each scenario (C, P, B) that was run."""
+        rates = dict.fromkeys(QUOTAS, Rate())
+        for part in self.parts if self.campaign.method != "search" else ():
+            for target in {each.target for each in part.part.base.expect if isinstance(each, ImpactSpeed)}:
+                rates[MARKS[target]] += part.r152
+        if any(rate.of for rate in rates.values()):
+            prescribed = (c for c in r152_tests.cases(self.campaign.edition) if c.id == c.tags.get("setup"))
+            setups = Counter(case.tags["approval"] for case in prescribed if case.ego.vehicle.startswith("m1"))
+            yield from (Chance(mark, setups[mark], rate) for mark, rate in rates.items() if rate.of)
+
+
+def summarise(campaign: Campaign, folder: Path, rows: Iterable[Sequence[str]]) -> Summary:
+    columns, parts = columns_of(campaign), {cell(part.name): PartSummary(part) for part in campaign.parts}
+    for name, own in groupby((dict(zip(columns, row, strict=True)) for row in rows), lambda row: row["scenario"]):
+        while chunk := list(islice(own, CHUNK)):  # noqa: B031 (each pass takes the next rows)
+            parts[name].add(chunk)
+    return Summary(campaign, folder, list(parts.values()))

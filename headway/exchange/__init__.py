@@ -1,0 +1,1 @@
+"""Packages for other simulators, and running theirs: SSP 1.0, OpenSCENARIO and OpenDRIVE."""

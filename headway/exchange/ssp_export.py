@@ -1,0 +1,126 @@
+"""A closed loop as a System Structure Package."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Iterable
+from pathlib import Path
+
+from headway.bench.bench import Bench
+from headway.master.archive import Port
+from headway.master.master import Experiment
+from headway.master.system import Terminal
+from headway.setup import Setup
+from headway_fmu.description import BASE_UNITS
+from headway_fmu.errors import HeadwayError
+from headway_fmu.files import write_atomically, xml_text, zip_bytes
+from headway_fmu.version import __version__
+from headway_scenarios.lookup import one_scenario
+from headway_scenarios.r152_tables import Edition
+from headway_scenarios.scenario import Actor, Ego, Scenario
+from headway_scenarios.suites.common import ENGAGE
+
+PARAMETER_SET = "initialValues"
+"""ecos applies a parameter set only when it is asked for by name."""
+NAMESPACES = {
+    "xmlns:ssd": "http://ssp-standard.org/SSP1/SystemStructureDescription",
+    "xmlns:ssc": "http://ssp-standard.org/SSP1/SystemStructureCommon",
+    "xmlns:ssv": "http://ssp-standard.org/SSP1/SystemStructureParameterValues",
+    "xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations",
+}
+STOP_AND_GO = Scenario(
+    id="stop-and-go",
+    title="LSF behind a lead that drives off, stops and waits, every 40 s and without end",
+    duration=600.0,
+    ego=Ego(engage_at=ENGAGE),
+    actors=(Actor(gap=3.0, speeds=((2.0, 0.0), (12.0, 10.0), (22.0, 10.0), (30.0, 0.0)), repeat=40.0),),
+)
+
+
+def export_ssp(
+    out: str | Path, case: Scenario | str | Path | None = None, *, edition: Edition = "02", setup: Setup | None = None
+) -> Path:
+    """Write the FMUs, wiring and parameters of a built-in case or a scenario file; by default, endless stop-and-go."""
+    setup = setup or Setup()
+    scenario = setup.adapt(STOP_AND_GO if case is None else one_scenario(case, edition))
+    bench = Bench(setup.rig())
+    if unmet := bench.unmet(scenario):
+        raise HeadwayError(f"{scenario.id} needs {', '.join(unmet)}, which the FMU lacks")
+    experiment = bench.experiment(scenario)
+    if experiment.fed:
+        raise HeadwayError(f"{scenario.id}: an SSP holds speed profiles of up to 8 points, and this one has more")
+    files = {role: f"resources/{_file_name(bench, role)}" for role in bench.wiring.members}
+    entries = {files[role]: member.fmu.path.read_bytes() for role, member in bench.wiring.members.items()}
+    entries["SystemStructure.ssd"] = _description(bench, scenario, experiment, files)
+    write_atomically(Path(out), zip_bytes(entries))
+    return Path(out)
+
+
+def _file_name(bench: Bench, role: str) -> str:
+    return f"own-{role}.fmu" if role in bench.rig.replacements else bench.wiring.members[role].fmu.path.name
+
+
+def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files: dict[str, str]) -> bytes:
+    wired = bench.wiring.system
+    used = wired.sources.keys() - experiment.unused
+    links = [(wired.sources[signal], sink) for signal, sink in wired.sinks if signal in used]
+    ends = [*(end for link in links for end in link), *(wired.sources[name] for name in experiment.recorded)]
+
+    root = ET.Element("ssd:SystemStructureDescription", NAMESPACES, version="1.0", name="Headway")
+    root.attrib |= {"description": f"{scenario.id}: {scenario.title}", "generationTool": f"Headway {__version__}"}
+    system = ET.SubElement(root, "ssd:System", name="Headway")
+    elements = ET.SubElement(system, "ssd:Elements")
+    for role, file in files.items():
+        component = ET.SubElement(elements, "ssd:Component", name=role, source=file)
+        component.set("type", "application/x-fmu-sharedlibrary")
+        _add_connectors(component, dict.fromkeys(end.port for end in ends if end.component == role))
+        _add_values(component, {port: value for owner, port, value in experiment.start_values if owner == role})
+    ET.SubElement(system, "ssd:Connections").extend(_connection(*link) for link in links)
+
+    units = ET.SubElement(root, "ssd:Units")
+    for unit in sorted({end.port.unit for end in ends} & BASE_UNITS.keys()):
+        powers = {base: str(power) for base, power in BASE_UNITS[unit].items()}
+        ET.SubElement(ET.SubElement(units, "ssc:Unit", name=unit), "ssc:BaseUnit", powers)
+    default = ET.SubElement(root, "ssd:DefaultExperiment", startTime="0", stopTime=repr(scenario.duration))
+    # SSP has no place for the step. This is where libcosim looks for it.
+    annotation = ET.SubElement(ET.SubElement(default, "ssd:Annotations"), "ssc:Annotation")
+    annotation.set("type", "com.opensimulationplatform")
+    ET.SubElement(ET.SubElement(annotation, "osp:Algorithm"), "osp:FixedStepAlgorithm", baseStepSize=repr(scenario.step))
+    return xml_text(root).encode()
+
+
+def _add_connectors(component: ET.Element, ports: Iterable[Port]) -> None:
+    connectors = ET.SubElement(component, "ssd:Connectors")
+    for port in ports:
+        kind = "input" if port.causality == "input" else "output"
+        connector = ET.SubElement(connectors, "ssd:Connector", name=port.name, kind=kind)
+        ET.SubElement(connector, f"ssc:{port.type}", {"unit": port.unit} if port.unit in BASE_UNITS else {})
+
+
+def _add_values(component: ET.Element, values: dict[Port, float | str]) -> None:
+    if not values:
+        return
+    binding = ET.SubElement(ET.SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
+    inline = ET.SubElement(binding, "ssd:ParameterValues")
+    listed = ET.SubElement(ET.SubElement(inline, "ssv:ParameterSet", version="1.0", name=PARAMETER_SET), "ssv:Parameters")
+    for port, value in values.items():
+        parameter = ET.SubElement(listed, "ssv:Parameter", name=port.name)
+        ET.SubElement(parameter, f"ssv:{port.type}", value=_text(port, value))
+
+
+def _text(port: Port, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return {"Real": repr(float(value)), "Integer": str(round(value)), "Boolean": str(bool(value)).lower()}[port.type]
+
+
+def _connection(source: Terminal, sink: Terminal) -> ET.Element:
+    factor, offset = source.gain / sink.gain, (source.offset - sink.offset) / sink.gain
+    scaled = (factor, offset) != (1.0, 0.0)
+    if source.port.type != sink.port.type or (scaled and sink.port.type != "Real"):
+        names = (f"{end.component}.{end.port.name} ({end.port.type})" for end in (source, sink))
+        raise HeadwayError(f"SSP has no way to convert {' into '.join(names)}")
+    connection = ET.Element("ssd:Connection", startElement=source.component, startConnector=source.port.name)
+    connection.attrib |= {"endElement": sink.component, "endConnector": sink.port.name}
+    if scaled:
+        connection.set("suppressUnitConversion", "true")
+        ET.SubElement(connection, "ssc:LinearTransformation", factor=repr(factor), offset=repr(offset))
+    return connection

@@ -1,0 +1,68 @@
+"""A campaign's report.html and summary.json."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from headway.campaign.summary import CONFIDENCE, Bins, PartSummary, Rate, Summary
+from headway.campaign.variables import Variable
+from headway.report.page import render
+from headway.results.provenance import command_line
+
+FORMAT = 1
+MOST_MAPS = 6
+
+
+def campaign_bytes(summary: Summary, provenance: dict[str, Any], flags: Sequence[str]) -> bytes:
+    commands = {run: command_line("run", file, *flags) for run, file in summary.worst_files.items()}
+    data = [_charts(part) for part in summary.parts]
+    return render("campaign.html", summary=summary, provenance=provenance, commands=commands, data=data)
+
+
+def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
+    def rate(found: Rate) -> dict[str, Any]:
+        return {"count": found.count, "of": found.of} | ({"bounds": found.bounds} if summary.interval(found) else {})
+
+    def outcome(of: Summary | PartSummary) -> dict[str, Any]:
+        return {"failures": rate(of.failures), "contacts": rate(of.contacts), "not_judged": of.errors}
+
+    parts = [
+        {
+            "name": part.name,
+            **outcome(part),
+            "least_margins": {name: {"margin": margin, "run": int(row["run"])} for name, (margin, row) in part.least.items()},
+            "importance_for": "failure" if part.explains_failures else "min_gap",
+            "importance": {tally.variables[0].name: round(share, 6) for tally, share in part.importance()},
+        }
+        for part in summary.parts
+    ]
+    chances = {
+        chance.mark: {"estimate": chance.at(chance.failures.share), "at_least": chance.at(chance.failures.bounds[1])}
+        for chance in summary.chances()
+    }
+    head = {"format": FORMAT, "method": summary.campaign.method, "confidence": CONFIDENCE, **outcome(summary)}
+    return json.dumps(head | {"r152_6_10": chances, "scenarios": parts, "provenance": provenance}, indent=1).encode()
+
+
+def _axis(variable: Variable) -> dict[str, Any]:
+    return {"title": f"{variable.name}, {variable.unit}".rstrip(", "), "labels": variable.labels()}
+
+
+def _cells(tally: Bins) -> dict[str, Any]:
+    gaps = np.where(tally.runs > 0, np.round(tally.least_gap, 2), 0.0)
+    axes = [_axis(variable) for variable in tally.variables]
+    return {"axes": axes, "runs": tally.runs.tolist(), "failures": tally.failures.tolist(), "gaps": gaps.tolist()}
+
+
+def _charts(part: PartSummary) -> dict[str, Any]:
+    """The maps are those of the pairs of variables that matter most."""
+    ranked = part.importance()
+    rank = {tally.variables[0].name: place for place, (tally, _) in enumerate(ranked)}
+    pairs = sorted(part.pairs, key=lambda tally: sorted((rank[each.name] for each in tally.variables), reverse=True))
+    return {
+        "failing": part.failures.count > 0,
+        "importance": [(tally.variables[0].name, share) for tally, share in ranked],
+        "maps": [_cells(tally) for tally in pairs[:MOST_MAPS] or part.singles],
+    }
