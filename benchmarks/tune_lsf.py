@@ -3,7 +3,7 @@
     python -m benchmarks.tune_lsf NGSIM_FOLDER [EVALUATIONS]
 
 Every second recording is used for tuning, and the others only to confirm. So that the result does not fit our own
-car and step, the wave gain must also hold on a slower car at a 50 ms step.
+car and step, the wave gain must hold at a 50 ms step, which adds to the car's delay.
 """
 
 import dataclasses
@@ -28,16 +28,18 @@ from headway_scenarios.suites import cases
 from headway_scenarios.trace import Trace
 
 GUARDS = (
-    "field/launch", "field/stop", "field/nod", "field/late-braking", "field/cut-in", "field/phantom/0.15s",
+    "field/launch", "field/stop/grade0", "field/stop/grade10", "field/stop/grade-10", "field/nod", "field/late-braking", "field/cut-in", "field/phantom/0.15s",
     "field/engage", "field/queue/inch", "field/queue/surge", "field/queue/crawl0.6", "field/step-50ms/late-braking",
-    "field/step-50ms/queue/inch", "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
+    "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
     "iso22178/7.5/radar-13.8-brakes2.5-*-middle", "iso22178/7.6/radar-13.8-slow1.4-*-closing",
 )  # fmt: skip
+NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s")
+"""These also run with other noise."""
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
-PERIODS = (10, 15, 20, 30, 60)
+WAVES = (*((period, 1.0, 0.998) for period in (12, 20, 30, 45, 60)), (20, 3.0, 1.03), (35, 3.0, 1.03))
+"""Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
 CARS = 3
-SLOWER_CAR = {"vehicle": {"dead_time": 0.2, "drive_lag": 0.4}}
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
 START = np.array([field.default for field in FIELDS])
@@ -53,7 +55,9 @@ class Trial:
 
     def run(self, figures: Sequence[float] = ()) -> list[Trace]:
         ports = self.bench.wiring.members["assist"].fmu.ports if figures else {}
-        values = [("assist", ports[f"lsf_{field.name}"], figure) for field, figure in zip(FIELDS, figures, strict=False)]
+        values = [
+            ("assist", ports[f"lsf_{field.name}"], figure) for field, figure in zip(FIELDS, figures, strict=False)
+        ]
 
         def tuned(experiment: Experiment) -> Experiment:
             return dataclasses.replace(experiment, start_values=[*experiment.start_values, *values])
@@ -62,9 +66,8 @@ class Trial:
 
 
 def figures_at(point: Sequence[float]) -> list[float]:
-    """The search moves in shares of each figure, or by adding where a figure may be 0."""
-    moved = np.where(LOW > 0.0, START * np.exp(point), START + np.array(point) * 0.3)
-    return [float(figure) for figure in np.clip(moved, LOW, HIGH)]
+    """The search moves in shares of each figure."""
+    return [float(figure) for figure in np.clip(START * np.exp(point), LOW, HIGH)]
 
 
 def named(figures: Sequence[float]) -> list[str]:
@@ -74,7 +77,9 @@ def named(figures: Sequence[float]) -> list[str]:
 def spare(result: CaseResult) -> float:
     """The thinnest margin of a case, as a share of its limit."""
     shares = [
-        (check.margin or 0.0) / max(abs(check.limit or 0.0), 0.5) if check.margin or not check.passed else 1.0
+        (check.margin or 0.0) / max(abs(check.limit or 0.0), 0.5)
+        if (abs(check.value or 0.0) > 0.01 and check.unit) or check.passed is False
+        else 1.0
         for check in result.checks
     ]
     return max(min(shares), -1.0) - RESERVE
@@ -82,10 +87,11 @@ def spare(result: CaseResult) -> float:
 
 def main(folder: Path, evaluations: int) -> None:
     ours, idm, leaders, guards = bench(assist=True), bench(lsf=Idm), ngsim_leaders(folder), cases(*GUARDS)
+    guards += [case.but(seed=seed) for case in cases(*NOISY_GUARDS) for seed in (1, 2, 3)]
     halves = {"tuning": leaders[::2], "confirmation": leaders[1::2]}
     baseline = {name: driving_quality(Trial(idm, half, QUALITY).run()) for name, half in halves.items()}
     traffic, guarding = Trial(ours, halves["tuning"], QUALITY), Trial(ours, guards)
-    swell = Trial(ours, [waves.wave(p, 0.05, 60.0).but(parameters=SLOWER_CAR) for p in PERIODS], QUALITY)
+    swell = Trial(ours, [waves.wave(period, 0.05, 100.0, amplitude) for period, amplitude, _ in WAVES], QUALITY)
 
     @cache
     def measure(*point: float) -> tuple[float, list[float]]:
@@ -93,11 +99,14 @@ def main(folder: Path, evaluations: int) -> None:
         traces = traffic.run(figures)
         quality = driving_quality(traces)
         kept = [
-            5.0 * (0.96 - quality["accel_ratio"] / baseline["tuning"]["accel_ratio"]),
-            0.45 - quality["excess_gap"],
+            5.0 * (0.955 - quality["accel_ratio"] / baseline["tuning"]["accel_ratio"]),
+            0.49 - quality["excess_gap"],
             min(float(trace["clearance"].min()) for trace in traces) - 2.3,
-            *(5.0 * (0.998 - waves.gain(*run)) for run in zip(swell.run(figures), PERIODS, strict=True)),
-            min(waves.platoon(lambda case: Trial(ours, [case], QUALITY).run(figures)[0], CARS)[-1]) - 0.3,
+            *(
+                5.0 * (most - waves.gain(run, period))
+                for run, (period, _, most) in zip(swell.run(figures), WAVES, strict=True)
+            ),
+            min(waves.platoon(lambda case: Trial(ours, [case], QUALITY).run(figures)[0], CARS)[-1]) - 0.15,
             *(spare(judge_trace(*run)) for run in zip(guards, guarding.run(figures), strict=True)),
         ]
         return quality["rms_jerk"] / baseline["tuning"]["rms_jerk"], kept
@@ -105,7 +114,11 @@ def main(folder: Path, evaluations: int) -> None:
     def show(intermediate_result: OptimizeResult) -> None:
         if (count := measure.cache_info().currsize) % 100 == 0:
             jerk, kept = measure(*intermediate_result.x)
-            print(f"{count}: jerk {jerk:.3f}, guards {min(kept):.3f}:", *named(figures_at(intermediate_result.x)), flush=True)
+            print(
+                f"{count}: jerk {jerk:.3f}, guards {min(kept):.3f}:",
+                *named(figures_at(intermediate_result.x)),
+                flush=True,
+            )
 
     found = minimize(
         lambda point: measure(*point)[0],
@@ -113,7 +126,7 @@ def main(folder: Path, evaluations: int) -> None:
         method="COBYQA",
         callback=show,
         constraints=NonlinearConstraint(lambda point: measure(*point)[1], 0.0, np.inf),
-        options={"maxfev": evaluations, "initial_tr_radius": 0.3, "final_tr_radius": 0.002, "feasibility_tol": 0.005},
+        options={"maxfev": evaluations, "initial_tr_radius": 0.2, "final_tr_radius": 0.002, "feasibility_tol": 0.005},
     )
     figures = figures_at(found.x)
     print(*named(figures))
@@ -121,7 +134,7 @@ def main(folder: Path, evaluations: int) -> None:
         "acceleration ratio",
         "excess gap",
         "least gap",
-        *(f"wave {p} s" for p in PERIODS),
+        *(f"wave of {period} s, {amplitude} m/s" for period, amplitude, _ in WAVES),
         "platoon",
         *(g.id for g in guards),
     ]

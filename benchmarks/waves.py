@@ -13,10 +13,10 @@ PERIODS = (6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60)
 SETTLING = 20.0
 
 
-def wave(period: float, step: float = 0.01, measured: float = 240.0) -> Scenario:
-    """A lead at 8 +- 1 m/s, for whole periods of at least `measured` seconds."""
+def wave(period: float, step: float = 0.01, measured: float = 240.0, amplitude: float = 1.0) -> Scenario:
+    """A lead at 8 m/s +- the amplitude, for whole periods of at least `measured` seconds."""
     time = np.arange(0.0, SETTLING + period * np.ceil(measured / period), 0.1)
-    return behind_recording(f"wave/{period}", time, 8.0 + np.sin(2 * np.pi * time / period), step=step)
+    return behind_recording(f"wave/{period}", time, 8.0 + amplitude * np.sin(2 * np.pi * time / period), step=step)
 
 
 def gain(trace: Trace, period: float) -> float:
@@ -29,8 +29,8 @@ def gain(trace: Trace, period: float) -> float:
     return float(own / lead)
 
 
-def wave_gain(bench: Bench, step: float = 0.01) -> float:
-    return max(gain(bench.simulate(wave(period, step)), period) for period in PERIODS)
+def wave_gain(bench: Bench, step: float = 0.01, amplitude: float = 1.0) -> float:
+    return max(gain(bench.simulate(wave(period, step, amplitude=amplitude)), period) for period in PERIODS)
 
 
 def platoon(simulate: Callable[[Scenario], Trace], cars: int = 10) -> list[Series]:

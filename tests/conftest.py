@@ -1,12 +1,46 @@
 import os
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
+import headway
+
+pytest.register_assert_rewrite("tests.support")
+from tests.support import BUILD, ROOT, pythonfmu_of  # noqa: E402
+
 # Tests leave the user's own cache alone.
-os.environ.setdefault("HEADWAY_CACHE", str(Path(__file__).parents[1] / "build" / "test-cache"))
+os.environ.setdefault("HEADWAY_CACHE", str(BUILD / "cache"))
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def fmus():
+    """The built native FMUs, by role."""
+    return headway.build(BUILD / "native")
+
+
+@pytest.fixture(scope="session")
+def setup(fmus):
+    return headway.Setup(fmus=BUILD / "native")
+
+
+@pytest.fixture(scope="session")
+def runner(setup):
+    with headway.Runner(setup) as loaded:
+        yield loaded
+
+
+@pytest.fixture(scope="session")
+def unruly(tmp_path_factory):
+    """An emergency brake that crashes, hangs or fails, as its parameter `vice` says."""
+    return pythonfmu_of(Path(__file__).with_name("unruly.py"), tmp_path_factory.mktemp("unruly"))
+
+
+@pytest.fixture(scope="session")
+def threshold_brake(tmp_path_factory):
+    return pythonfmu_of(ROOT / "examples/foreign/threshold_brake.py", tmp_path_factory.mktemp("brake"))

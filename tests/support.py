@@ -4,8 +4,10 @@ import importlib.util
 import os
 import shutil
 import struct
+import subprocess
 import sys
 import tempfile
+import zipfile
 from ctypes import byref
 from pathlib import Path
 
@@ -13,8 +15,11 @@ import fmpy
 import pytest
 from fmpy import fmi2
 from fmpy.logging import addLoggerProxy
+from lxml import html
 
 ROOT = Path(__file__).parents[1]
+BUILD = ROOT / "build" / "tests"
+EXAMPLES = ROOT / "examples"
 
 
 def shared_data(name):
@@ -35,6 +40,63 @@ def tool(name):
 
 def package(name):
     return importlib.import_module(name) if importlib.util.find_spec(name) else missing(name)
+
+
+def execute(*command, status=0, **options):
+    """The finished process. Any other exit status fails the test, with what it printed."""
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=600, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def cli(*words, **options):
+    return execute(sys.executable, "-m", "headway", *words, **options)
+
+
+def pythonfmu_of(script, folder):
+    execute(sys.executable, "-m", "pythonfmu", "build", "-f", script, "-d", folder)
+    return next(folder.glob("*.fmu"))
+
+
+def written(path, text):
+    path.write_text(text, "utf-8")
+    return path
+
+
+def rezipped(source, target, changes):
+    """A copy of an archive with entries replaced, or dropped where the new content is None."""
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
+        for name, content in ({name: old.read(name) for name in old.namelist()} | changes).items():
+            if content is not None:
+                new.writestr(name, content)
+    return target
+
+
+def same_bytes(one, other):
+    """Of two traces: every signal that both have."""
+    shared = one.signals.keys() & other.signals.keys()
+    assert len(shared) > 20
+    assert [name for name in sorted(shared) if one[name].tobytes() != other[name].tobytes()] == []
+
+
+def failed_clauses(result):
+    assert not result.error
+    return {check.clause for check in result.failures}
+
+
+def rendered(page, scratch, anchor=""):
+    """The document once its scripts have run, in headless Chromium."""
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    flags += " disable-sync dump-dom virtual-time-budget=20000" + " no-sandbox" * (
+        hasattr(os, "geteuid") and not os.geteuid()
+    )
+    options = [f"--{flag}" for flag in flags.split()]
+    dom = execute(
+        tool("chromium"), *options, f"--user-data-dir={scratch / 'profile'}", f"{page.as_uri()}#{anchor}"
+    ).stdout
+    document = html.fromstring(dom)
+    assert document.body.get("data-ready-after"), "the page's script did not finish"
+    return document
 
 
 def load_module(path):

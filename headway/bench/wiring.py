@@ -13,7 +13,7 @@ from headway.master.system import System, Terminal
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.units import factor_to, find_unit, nearest
 
-SEPARATE = ("sensor", "selector", "lsf", "aeb", "driver", "arbiter", "vehicle", "odometer", "traffic")
+SEPARATE = ("sensor", "selector", "lsf", "aeb", "arbiter", "driver", "vehicle", "odometer", "traffic")
 COMBINED = ("sensor", "assist", "driver", "vehicle", "odometer", "traffic")
 """The order of stepping. The sensor sees the world at the start of a step, and the traffic's ground truth at its end."""
 CONTROLLERS = ("lsf", "aeb")

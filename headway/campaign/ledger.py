@@ -76,7 +76,9 @@ class Ledger:
         if version != FORMAT:
             raise HeadwayError(f"cannot resume: {manifest} has format {version}, which needs a newer Headway")
         if changed := [name for name in identity if identity[name] != before.get(name)]:
-            raise HeadwayError(f"cannot resume, as this has changed since {self.folder} was begun: {', '.join(changed)}")
+            raise HeadwayError(
+                f"cannot resume, as this has changed since {self.folder} was begun: {', '.join(changed)}"
+            )
 
     def _recover(self, runs: Path) -> None:
         """Count the whole lines, and cut off the half line that a kill may have left."""

@@ -183,6 +183,6 @@ class Summary:
 def summarise(campaign: Campaign, folder: Path, rows: Iterable[Sequence[str]]) -> Summary:
     columns, parts = columns_of(campaign), {cell(part.name): PartSummary(part) for part in campaign.parts}
     for name, own in groupby((dict(zip(columns, row, strict=True)) for row in rows), lambda row: row["scenario"]):
-        while chunk := list(islice(own, CHUNK)):  # noqa: B031 (each pass takes the next rows)
+        while chunk := list(islice(own, CHUNK)):
             parts[name].add(chunk)
     return Summary(campaign, folder, list(parts.values()))

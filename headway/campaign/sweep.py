@@ -47,7 +47,9 @@ def sweep(
     The runs go to `workers` local processes, by default one for each core, or to the dask scheduler at `scheduler`.
     """
     if (resume and overwrite) or (workers is not None and scheduler):
-        raise HeadwayError("give only one of " + ("--resume and --overwrite" if resume else "--workers and --scheduler"))
+        raise HeadwayError(
+            "give only one of " + ("--resume and --overwrite" if resume else "--workers and --scheduler")
+        )
     if workers is not None and not 1 <= workers <= 1024:
         raise HeadwayError(f"the workers must be from 1 to 1024, not {workers}")
     setup = setup or Setup()
@@ -85,7 +87,9 @@ def _identity(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[
     ]
     return {
         "the campaign": digest(json.dumps([campaign.method, campaign.seed, parts])),
-        "the parameters or the map": digest(repr(sorted(bench.rig.settings.items())), bench.rig.mapping.model_dump_json()),
+        "the parameters or the map": digest(
+            repr(sorted(bench.rig.settings.items())), bench.rig.mapping.model_dump_json()
+        ),
         "the version of Headway": __version__,
         "the FMUs": {role: fmu["sha256"] for role, fmu in origin["fmus"].items()},
     }

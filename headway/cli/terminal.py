@@ -98,7 +98,9 @@ def show_comparison(comparison: "Comparison") -> None:
 
 def show_campaign(summary: "Summary") -> None:
     parts = summary.parts
-    margins = ((part.name, check, f"{margin:.3g}", row["run"]) for part in parts for check, (margin, row) in part.least.items())
+    margins = (
+        (part.name, check, f"{margin:.3g}", row["run"]) for part in parts for check, (margin, row) in part.least.items()
+    )
     _table(("Scenario", "Check", "Least margin", "Run"), margins, 3 * MOST_ROWS)
     reasons = ((part.name, reason, count) for part in parts for reason, count in part.reasons.most_common(5))
     _table(("Scenario", "Did not pass", "Runs"), reasons)

@@ -130,7 +130,9 @@ class Writer:
             "RoadFriction": scenario.road.friction,
             "EgoMass": VEHICLES[ego.vehicle].mass,
             "EgoSpeeds": "; ".join(f"{speed:.4g} m/s at {at:.4g} s" for at, speed in ((0.0, ego.speed), *ego.speeds)),
-            "EgoLaneChanges": "; ".join(f"{c.offset:g} m in {c.duration:g} s from {c.at:g} s" for c in ego.lane_changes),
+            "EgoLaneChanges": "; ".join(
+                f"{c.offset:g} m in {c.duration:g} s from {c.at:g} s" for c in ego.lane_changes
+            ),
             **({"LsfEngageTime": ego.engage_at, "LsfTimeGap": ego.time_gap} if ego.engage_at is not None else {}),
         }
         for name, value in given.items():
@@ -154,7 +156,10 @@ class Writer:
         elif actor.speed or actor.speeds:
             trajectory = osc.Trajectory("path", False)
             trajectory.add_shape(osc.Polyline(list(times), [self._position(pose, back) for pose in poses]))
-            yield 0.0, osc.FollowTrajectoryAction(trajectory, osc.FollowingMode.position, osc.ReferenceContext.absolute, 1, 0)
+            yield (
+                0.0,
+                osc.FollowTrajectoryAction(trajectory, osc.FollowingMode.position, osc.ReferenceContext.absolute, 1, 0),
+            )
         if actor.appears:
             yield None, osc.VisibilityAction(False, False, False)
             yield actor.appears, osc.VisibilityAction(True, True, True)
@@ -164,10 +169,14 @@ class Writer:
     def _entity(self, actor: Actor) -> Any:
         osc, (length, width), height = self.osc, size_of(actor), actor.height or SHAPES[actor.type].height
         if actor.type in ("car", "bicycle"):
-            return self._vehicle(actor.type, getattr(osc.VehicleCategory, actor.type), length, width, height, actor.elevation)
+            return self._vehicle(
+                actor.type, getattr(osc.VehicleCategory, actor.type), length, width, height, actor.elevation
+            )
         box = osc.BoundingBox(width, length, height, 0.0, 0.0, actor.elevation + height / 2)
         if actor.type in ("adult", "child"):
-            return osc.Pedestrian(actor.type, 75.0 if actor.type == "adult" else 20.0, osc.PedestrianCategory.pedestrian, box)
+            return osc.Pedestrian(
+                actor.type, 75.0 if actor.type == "adult" else 20.0, osc.PedestrianCategory.pedestrian, box
+            )
         return osc.MiscObject(actor.type, 20.0, osc.MiscObjectCategory.obstacle, box)
 
     def _vehicle(self, name: str, kind: Any, length: float, width: float, height: float, elevation: float = 0.0) -> Any:
@@ -181,7 +190,9 @@ class Writer:
 
     def _speed(self, speed: float, within: float) -> Any:
         shape = self.osc.DynamicsShapes.linear if within else self.osc.DynamicsShapes.step
-        return self.osc.AbsoluteSpeedAction(speed, self.osc.TransitionDynamics(shape, self.osc.DynamicsDimension.time, within))
+        return self.osc.AbsoluteSpeedAction(
+            speed, self.osc.TransitionDynamics(shape, self.osc.DynamicsDimension.time, within)
+        )
 
     def _at(self, time: float, point: str) -> Any:
         condition = self.osc.SimulationTimeCondition(time, self.osc.Rule.greaterOrEqual)

@@ -73,7 +73,7 @@ def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files
         component.set("type", "application/x-fmu-sharedlibrary")
         _add_connectors(component, dict.fromkeys(end.port for end in ends if end.component == role))
         _add_values(component, {port: value for owner, port, value in experiment.start_values if owner == role})
-    ET.SubElement(system, "ssd:Connections").extend(_connection(*link) for link in links)
+    ET.SubElement(system, "ssd:Connections").extend([_connection(*link) for link in links])
 
     units = ET.SubElement(root, "ssd:Units")
     for unit in sorted({end.port.unit for end in ends} & BASE_UNITS.keys()):
@@ -83,7 +83,9 @@ def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files
     # SSP has no place for the step. This is where libcosim looks for it.
     annotation = ET.SubElement(ET.SubElement(default, "ssd:Annotations"), "ssc:Annotation")
     annotation.set("type", "com.opensimulationplatform")
-    ET.SubElement(ET.SubElement(annotation, "osp:Algorithm"), "osp:FixedStepAlgorithm", baseStepSize=repr(scenario.step))
+    ET.SubElement(
+        ET.SubElement(annotation, "osp:Algorithm"), "osp:FixedStepAlgorithm", baseStepSize=repr(scenario.step)
+    )
     return xml_text(root).encode()
 
 
@@ -100,7 +102,9 @@ def _add_values(component: ET.Element, values: dict[Port, float | str]) -> None:
         return
     binding = ET.SubElement(ET.SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
     inline = ET.SubElement(binding, "ssd:ParameterValues")
-    listed = ET.SubElement(ET.SubElement(inline, "ssv:ParameterSet", version="1.0", name=PARAMETER_SET), "ssv:Parameters")
+    listed = ET.SubElement(
+        ET.SubElement(inline, "ssv:ParameterSet", version="1.0", name=PARAMETER_SET), "ssv:Parameters"
+    )
     for port, value in values.items():
         parameter = ET.SubElement(listed, "ssv:Parameter", name=port.name)
         ET.SubElement(parameter, f"ssv:{port.type}", value=_text(port, value))

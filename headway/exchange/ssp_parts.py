@@ -119,7 +119,9 @@ def bound_values(binding: ET.Element, archive: zipfile.ZipFile, units: Units) ->
         if not mapped:
             yield Value(name, kind, value, unit)
         for entry in mapped:
-            yield Value(entry.get("target", ""), kind, value, unit * (not suppresses_units(entry)), transformation(entry))
+            yield Value(
+                entry.get("target", ""), kind, value, unit * (not suppresses_units(entry)), transformation(entry)
+            )
 
 
 def _content(owner: ET.Element, inline: str, mime: str, archive: zipfile.ZipFile) -> ET.Element:

@@ -149,7 +149,9 @@ class Package:
             source, sink = names if gives[0] else names[::-1]
             if sink in self._fed:
                 raise UnsupportedError(f"{sink} already has a source")
-            units = ("", "") if parts.suppresses_units(connection) else (self._connectors[n].unit for n in (source, sink))
+            units = (
+                ("", "") if parts.suppresses_units(connection) else (self._connectors[n].unit for n in (source, sink))
+            )
             self._onward[source].append((sink, self._units.conversion(*units).then(parts.transformation(connection))))
             self._fed.add(sink)
 

@@ -32,7 +32,9 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
         {
             "name": part.name,
             **outcome(part),
-            "least_margins": {name: {"margin": margin, "run": int(row["run"])} for name, (margin, row) in part.least.items()},
+            "least_margins": {
+                name: {"margin": margin, "run": int(row["run"])} for name, (margin, row) in part.least.items()
+            },
             "importance_for": "failure" if part.explains_failures else "min_gap",
             "importance": {tally.variables[0].name: round(share, 6) for tally, share in part.importance()},
         }

@@ -87,6 +87,8 @@ def tables_of(scenario: Scenario) -> dict[str, Any]:
     data = scenario.model_dump(mode="json", exclude_defaults=True)
     if scenario.actors:
         data["actors"] = [{"gap": 0.0, **actor} for actor in data["actors"]]
+    if scenario.actions:  # A pedal at 1 equals the default, true, and must be written all the same.
+        data["actions"] = [keys | {"value": a.value} for a, keys in zip(scenario.actions, data["actions"], strict=True)]
     if scenario.expect:
         pairs = zip(scenario.expect, data["expect"], strict=True)
         data["expect"] = [{"check": expectation.check, **keys} for expectation, keys in pairs]

@@ -13,6 +13,10 @@ WARNING_CONFIRMATION = 0.1
 BRAKE_CONFIRMATION = 0.05
 """Seconds that a threat must last: more than one measurement, so that no single one decides."""
 SHORTEST_WARNING = 0.5
+FULL_WARNING = 0.805
+LONGEST_WAIT = 0.15
+DEAREST_WAIT = 0.35
+"""Seconds, seconds and metres: see `can_wait`."""
 HOLD_DECEL = 3.0
 EPISODE = 10.0
 """Seconds after braking in which AEB also acts below its lowest speed, as the car may be rolling on unattended."""
@@ -85,6 +89,12 @@ class AEB(Model):
         highest = p.max_speed_people if self.assessor.is_person else p.max_speed_vehicles
         return lowest <= self.inputs.ego_speed <= highest
 
+    def can_wait(self, threat: Threat) -> bool:
+        """5.2.1.1: a warning that has nearly had its time gets the rest, if that costs next to no distance."""
+        rest = FULL_WARNING - self.in_mode_for
+        warning = self.mode == Mode.WARNING and not self.assessor.is_person
+        return warning and 0.0 < rest < LONGEST_WAIT and rest * threat.closing < DEAREST_WAIT
+
     def next_mode(self, threat: Threat) -> Mode:
         now = self.inputs
         if self.availability.failed:
@@ -106,7 +116,7 @@ class AEB(Model):
             return Mode.BRAKING if threat.persists else Mode.ARMED
         if self.mode != Mode.WARNING and not self.in_speed_range():
             return Mode.ARMED
-        if self.brake_called_for > BRAKE_CONFIRMATION or self.creeping(threat):
+        if (self.brake_called_for > BRAKE_CONFIRMATION and not self.can_wait(threat)) or self.creeping(threat):
             return Mode.BRAKING
         if self.mode == Mode.WARNING:
             return Mode.WARNING if threat.warn or self.in_mode_for < SHORTEST_WARNING else Mode.ARMED

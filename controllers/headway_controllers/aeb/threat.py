@@ -20,6 +20,8 @@ HORIZON = 4.0
 """Seconds beyond which motion across our path is not extrapolated."""
 RELEASE_CLEARANCE = 0.3
 WARNING_HYSTERESIS = 0.3
+WARNING_RESERVE = 0.2
+"""Metres. When closing slowly, noise on the range would otherwise eat into the warning's lead."""
 BITE = 0.3
 """Seconds from a change of demand to its effect, once the brakes are on."""
 ATTENTIVE_DECEL = 1.0
@@ -38,6 +40,7 @@ class Threat:
     blocks: bool = False
     """The target stands close before us."""
     demand: float = 0.0
+    closing: float = 0.0
     time_to_collision: float = NO_COLLISION
 
 
@@ -76,7 +79,8 @@ class Assessor:
             self.lateral.measure(self.path, now.lateral_offset, now.lateral_rate, tracker.restarted)
         driver_brakes = now.brake_pedal > PEDAL_TOUCHED or not (now.automated_driving or intervening)
         slowing = driver_brakes and self.own_speed.rate < -ATTENTIVE_DECEL
-        self.attentive_left = ATTENTION_SPAN if slowing else self.attentive_left - TICK
+        attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
+        self.attentive_left = ATTENTION_SPAN if attentive else self.attentive_left - TICK
 
     def assess(self, p: Parameters, warned: bool) -> Threat:
         tracker = self.tracker
@@ -103,6 +107,7 @@ class Assessor:
             persists=may_get_in_way and (closing > 0.0 or need > 2.0 or lead.speed < p.min_speed),
             blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE and lead.speed < 0.5,
             demand=maths.clamp(need, p.least_demand, p.most_demand),
+            closing=closing,
             time_to_collision=min(arrival, NO_COLLISION) if in_way else NO_COLLISION,
         )
 
@@ -116,7 +121,8 @@ class Assessor:
             notice *= 0.25
         share = maths.blend(-lead.accel, TRAFFIC_DECEL, TRAFFIC_PERSISTENCE, 2.0 * TRAFFIC_DECEL, 1.0)
         expected = Lead(lead.gap, lead.speed, lead.accel * share)
-        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + notice, p.trigger_margin)
+        margin = p.trigger_margin + WARNING_RESERVE
+        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + notice, margin)
         return need >= p.trigger_decel
 
 

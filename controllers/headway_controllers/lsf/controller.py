@@ -187,7 +187,7 @@ class LSF(Model):
         p = self.parameters
         quarry = self.quarry
         lead = quarry.tracker.lead
-        wish = law.follow(lead, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
+        wish = law.follow(lead, quarry.trend, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
         goal = wish.accel
         if quarry.near:
             goal = min(goal, -NEAR_DECEL) if quarry.tracker.exists else -UNRANGED_DECEL
@@ -196,7 +196,9 @@ class LSF(Model):
         self.request = law.ease(self.request, goal, 1.0 if quarry.near else trust * wish.urgency, p)
         leaving = lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5
         if self.go_left > 0.0 and leaving and not quarry.near:
-            self.request = max(self.request, min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed))
+            self.request = max(
+                self.request, min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
+            )
         if not self.inputs.target_valid:
             # 6.2.3: without a measured range there is no acceleration.
             self.request = min(self.request, 0.0)

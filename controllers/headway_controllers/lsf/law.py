@@ -8,13 +8,15 @@ from headway_controllers.lsf.ports import Calibration
 from headway_controllers.tracking import Lead
 from headway_fmu import TICK, maths
 
-FAST = 10.0
+FAST = 9.0
 """m/s at which the gains reach their `fast` values."""
 NOMINAL_TIME_GAP = 1.5
 RESPONSE_TIME = 0.3
 """Seconds from a request to its effect, for planning a stop."""
-MOST_RESERVE = 1.5
-"""Planned braking is at most this many times what is needed."""
+BRAKE_SCALE = 6.0
+"""m/s2 toward which the gap law's braking levels off."""
+NEAR = 6.0
+"""Metres beyond the set gap within which the lead's speed counts in full."""
 LEAD_AT_REST = 0.15
 """m/s"""
 FINAL_SPEED = 1.0
@@ -40,15 +42,15 @@ class Wish:
     """From 0, when the request may move at leisure, to 1."""
 
 
-def follow(lead: Lead, speed: float, accel: float, time_gap: float, p: Calibration) -> Wish:
+def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float, p: Calibration) -> Wish:
     believed = Lead(lead.gap, lead.speed, min(lead.accel + p.accel_noise, 0.0))
     need = needed_decel(believed, speed, min(accel, 0.0), RESPONSE_TIME, kept_clear(lead, p))
-    comfortable = min(keep_gap(lead, speed, time_gap, p), keep_under_top_speed(speed, accel, p))
+    comfortable = min(keep_gap(lead, trend, speed, time_gap, p), keep_under_top_speed(speed, accel, p))
     if lead.speed < LEAD_AT_REST and speed < FINAL_SPEED:
         final = stop(lead.gap - p.standstill_gap, speed, comfortable, need)
         return Wish(final, need, maths.blend(need, 0.3, 0.0, 1.0, 1.0))
-    # Planning with time in hand brakes early, and leaves room to ease off before the stop.
-    planned = min(needed_decel(believed, speed, 0.0, p.planning_time, kept_clear(lead, p)), MOST_RESERVE * need)
+    # Our own braking is left out of the plan: fed back through the car's delay, it would make the request swing.
+    planned = needed_decel(believed, speed, 0.0, p.planning_time, kept_clear(lead, p))
     relaxed = maths.blend(speed, 0.0, p.relaxed_decel_slow, FAST, p.relaxed_decel_fast)
     # A small need is left to the gap law. As it grows it first ends drive, and then braking catches up with it.
     urged = max(p.urgency_gain * (relaxed - planned), -planned)
@@ -57,13 +59,14 @@ def follow(lead: Lead, speed: float, accel: float, time_gap: float, p: Calibrati
 
 def ease(request: float, goal: float, urgency: float, p: Calibration) -> float:
     """The request of the next tick. Small changes pass quickly, which keeps a platoon stable; large ones are spread."""
+    time = p.brake_smoothing if request < 0.0 else p.drive_smoothing
     if goal > request:
         # Brakes that are no longer needed come off faster than drive builds up.
-        jerk = level_off((goal - request) / p.smoothing, p.rising_jerk + RELEASE_RATE * max(-request, 0.0))
+        most = p.rising_jerk + RELEASE_RATE * max(-request, 0.0)
     else:
-        time = maths.blend(urgency, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING)
-        jerk = level_off((goal - request) / time, maths.blend(urgency, 0.0, p.falling_jerk, 1.0, URGENT_JERK))
-    return request + jerk * TICK
+        time = maths.blend(urgency, 0.0, time, 1.0, URGENT_SMOOTHING)
+        most = maths.blend(urgency, 0.0, p.falling_jerk, 1.0, URGENT_JERK)
+    return request + level_off((goal - request) / time, most) * TICK
 
 
 def kept_clear(lead: Lead, p: Calibration) -> float:
@@ -77,20 +80,22 @@ def level_off(value: float, scale: float) -> float:
     return value / math.sqrt(1.0 + share * share)
 
 
-def keep_gap(lead: Lead, speed: float, time_gap: float, p: Calibration) -> float:
+def keep_gap(lead: Lead, trend: float, speed: float, time_gap: float, p: Calibration) -> float:
     error = lead.gap - p.standstill_gap - time_gap * speed
     error = level_off(error, p.surplus_scale if error > 0.0 else p.deficit_scale)
     # A shorter time gap leaves less room to absorb a wave, so the gains rise with it.
     tightness = NOMINAL_TIME_GAP / time_gap
     gap_gain = maths.blend(speed, 0.0, p.gap_gain_slow, FAST, p.gap_gain_fast) * tightness
     speed_gain = maths.blend(speed, 0.0, p.speed_gain_slow, FAST, p.speed_gain_fast) * tightness
+    trend_gain = maths.blend(speed, 0.0, p.trend_gain_slow, FAST, p.trend_gain_fast)
+    trend_gain *= 1.0 if trend > 0.0 else p.falling_trend_share
     # A lead far ahead is no reason yet to match its speed.
-    nearness = min((p.standstill_gap + time_gap * speed + p.surplus_scale) / max(lead.gap, 1.0), 1.0)
+    nearness = min((p.standstill_gap + time_gap * speed + NEAR) / max(lead.gap, 1.0), 1.0)
     faster = level_off(lead.speed - speed, p.opening_scale if lead.speed > speed else p.closing_scale)
     # Spare gap is made up at leisure: the faster we already close it, the less it draws us on.
     draw = gap_gain * error / (1.0 + p.overspeed_gain * max(-faster, 0.0)) if error > 0.0 else gap_gain * error
-    wish = draw + (speed_gain * faster + p.accel_gain * lead.accel) * nearness
-    return level_off(wish, p.drive_scale if wish > 0.0 else p.brake_scale)
+    wish = draw + (speed_gain * faster + trend_gain * level_off(trend, p.trend_scale)) * nearness
+    return level_off(wish, p.drive_scale if wish > 0.0 else BRAKE_SCALE)
 
 
 def keep_under_top_speed(speed: float, accel: float, p: Calibration) -> float:

@@ -30,6 +30,9 @@ class Quarry:
     plain_range: float = 0.0
     """Smoothed from ranges alone, so that a false speed cannot move it."""
     range_at_rest: float = 0.0
+    recent_speed: float = 0.0
+    trend: float = 0.0
+    """m/s2. It is later than the tracker's acceleration, and far quieter."""
 
     @property
     def exists(self) -> bool:
@@ -57,6 +60,9 @@ class Quarry:
         if tracker.restarted:
             self.has_moved = False
             self.plain_range = now.range
+            self.recent_speed = tracker.lead.speed
+        self.trend = (tracker.lead.speed - self.recent_speed) / p.trend_time
+        self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
         self.has_moved = self.has_moved or tracker.lead.speed > max(1.0, 0.1 * speed)
         # 6.2.4

@@ -9,7 +9,19 @@ from headway_scenarios.checks.base import OURS
 from headway_scenarios.scenario import Actor, Ego, LaneChange, Road, Scenario
 from headway_scenarios.suites import r152_tests
 from headway_scenarios.suites.common import (
-    BRAKING, FOLLOWING, HOLD, LANE, STOPPED, TOP_SPEED, act, crossing, following, lead, scenario, set_gap, stopping,
+    BRAKING,
+    FOLLOWING,
+    HOLD,
+    LANE,
+    STOPPED,
+    TOP_SPEED,
+    act,
+    crossing,
+    following,
+    lead,
+    scenario,
+    set_gap,
+    stopping,
 )  # fmt: skip
 
 STEPS_MS = (1, 20, 50)
@@ -66,6 +78,7 @@ def _standstill() -> Iterator[Scenario]:
         [_leaves(21.0, 1.5)],
         [Delay(name="from go to 0.1 m/s", since=go, until="ego_speed > 0.1", at_most=0.8)],
     )
+    keeps_up = Signal(name="falling behind", signal="excess_gap", at_most=16.0)
     for accel in (0.5, 1.0, 2.0):
         forward = Signal(
             name="request in the first 3 s",
@@ -74,7 +87,9 @@ def _standstill() -> Iterator[Scenario]:
             until=f"{go} + 3.1",
             at_least=0.0,
         )
-        yield _case(f"launch/lead{accel:g}", "Does not go, brake and go", 12.0, [_leaves(3.0, accel)], [forward])
+        yield _case(
+            f"launch/lead{accel:g}", "Does not go, brake and go", 16.0, [_leaves(3.0, accel)], [forward, keeps_up]
+        )
 
 
 def _stops() -> Iterator[Scenario]:

@@ -6,7 +6,19 @@ from typing import Any
 from headway_scenarios.checks import Always, Count, Delay, Expectation, Never, NoContact, Signal
 from headway_scenarios.scenario import Action, Actor, Bend, ControlName, LaneChange, Road, Scenario
 from headway_scenarios.suites.common import (
-    BRAKING, FOLLOWING, HOLD, LANE, OFF, RETARGETING, STANDBY, STOPPED, act, following, lead, set_gap, stopping,
+    BRAKING,
+    FOLLOWING,
+    HOLD,
+    LANE,
+    OFF,
+    RETARGETING,
+    STANDBY,
+    STOPPED,
+    act,
+    following,
+    lead,
+    set_gap,
+    stopping,
 )  # fmt: skip
 
 SOON = 0.06
@@ -520,7 +532,8 @@ def _failures() -> Iterator[Scenario]:
     }
     for fault, braking in reactions.items():
         name, told = fault.removeprefix("fault_"), c.always(LAMP, 6.0 + SOON)
-        slows = lead(12.0, (3.0, 12.0), (8.0, 2.0), (9.0, 2.0), (12.0, 8.0)) if braking is given_up else BRAKES_AT_3
+        # Only after an engine failure does braking still follow the lead. Otherwise the lead has to get away.
+        slows = BRAKES_AT_3 if name == "engine" else lead(12.0, (3.0, 12.0), (8.0, 2.0), (9.0, 2.0), (12.0, 8.0))
         yield c.case(
             f"{name}-braking", "A failure while braking", [slows], [told, *braking], act(fault, 6.0), duration=16.0
         )

@@ -1,0 +1,75 @@
+"""Our master beside ecos, libcosim and fmpy.ssp, on the same exported SSP.
+
+    python -m benchmarks.masters
+
+Loading is left out. The masters take turns, and each figure is the best of its rounds.
+"""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from fmpy.ssp.simulation import simulate_ssp
+
+import headway
+from benchmarks.other_masters import MASTERS
+from benchmarks.recordings import FOLDER
+from headway.exchange.ssp_reader import Package
+from headway.exchange.ssp_run import experiment_for
+from headway.master.compiled import CompiledLoop
+from headway.master.job import Job
+from headway.master.master import NO_FEED, Master
+from headway.master.plan import Plan, Verb
+
+STEP = 0.01
+STEPS = 40_000
+ROUNDS = 7
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def bare_steps(master: Master, package: Package) -> float:
+    """The models' own doStep calls: the whole loop, less the same loop with those calls taken out.
+
+    Calling doStep alone would be no measure, as models that are given no inputs have little to do.
+    """
+    times = []
+    for with_steps in (True, False):
+        master.run(experiment_for(package, STEP, STEP, None))
+        plan = Plan(package.system, (), (), "jacobi", frozenset())
+        plan.start = [call for call in plan.start if Verb.GET_REAL <= call.verb <= Verb.GET_BOOLEAN]
+        plan.step = [call for call in plan.step if with_steps or call.verb != Verb.DO_STEP]
+        job = Job([], STEP, STEP, STEPS, STEPS, -1, NO_FEED, np.empty((2, 0)), np.zeros(2))
+        times.append(seconds(partial(CompiledLoop(plan, master.instances).run, job)))
+    return times[0] - times[1]
+
+
+def main() -> None:
+    ssp = headway.export_ssp(FOLDER / "loop.ssp", setup=headway.Setup(fmus=FOLDER))
+    package = Package(ssp)
+    master, experiment = Master(package.system), experiment_for(package, STEPS * STEP, STEP, 1.0)
+
+    def fmpy_ssp(steps: int) -> float:
+        return seconds(partial(simulate_ssp, str(ssp), stop_time=steps * STEP, step_size=STEP))
+
+    contenders: dict[str, Callable[[], float]] = {
+        "Headway": partial(seconds, partial(master.run, experiment)),
+        **{name: partial(seconds, partial(other(ssp, STEP).step, STEPS)) for name, other in MASTERS.items()},
+        "fmpy.ssp": lambda: (fmpy_ssp(STEPS // 20) - fmpy_ssp(1)) * 20,
+        "doStep alone": partial(bare_steps, master, package),
+    }
+    rounds = np.array([[measure() for measure in contenders.values()] for _ in range(ROUNDS)])
+    # The least of a difference would be its luckiest error, so that one takes its median.
+    best = [*rounds.min(axis=0)[:-1], float(np.median(rounds[:, -1]))]
+    print(f"{len(package.system.components)} FMUs, {len(package.system.sinks)} connections")
+    for name, taken in zip(contenders, best, strict=True):
+        print(f"{name:<14}{1e6 * taken / STEPS:8.2f} us a step {taken / best[0]:8.2f} x Headway's")
+
+
+if __name__ == "__main__":
+    main()

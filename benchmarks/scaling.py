@@ -1,0 +1,112 @@
+"""How time and memory grow with the input, and with the workers. Each job is the real command, in its own process.
+
+    python -m benchmarks.scaling
+
+It needs a POSIX system, and takes a few minutes.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import headway
+from benchmarks.masters import seconds
+from benchmarks.recordings import FOLDER, bench
+from headway.campaign import sampling
+from headway.campaign.campaign import load_campaign
+from headway.campaign.evaluation import Batch, Evaluator, Kit
+from headway_scenarios.files import scenario_text
+from headway_scenarios.judging import JUDGED
+
+WORK = FOLDER / "scaling"
+COMMON = ("--fmus", FOLDER, "--out", WORK / "out")
+Job = Callable[[int], tuple[object, ...]]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    """Of the largest process."""
+
+
+def cost(*words: object) -> Cost:
+    start, command = time.perf_counter(), [sys.executable, "-m", "headway", *map(str, words)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) != 0:
+        raise RuntimeError(f"{' '.join(command)} failed")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def written(name: str, text: str) -> Path:
+    WORK.mkdir(parents=True, exist_ok=True)
+    (WORK / name).write_text(text)
+    return WORK / name
+
+
+def log_of(rows: int) -> tuple[object, ...]:
+    lines = (f"{n / 100},{6 + 4 * np.sin(n / 500):.3f}\n" for n in range(rows))
+    return "replay", written("log.csv", "t,v\n" + "".join(lines)), "--time", "t", "--lead-speed", "v", *COMMON
+
+
+def run_lasting(duration: int) -> tuple[object, ...]:
+    text = f"duration = {duration}\nego = {{ speed = 8, engage_at = 0.5 }}\nactors = [{{ gap = 15, speed = 8 }}]"
+    return "run", written("long.toml", text), *COMMON
+
+
+def grid_of(points: int) -> tuple[object, ...]:
+    text = f"duration = 8\nego.speed = 8\nactors = [{{ gap = 40 }}]\ngrid.seed = {list(range(points))}"
+    return "run", written("grid.toml", text), *COMMON
+
+
+def campaign_of(runs: int, workers: int = 2) -> tuple[object, ...]:
+    written("aeb.toml", scenario_text(headway.case("r152/6.4/m1-laden-60").but(duration=8.0)))
+    text = f'scenario = "aeb.toml"\nruns = {runs}\nvary.ego.speed = {{ min = 5, max = 16 }}'
+    return "sweep", written("campaign.toml", text), "--workers", workers, "--overwrite", *COMMON
+
+
+def overhead() -> float:
+    """Set-up and judging over stepping, for 8 s AEB runs."""
+    campaign = load_campaign(Path(str(campaign_of(300)[1])), headway.Setup())
+    worker, points = Evaluator(Kit.of(campaign, bench(), 10.0)), list(sampling.points(campaign, 0, 0))
+    runs = [worker.bench.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED) for point in points]
+    rounds = [
+        (
+            seconds(lambda: worker.run(Batch(0, 0, points))),
+            seconds(lambda: sum(not worker.bench.master.run(e) for e in runs)),
+        )
+        for _ in range(5)
+    ]
+    whole, stepping = np.min(rounds, axis=0)
+    return float((whole - stepping) / stepping)
+
+
+def main() -> None:
+    print(f"Set-up and judging: {overhead():.2f} of the stepping")
+    print(f"headway --help: {min(cost('--help').seconds for _ in range(5)):.2f} s")
+    print(f"headway verify, warm: {min(cost('verify', *COMMON).seconds for _ in range(2)):.1f} s")
+    jobs: dict[str, tuple[Job, int]] = {
+        "rows of a log": (log_of, 100_000),
+        "seconds of a scenario": (run_lasting, 3000),
+        "points of a grid": (grid_of, 1000),
+        "runs of a campaign": (campaign_of, 10_000),
+    }
+    for what, (job, size) in jobs.items():
+        small, large = cost(*job(size)), cost(*job(10 * size))
+        print(
+            f"{size} and {10 * size} {what}: {small.seconds:.1f} and {large.seconds:.1f} s, "
+            f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
+        )
+    one, two = (cost(*campaign_of(40_000, workers)).seconds for workers in (1, 2))
+    print(f"40000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
+
+
+if __name__ == "__main__":
+    main()

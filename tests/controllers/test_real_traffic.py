@@ -1,0 +1,59 @@
+"""The figures on recorded traffic and in waves, with sensor noise and delay on."""
+
+import numpy as np
+import pytest
+
+from benchmarks import open_loop, recordings, waves
+from benchmarks.baselines import Idm
+from headway_scenarios.checks.following import driving_quality
+from headway_scenarios.judging import judge_trace
+from tests.support import shared_data
+
+
+@pytest.fixture
+def quadris():
+    return shared_data("quadris") / "Combined_incidents.csv"
+
+
+def contacts(runner, scenarios):
+    results = [runner.run(scenario) for scenario in scenarios]
+    return len(results), sum(result.metrics["min_gap"] == 0.0 for result in results)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.05])
+def test_lsf_is_smoother_than_idm_behind_real_leaders(runner, step):
+    leaders, idm = recordings.ngsim_leaders(shared_data("ngsim_i80"), step), recordings.bench(lsf=Idm)
+    traces = [runner.simulate(leader) for leader in leaders]
+    assert [judge_trace(*run).explain() for run in zip(leaders, traces, strict=True)] == [""] * 45
+    ours, theirs = driving_quality(traces), driving_quality([idm.simulate(leader) for leader in leaders])
+    assert ours["rms_jerk"] <= theirs["rms_jerk"]
+    assert ours["accel_ratio"] <= 0.97 * theirs["accel_ratio"]
+    assert ours["excess_gap"] <= 0.5
+
+
+@pytest.mark.parametrize("step", [0.01, 0.05])
+def test_no_wave_is_amplified(runner, step):
+    assert waves.wave_gain(runner.bench, step) <= 1.0
+
+
+def test_a_platoon_of_ten_shrinks_a_stop_and_go_wave(runner):
+    spans = [np.ptp(speeds) for speeds in waves.platoon(runner.simulate)]
+    assert spans[10] < spans[5] < spans[0]
+
+
+def test_lsf_with_aeb_avoids_every_crash_lead_in_its_range(runner, quadris):
+    assert contacts(runner, recordings.followed(quadris)) == (129, 0)
+
+
+@pytest.mark.parametrize(("time_gap", "most"), [(1.5, 0), (1.0, 3)])
+def test_aeb_saves_an_inattentive_driver(runner, quadris, time_gap, most):
+    leads, hit = contacts(runner, recordings.inattentive(quadris, time_gap))
+    assert leads == 153
+    assert hit <= most
+
+
+@pytest.mark.parametrize(("seed", "step"), [(0, 0.01), (1, 0.01), (2, 0.05)])
+def test_aeb_is_silent_in_peoples_own_driving(setup, seed, step):
+    found = open_loop.interventions(setup.rig(), shared_data("ngsim_i80"), seed, step)
+    assert (found.files, found.brakings) == (40, 0)
+    assert found.warnings / found.hours <= 2.0
