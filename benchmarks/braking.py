@@ -25,10 +25,12 @@ def main(data: Path) -> None:
     quadris = data / "quadris" / "Combined_incidents.csv"
     for name, bench in (("AEB", recordings.bench()), ("Staged TTC", recordings.bench(aeb=StagedTtc))):
         found = open_loop.interventions(bench.rig, data / "ngsim_i80")
+        clean = open_loop.interventions(bench.rig, data / "ngsim_i80", seed=0, step=0.1)
         figures = {
             f"NGSIM open loop, {found.files} files, {found.hours:.2f} h": (
                 f"{found.brakings} brakings, {found.warnings} warnings"
             ),
+            "The same without sensor noise or delay": f"{clean.brakings} brakings, {clean.warnings} warnings",
             "QUADRIS contacts, inattentive at 1.5 s": count(bench, recordings.inattentive(quadris, 1.5)),
             "QUADRIS contacts, inattentive at 1.0 s": count(bench, recordings.inattentive(quadris, 1.0)),
             "QUADRIS contacts, under LSF": count(bench, recordings.followed(quadris)),

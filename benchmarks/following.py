@@ -9,8 +9,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks import recordings, waves
 from benchmarks.baselines import Idm
 from headway.bench.bench import Bench
@@ -49,12 +47,13 @@ def main(data: Path) -> None:
             print(f"\n{name}, {len(leaders)} leaders\n{'':14}{'LSF':>8}{'IDM':>8}{'ratio':>8}")
             lsf, baseline = row(ours, leaders), row(idm, leaders)
             for key in lsf:
-                ratio = f"{lsf[key] / baseline[key]:8.3f}" * (key in ("rms_jerk", "accel_ratio"))
+                ratio = f"{lsf[key] / baseline[key]:8.3f}" if key in ("rms_jerk", "accel_ratio") else ""
                 print(f"{key:14}{lsf[key]:8.3f}{baseline[key]:8.3f}{ratio}")
     for name, bench in (("LSF", ours), ("IDM", idm)):
         gains = (f"{waves.wave_gain(bench, amplitude=size):.3f} for +-{size:g} m/s" for size in (1.0, 3.0))
-        lowest = np.round([speeds.min() for speeds in waves.platoon(bench.simulate)], 2)
-        print(f"\n{name}: wave gain {', '.join(gains)}\n{name}: lowest speeds down a platoon, m/s: {lowest}")
+        speeds = waves.platoon(bench.simulate)
+        print(f"\n{name}: wave gain {', '.join(gains)}\n{name}: a platoon's swing {waves.swing(speeds):.3f}")
+        print(f"{name}: its lead goes from 0 to 10 m/s, its last car {speeds[-1].min():.2f} to {speeds[-1].max():.2f}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
     python -m benchmarks.steps
 
 Each replays what it was given in closed loop, with eight objects in view and an emergency stop. A step's time is the
-least of several replays, which leaves out the operating system's interruptions; the worst step is the greatest of those.
+least of several replays, which leaves out the operating system's interruptions; the worst is the greatest of those.
 """
 
 import ctypes

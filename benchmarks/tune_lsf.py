@@ -1,9 +1,9 @@
 """Find the figures of LSF's control law: the least jerk that keeps every other requirement.
 
-    python -m benchmarks.tune_lsf NGSIM_FOLDER [EVALUATIONS]
+    python -m benchmarks.tune_lsf NGSIM_FOLDER [GENERATIONS]
 
-Every second recording is used for tuning, and the others only to confirm. So that the result does not fit our own
-car and step, the wave gain must hold at a 50 ms step, which adds to the car's delay.
+The search starts from the present figures. Every second recording is used for tuning, and the others only to confirm.
+So that the result does not fit our own car and step, the waves run at a 50 ms step, which adds to the car's delay.
 """
 
 import dataclasses
@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, OptimizeResult, minimize
+from scipy.optimize import OptimizeResult, differential_evolution
 
 from benchmarks import waves
 from benchmarks.baselines import Idm
@@ -22,24 +22,25 @@ from headway.bench.bench import Bench
 from headway.master.master import Experiment
 from headway_controllers.lsf.ports import Tuning
 from headway_scenarios.checks.following import driving_quality
-from headway_scenarios.judging import CaseResult, judge_trace
+from headway_scenarios.judging import JUDGED, CaseResult, judge_trace
 from headway_scenarios.scenario import Scenario
 from headway_scenarios.suites import cases
 from headway_scenarios.trace import Trace
 
 GUARDS = (
-    "field/launch", "field/stop/grade0", "field/stop/grade10", "field/stop/grade-10", "field/nod", "field/late-braking", "field/cut-in", "field/phantom/0.15s",
-    "field/engage", "field/queue/inch", "field/queue/surge", "field/queue/crawl0.6", "field/step-50ms/late-braking",
-    "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
+    "field/launch", "field/stop/grade0", "field/stop/grade10", "field/stop/grade-10", "field/nod", "field/cut-in",
+    "field/late-braking", "field/step-50ms/late-braking", "field/phantom/0.15s", "field/engage", "field/queue/inch",
+    "field/queue/surge", "field/queue/crawl0.6", "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
     "iso22178/7.5/radar-13.8-brakes2.5-*-middle", "iso22178/7.6/radar-13.8-slow1.4-*-closing",
 )  # fmt: skip
 NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s")
 """These also run with other noise."""
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
-WAVES = (*((period, 1.0, 0.998) for period in (12, 20, 30, 45, 60)), (20, 3.0, 1.03), (35, 3.0, 1.03))
+WAVES = (*((period, 1.0, 0.998) for period in (12, 20, 30, 45, 60)), (20, 3.0, 1.005), (35, 3.0, 1.005))
 """Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
-CARS = 3
+POPULATION = 24
+SPREAD = 0.12
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
 START = np.array([field.default for field in FIELDS])
@@ -85,67 +86,57 @@ def spare(result: CaseResult) -> float:
     return max(min(shares), -1.0) - RESERVE
 
 
-def main(folder: Path, evaluations: int) -> None:
-    ours, idm, leaders, guards = bench(assist=True), bench(lsf=Idm), ngsim_leaders(folder), cases(*GUARDS)
-    guards += [case.but(seed=seed) for case in cases(*NOISY_GUARDS) for seed in (1, 2, 3)]
-    halves = {"tuning": leaders[::2], "confirmation": leaders[1::2]}
-    baseline = {name: driving_quality(Trial(idm, half, QUALITY).run()) for name, half in halves.items()}
-    traffic, guarding = Trial(ours, halves["tuning"], QUALITY), Trial(ours, guards)
-    swell = Trial(ours, [waves.wave(period, 0.05, 100.0, amplitude) for period, amplitude, _ in WAVES], QUALITY)
+class Problem:
+    def __init__(self, folder: Path, half: int) -> None:
+        self.ours, leaders = bench(assist=True), ngsim_leaders(folder)[half::2]
+        self.guards = cases(*GUARDS) + [case.but(seed=seed) for case in cases(*NOISY_GUARDS) for seed in (1, 2)]
+        self.idm = driving_quality(Trial(bench(lsf=Idm), leaders, QUALITY).run())
+        self.traffic, self.guarding = Trial(self.ours, leaders, QUALITY), Trial(self.ours, self.guards, JUDGED)
+        self.swell = Trial(self.ours, [waves.wave(period, 0.05, 100.0, size) for period, size, _ in WAVES], QUALITY)
 
-    @cache
-    def measure(*point: float) -> tuple[float, list[float]]:
-        figures = figures_at(point)
-        traces = traffic.run(figures)
+    def measure(self, figures: Sequence[float]) -> tuple[float, dict[str, float]]:
+        """Jerk as a share of IDM's, and what is in hand of each requirement."""
+        traces = self.traffic.run(figures)
         quality = driving_quality(traces)
-        kept = [
-            5.0 * (0.955 - quality["accel_ratio"] / baseline["tuning"]["accel_ratio"]),
-            0.49 - quality["excess_gap"],
-            min(float(trace["clearance"].min()) for trace in traces) - 2.3,
-            *(
-                5.0 * (most - waves.gain(run, period))
-                for run, (period, _, most) in zip(swell.run(figures), WAVES, strict=True)
-            ),
-            min(waves.platoon(lambda case: Trial(ours, [case], QUALITY).run(figures)[0], CARS)[-1]) - 0.15,
-            *(spare(judge_trace(*run)) for run in zip(guards, guarding.run(figures), strict=True)),
-        ]
-        return quality["rms_jerk"] / baseline["tuning"]["rms_jerk"], kept
+        platoon = waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0])
+        kept = {
+            "acceleration ratio": 5.0 * (0.952 - quality["accel_ratio"] / self.idm["accel_ratio"]),
+            "excess gap": 0.52 - quality["excess_gap"],
+            "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
+            "platoon": 0.3 * min(0.97 - waves.swing(platoon), 0.2 * (float(platoon[-1].min()) - 0.9)),
+        }
+        for trace, (period, size, most) in zip(self.swell.run(figures), WAVES, strict=True):
+            kept[f"wave of {period} s and {size} m/s"] = 5.0 * (most - waves.gain(trace, period))
+        for case, trace in zip(self.guards, self.guarding.run(figures), strict=True):
+            kept[case.id] = min(spare(judge_trace(case, trace, brief=True)), kept.get(case.id, 1.0))
+        return quality["rms_jerk"] / self.idm["rms_jerk"], kept
 
+
+problem = cache(Problem)
+"""Each process of the search loads the FMUs once."""
+
+
+def cost(point: Sequence[float], folder: Path) -> float:
+    jerk, kept = problem(folder, 0).measure(figures_at(point))
+    return jerk + sum(max(-value, 0.0) for value in kept.values())
+
+
+def main(folder: Path, generations: int) -> None:
     def show(intermediate_result: OptimizeResult) -> None:
-        if (count := measure.cache_info().currsize) % 100 == 0:
-            jerk, kept = measure(*intermediate_result.x)
-            print(
-                f"{count}: jerk {jerk:.3f}, guards {min(kept):.3f}:",
-                *named(figures_at(intermediate_result.x)),
-                flush=True,
-            )
+        print(f"{intermediate_result.fun:.4f}", *named(figures_at(intermediate_result.x)), flush=True)
 
-    found = minimize(
-        lambda point: measure(*point)[0],
-        np.zeros(len(FIELDS)),
-        method="COBYQA",
-        callback=show,
-        constraints=NonlinearConstraint(lambda point: measure(*point)[1], 0.0, np.inf),
-        options={"maxfev": evaluations, "initial_tr_radius": 0.2, "final_tr_radius": 0.002, "feasibility_tol": 0.005},
-    )
-    figures = figures_at(found.x)
-    print(*named(figures))
-    names = [
-        "acceleration ratio",
-        "excess gap",
-        "least gap",
-        *(f"wave of {period} s, {amplitude} m/s" for period, amplitude, _ in WAVES),
-        "platoon",
-        *(g.id for g in guards),
-    ]
-    print("Binding:", *(f"{n} ({v:.3f})," for n, v in zip(names, measure(*found.x)[1], strict=True) if v < 0.01))
-    for name, half in halves.items():
-        quality = driving_quality(Trial(ours, half, QUALITY).run(figures))
-        jerk, accel = (quality[key] / baseline[name][key] for key in ("rms_jerk", "accel_ratio"))
-        print(
-            f"{name}: jerk {jerk:.3f} and acceleration {accel:.3f} of IDM's, excess gap {quality['excess_gap']:.2f} m"
-        )
+    # Stops and holds make the cost too rough for methods that fit a smooth model to it.
+    random = np.random.default_rng(1)
+    population = np.vstack([np.zeros(len(FIELDS)), random.normal(0.0, SPREAD, (POPULATION - 1, len(FIELDS)))])
+    found = differential_evolution(
+        cost, [(-1.5, 1.5)] * len(FIELDS), (folder,), "randtobest1bin", generations, tol=0.0, mutation=(0.5, 0.9),
+        recombination=0.8, rng=random, callback=show, polish=False, init=population, updating="deferred", workers=-1,
+    )  # fmt: skip
+    for half, name in enumerate(("Tuning", "Confirmation")):
+        jerk, kept = problem(folder, half).measure(figures_at(found.x))
+        tight = ", ".join(f"{what} ({value:.3f})" for what, value in kept.items() if value < 0.02)
+        print(f"{name}: jerk {jerk:.3f} of IDM's. Least in hand: {tight}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 400)
+    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 50)

@@ -33,11 +33,16 @@ def wave_gain(bench: Bench, step: float = 0.01, amplitude: float = 1.0) -> float
     return max(gain(bench.simulate(wave(period, step, amplitude=amplitude)), period) for period in PERIODS)
 
 
-def platoon(simulate: Callable[[Scenario], Trace], cars: int = 10) -> list[Series]:
-    """The speeds of a lead and its followers. The lead brakes from 10 m/s at 2 m/s2, stands for 2 s, and goes on."""
-    time = np.arange(0.0, 25.0 + 5.0 * cars, 0.1)
-    speeds = [np.interp(time, (5.0, 10.0, 12.0, 19.0), (10.0, 0.0, 0.0, 10.0))]
-    for car in range(cars):
+def platoon(simulate: Callable[[Scenario], Trace]) -> list[Series]:
+    """The speeds of a lead and ten followers. Every 40 s the lead stops from 10 m/s, stands for 2 s, and goes on."""
+    time = np.arange(0.0, 100.0, 0.1)
+    speeds = [np.interp(time % 40.0, (5.0, 12.0, 14.0, 24.0), (10.0, 0.0, 0.0, 10.0))]
+    for car in range(10):
         trace = simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
         speeds.append(np.interp(time + 1.0, trace.time, trace["ego_speed"]))
     return speeds
+
+
+def swing(speeds: list[Series]) -> float:
+    """The standard deviation of the last car's speed over that of the lead's, in the last two periods."""
+    return float(np.std(speeds[-1][-800:]) / np.std(speeds[0][-800:]))

@@ -27,6 +27,7 @@ MAIN = """\
 #include "runtime.h"
 #include "{name}_model.h"
 #include "fmi2_shell.h"
+#include "fmi2_state.h"
 """
 
 
@@ -48,8 +49,7 @@ def model_sources(model: type[Model]) -> dict[str, str]:
     ]
     head = f"/* Translated from {model.__module__}.{model.__name__}. Change the Python, not this file. */\n"
     return {
-        "runtime.h": shell_file("runtime.h"),
-        "fmi2_shell.h": shell_file("fmi2_shell.h"),
+        **{name: shell_file(name) for name in ("runtime.h", "fmi2_shell.h", "fmi2_state.h")},
         f"{model.__name__}_model.h": "\n".join([head, unit.text(), *glue, ""]),
     }
 

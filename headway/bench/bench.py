@@ -134,7 +134,8 @@ class Bench:
         of_scenario: bool = False,
         own_names: bool = False,
     ) -> list[StartValue]:
-        values, problems = [], []
+        values: list[StartValue] = []
+        problems = []
         for role, name, value in settings:
             try:
                 values += self._setting(role, name, value, of_scenario, own_names)

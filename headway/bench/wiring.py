@@ -15,7 +15,7 @@ from headway_scenarios.units import factor_to, find_unit, nearest
 
 SEPARATE = ("sensor", "selector", "lsf", "aeb", "arbiter", "driver", "vehicle", "odometer", "traffic")
 COMBINED = ("sensor", "assist", "driver", "vehicle", "odometer", "traffic")
-"""The order of stepping. The sensor sees the world at the start of a step, and the traffic's ground truth at its end."""
+"""The order of stepping. The sensor sees the world at the start of a step; the ground truth is that of its end."""
 CONTROLLERS = ("lsf", "aeb")
 REQUIRED = {
     "vehicle": (("ego_speed",), ("initial_speed",), ("accel_request", "brake_command")),

@@ -127,12 +127,15 @@ class Campaign:
         return int.from_bytes(hashlib.blake2s(f"{self.seed}/{run}".encode(), digest_size=4).digest()) >> 1
 
 
-def load_campaign(path: Path, setup: Setup) -> Campaign:
-    table = validated(CampaignTable, read_toml(path, FORMAT), path)
+def load_campaign(path: Path, setup: Setup, method: Method | None = None, runs: int | None = None) -> Campaign:
+    """`method` and `runs` take the place of the file's."""
+    given = {key: value for key, value in (("method", method), ("runs", runs)) if value is not None}
+    table = validated(CampaignTable, read_toml(path, FORMAT) | given, path)
     if (table.scenario is None) == (not table.scenarios) or any(each.scenario is None for each in table.scenarios):
         raise HeadwayError(f"{path}: needs either one `scenario`, or [[scenarios]] that each have a `scenario`")
     try:
-        parts = tuple(_part(table, own, path, setup) for own in table.scenarios or [table])
+        owns = (own.model_copy(update={"runs": runs or own.runs}) for own in table.scenarios or [table])
+        parts = tuple(_part(table, own, path, setup) for own in owns)
     except HeadwayError as error:
         raise HeadwayError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     if twice := [name for name, count in Counter(" ".join(part.name.split()) for part in parts).items() if count > 1]:

@@ -41,9 +41,18 @@ def search(campaign: Campaign, evaluate: Evaluate) -> None:
         for position, check in enumerate(checks):
             random, width = np.random.default_rng([campaign.seed, number, position]), len(part.variables)
             differential_evolution(
-                _margins, [(0.0, 1.0)] * width, (number, part, check, evaluate), init=random.random((population, width)),
-                maxiter=generations - 1, atol=-1.0, tol=0.0, polish=False, rng=random, vectorized=True, updating="deferred",
-            )  # fmt: skip
+                _margins,
+                [(0.0, 1.0)] * width,
+                (number, part, check, evaluate),
+                init=random.random((population, width)),
+                maxiter=generations - 1,
+                tol=0.0,
+                atol=-1.0,  # Never done before its budget is spent.
+                polish=False,
+                rng=random,
+                vectorized=True,
+                updating="deferred",
+            )
 
 
 def _margins(shares: Series, number: int, part: Part, check: str, evaluate: Evaluate) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 
 from headway.bench.bench import Bench
 from headway.campaign import sampling, search
-from headway.campaign.campaign import Campaign, load_campaign
+from headway.campaign.campaign import Campaign, Method, load_campaign
 from headway.campaign.evaluation import Batch, Kit, columns_of
 from headway.campaign.ledger import WORST, Ledger
 from headway.campaign.pools import DaskPool, LocalPool, Pool
@@ -36,6 +36,8 @@ def sweep(
     out: str | Path,
     *,
     setup: Setup | None = None,
+    method: Method | None = None,
+    runs: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     resume: bool = False,
@@ -45,6 +47,7 @@ def sweep(
     """Run a campaign file. `out` gets runs.csv as the runs come, then summary.json, report.html and worst/*.toml.
 
     The runs go to `workers` local processes, by default one for each core, or to the dask scheduler at `scheduler`.
+    `method` and `runs`, which is for each scenario, take the place of the file's.
     """
     if (resume and overwrite) or (workers is not None and scheduler):
         raise HeadwayError(
@@ -53,10 +56,11 @@ def sweep(
     if workers is not None and not 1 <= workers <= 1024:
         raise HeadwayError(f"the workers must be from 1 to 1024, not {workers}")
     setup = setup or Setup()
-    plan, bench = load_campaign(Path(campaign), setup), Bench(setup.rig())
+    plan, bench = load_campaign(Path(campaign), setup, method, runs), Bench(setup.rig())
     _check(campaign, plan, bench)
     kit = Kit.of(plan, bench, setup.timeout)
-    origin = provenance(command_line("sweep", campaign, *setup.flags()), bench, edition=plan.edition)
+    flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *setup.flags()]
+    origin = provenance(command_line("sweep", campaign, *flags), bench, edition=plan.edition)
     with Ledger(Path(out), columns_of(plan)) as ledger:
         with closing(DaskPool(kit, scheduler) if scheduler else LocalPool(kit, workers)) as pool:
             ledger.begin(_identity(plan, bench, origin), resume, overwrite)

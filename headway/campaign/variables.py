@@ -115,7 +115,8 @@ class Spread:
 
     @property
     def _edges(self) -> NDArray[np.float64]:
-        return np.linspace(*(self.at(share) for share in ((0.001, 0.999) if self.normal else (0.0, 1.0))), BINS + 1)
+        tail = 0.001 if self.normal else 0.0
+        return np.linspace(self.at(tail), self.at(1.0 - tail), BINS + 1)
 
     def labels(self) -> list[str]:
         """The middle of each bin."""

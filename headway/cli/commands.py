@@ -50,7 +50,7 @@ def build(
     platform: Annotated[
         list[str] | None,
         Option(
-            help="all, linux64, win64, darwin64, aarch64-linux or aarch64-darwin; may be repeated. By default this host."
+            help="all, linux64, win64, darwin64, aarch64-linux or aarch64-darwin; repeatable. By default this host."
         ),
     ] = None,
 ) -> None:
@@ -154,6 +154,10 @@ def sweep(
     setup: "headway.Setup",
     campaign: Annotated[Path, Argument(metavar="CAMPAIGN.toml")],
     out: Out = Path("build/sweep"),
+    method: Annotated[
+        Literal["grid", "random", "sobol", "search"] | None, Option(help="In the place of the file's.")
+    ] = None,
+    runs: Annotated[int | None, Option(help="Of each scenario, in the place of the file's.", metavar="N")] = None,
     workers: Annotated[int | None, Option(help="Local processes. By default one for each core.", metavar="N")] = None,
     scheduler: Annotated[str | None, Option(help="Run on dask.distributed instead.", metavar="ADDRESS")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the campaign that is in DIR.")] = False,
@@ -162,8 +166,8 @@ def sweep(
     """Run a Monte Carlo campaign, or search for the worst case."""
     with terminal.progress() as told:
         summary = headway.sweep(
-            campaign, out, setup=setup, workers=workers, scheduler=scheduler, resume=resume, overwrite=overwrite,
-            progress=told,
+            campaign, out, setup=setup, method=method, runs=runs, workers=workers, scheduler=scheduler, resume=resume,
+            overwrite=overwrite, progress=told,
         )  # fmt: skip
     terminal.show_campaign(summary)
     raise typer.Exit(summary.exit_status)

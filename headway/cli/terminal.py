@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from headway.campaign.summary import Summary
+    from headway.campaign.summary import PartSummary, Summary
     from headway.results.comparison import Comparison
     from headway.results.model import Results
 
@@ -105,7 +105,8 @@ def show_campaign(summary: "Summary") -> None:
     reasons = ((part.name, reason, count) for part in parts for reason, count in part.reasons.most_common(5))
     _table(("Scenario", "Did not pass", "Runs"), reasons)
     _table(("UN R152 6.10", "Chance of passing"), ((f"M1 {chance.mark}", chance) for chance in summary.chances()))
-    named = [*((part.name, part) for part in parts), *[("All", summary)] * (len(parts) > 1)]
+    named: list[tuple[str, PartSummary | Summary]] = [(part.name, part) for part in parts]
+    named += [("All", summary)] * (len(parts) > 1)
     rows = ((name, of.failures, summary.interval(of.failures), of.contacts.count, of.errors) for name, of in named)
     _table(("Scenario", "Failed", "95 % interval", "Contacts", "Not judged"), rows, len(named))
     for what, name in (("Runs", "runs.csv"), ("Worst cases", "worst"), ("Report", "report.html")):

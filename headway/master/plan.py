@@ -9,7 +9,7 @@ from typing import Literal
 from headway.master.system import System, Terminal
 
 Scheme = Literal["gauss-seidel", "jacobi"]
-"""Gauss-Seidel steps the FMUs in turn, each on the newest outputs. Jacobi steps all on the outputs of the step before."""
+"""Gauss-Seidel steps the FMUs in turn, each on the newest outputs. Jacobi steps all on those of the step before."""
 
 TYPES = ("Real", "Integer", "Boolean")
 

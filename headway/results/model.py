@@ -10,7 +10,13 @@ from headway_scenarios.approval import Approval
 from headway_scenarios.checks import Check
 from headway_scenarios.judging import CaseResult, Status
 
-STANDARDS = {"iso22178": "ISO 22178", "r152": "UN R152", "ncap": "Euro NCAP grids", "field": "Field cases"}
+STANDARDS = {
+    "iso22178": "ISO 22178",
+    "r152": "UN R152",
+    "ncap": "Euro NCAP grids",
+    "field": "Field cases",
+    "replay": "Recorded leaders",
+}
 Finding = tuple[CaseResult, Check]
 
 

@@ -51,7 +51,9 @@ class _Check(BaseModel):
 
     def restored(self) -> Check:
         below = (self.value or 0.0) <= (self.limit or 0.0)
-        return Check(**dict(self) | {"relation": self.relation or ("<=" if below == bool(self.passed) else ">=")})
+        values = dict(self)
+        values["relation"] = self.relation or ("<=" if below == bool(self.passed) else ">=")
+        return Check(**values)
 
 
 class _Case(BaseModel):
@@ -69,7 +71,8 @@ class _Case(BaseModel):
     def restored(self) -> CaseResult:
         """A verdict that its checks do not explain, as in a file from another tool, becomes a check of its own."""
         values = {name: value for name, value in self if name != "passed"}
-        case = CaseResult(**values | {"checks": tuple(check.restored() for check in self.checks)})
+        values["checks"] = tuple(check.restored() for check in self.checks)
+        case = CaseResult(**values)
         stated = Check("", "verdict", None, "<=", None, "", self.passed, "as the file states it")
         return case if case.passed == self.passed else dataclasses.replace(case, checks=(*case.checks, stated))
 

@@ -169,7 +169,7 @@ class Vehicle(Model):
         return Forces(min(drive, traction, p.power / (p.mass * max(speed, 1.0))), brake)
 
     def roll(self, forces: Forces) -> float:
-        """Advance the speed, and return the distance covered. Brakes and resistance stop the car but never reverse it."""
+        """Advance the speed, and return the distance covered. Brakes and resistance never reverse the car."""
         out = self.outputs
         speed = out.ego_speed
         push = forces.drive - self.slope_pull

@@ -54,7 +54,7 @@ def dotted(table: Any, origin: str, leaf_keys: Iterable[str] = ()) -> dict[str, 
     """
     if not isinstance(table, dict):
         raise HeadwayError(f"{origin}: must be a table")
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in table.items():
         nested = isinstance(value, dict) and value and value.keys().isdisjoint(leaf_keys)
         inner = dotted(value, origin, leaf_keys) if nested else {"": value}

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Series = NDArray[np.float64]
+Series = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 
 NO_COLLISION = 99.0
@@ -73,7 +74,8 @@ def _accel(trace: Trace) -> Series:
     speed, reach = trace["ego_speed"], trace.samples(0.05)
     index = np.arange(len(speed))
     before, after = np.maximum(index - reach, 0), np.minimum(index + reach, len(speed) - 1)
-    return (speed[after] - speed[before]) / (np.maximum(after - before, 1) * trace.step)
+    accel: Series = (speed[after] - speed[before]) / (np.maximum(after - before, 1) * trace.step)
+    return accel
 
 
 def _clearance(trace: Trace) -> Series:

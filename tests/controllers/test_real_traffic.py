@@ -1,6 +1,5 @@
 """The figures on recorded traffic and in waves, with sensor noise and delay on."""
 
-import numpy as np
 import pytest
 
 from benchmarks import open_loop, recordings, waves
@@ -37,8 +36,7 @@ def test_no_wave_is_amplified(runner, step):
 
 
 def test_a_platoon_of_ten_shrinks_a_stop_and_go_wave(runner):
-    spans = [np.ptp(speeds) for speeds in waves.platoon(runner.simulate)]
-    assert spans[10] < spans[5] < spans[0]
+    assert waves.swing(waves.platoon(runner.simulate)) < 1.0
 
 
 def test_lsf_with_aeb_avoids_every_crash_lead_in_its_range(runner, quadris):

@@ -41,7 +41,8 @@ def runs(summary):
 
 
 def test_a_grid_runs_every_point_and_pandas_opens_the_results(sweep):
-    text = 'method = "grid"\nruns = 2\n[vary]\nego.speed = ["36 km/h", 15]\nroad.friction = { min = 0.3, max = 0.9, steps = 3 }'
+    text = 'method = "grid"\nruns = 2\n[vary]\nego.speed = ["36 km/h", 15]\n'
+    text += "road.friction = { min = 0.3, max = 0.9, steps = 3 }"
     summary = sweep('name = "=1+1, <b>"\n' + WALL + text)
     table = package("pandas").read_csv(summary.folder / "runs.csv")
     assert table.groupby(["ego.speed", "road.friction"]).size().to_dict() == {

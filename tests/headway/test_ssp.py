@@ -111,7 +111,9 @@ SYSTEM = """<SystemStructureDescription xmlns="http://ssp-standard.org/SSP1/Syst
   </Connection>
  </Connections>
 </System></SystemStructureDescription>"""
-VALUES = '<ParameterSet><Parameters><Parameter name="v0"><Real value="18" unit="km/h"/></Parameter></Parameters></ParameterSet>'
+VALUES = """<ParameterSet><Parameters>
+ <Parameter name="v0"><Real value="18" unit="km/h"/></Parameter>
+</Parameters></ParameterSet>"""
 
 
 @pytest.fixture
@@ -160,24 +162,25 @@ def test_all_that_is_unsupported_is_named_at_once(pack):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [({}, "no stop time"), ({"stop_time": -1}, "stop time"), ({"stop_time": 1, "output_interval": 0.015}, "whole number"),
-     ({"stop_time": 1, "step": 0}, "above 0"), ({"stop_time": 1e7}, "longer --output-interval")],
-)  # fmt: skip
+    [
+        ({}, "no stop time"),
+        ({"stop_time": -1}, "stop time"),
+        ({"stop_time": 1, "output_interval": 0.015}, "whole number"),
+        ({"stop_time": 1, "step": 0}, "above 0"),
+        ({"stop_time": 1e7}, "longer --output-interval"),
+    ],
+)
 def test_impossible_times_are_refused(pack, arguments, message):
     with pytest.raises(HeadwayError, match=message):
         headway.simulate(pack(SYSTEM), **arguments)
 
 
 def test_a_foreign_fmu_runs_in_a_child_process(pack, unruly, tmp_path):
-    text = (
-        SYSTEM.replace('"ego_x"', '"accel_request"')
-        .replace('factor="0.5"', 'factor="2"')
-        .replace(
-            "</Connectors>\n  </Component>",
-            '</Connectors><ParameterBindings><ParameterBinding><ParameterValues><ParameterSet><Parameters><Parameter name="vice">'
-            '<Integer value="1"/></Parameter></Parameters></ParameterSet></ParameterValues></ParameterBinding></ParameterBindings></Component>',
-        )
-    )
+    crashing = """</Connectors><ParameterBindings><ParameterBinding><ParameterValues><ParameterSet><Parameters>
+    <Parameter name="vice"><Integer value="1"/></Parameter>
+    </Parameters></ParameterSet></ParameterValues></ParameterBinding></ParameterBindings></Component>"""
+    text = SYSTEM.replace('"ego_x"', '"accel_request"').replace('factor="0.5"', 'factor="2"')
+    text = text.replace("</Connectors>\n  </Component>", crashing)
     ssp = rezipped(pack(text), tmp_path / "b.ssp", {"resources/Odometer.fmu": unruly.read_bytes()})
     assert len(headway.simulate(ssp, 0.5).time) == 51
     with pytest.raises(HeadwayError, match=r"\(trip\) crashed"):

@@ -1,4 +1,4 @@
-"""The regulation's tables and its rule 6.10, against values written out by hand from its text."""
+"""The regulation's tables and its rule 6.10, against values that are written out here."""
 
 import random
 from dataclasses import replace
@@ -79,10 +79,13 @@ def test_the_repeat_rule_and_the_quotas(clause, mark, failing, expected):
 
 
 def test_verify_repeats_a_setup_that_failed_once(setup):
-    # With a warning of just 0.8 s, the noise decides.
-    marginal = replace(setup, settings={"aeb.warning_lead": 0.8})
+    marginal = replace(setup, settings={"sensor.dropout_rate": 1.0, "sensor.dropout_duration": 0.4})
     results = headway.verify("r152/6.4/*-60", "r152/6.4/*-60/run2", setup=marginal)
-    split = {c.id for c in results.cases if c.id == c.tags.get("setup") and c.passed != results[f"{c.id}/run2"].passed}
+    split = {
+        c.id
+        for c in results.cases
+        if c.id == c.tags.get("setup") and approval.outcome(c) != approval.outcome(results[f"{c.id}/run2"])
+    }
     assert split
     assert {case.id.removesuffix("/repeat") for case in results.cases if case.id.endswith("/repeat")} == split
 

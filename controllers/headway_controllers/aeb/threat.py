@@ -12,7 +12,7 @@ from headway_fmu import TICK, maths, part
 BRIDGE = 0.12
 """Seconds of dropout that are bridged by prediction."""
 BLIND_ZONE = 4.0
-"""Metres. A target that is lost nearer than this, in our way, has not gone: the poorest sensor ranges nothing nearer."""
+"""Metres. A target lost nearer than this, in our way, has not gone: the poorest sensor ranges nothing nearer."""
 LONGEST_BLIND = 1.5
 ACCEL_NOISE = 0.8
 """m/s2. Estimated braking of the target below this is noise; from twice this it is believed in full."""

@@ -8,19 +8,25 @@ from headway_controllers.lsf.ports import Calibration
 from headway_controllers.tracking import Lead
 from headway_fmu import TICK, maths
 
-FAST = 9.0
+FAST = 11.0
 """m/s at which the gains reach their `fast` values."""
 NOMINAL_TIME_GAP = 1.5
 RESPONSE_TIME = 0.3
 """Seconds from a request to its effect, for planning a stop."""
-BRAKE_SCALE = 6.0
-"""m/s2 toward which the gap law's braking levels off."""
+STRONGEST = 6.0
+"""m/s2 toward which the gap law levels off."""
 NEAR = 6.0
 """Metres beyond the set gap within which the lead's speed counts in full."""
 LEAD_AT_REST = 0.15
 """m/s"""
 FINAL_SPEED = 1.0
 """m/s. Below it, behind a lead at rest, the stop is planned; a gap law alone would creep up for ever."""
+ROLL_UP_SPEED = 0.8
+ROLL_UP_GAIN = 0.6
+"""m/s and 1/s"""
+CRAWL = 0.15
+NEAR_ENOUGH = 0.4
+"""m/s and m. Slower than the first, and within the second of the set gap, we stop where we are."""
 SOFTEST_STOP = 0.15
 FIRMEST_STOP = 0.55
 """m/s2 at the moment of stopping: enough to stop for certain, too little to nod heads."""
@@ -29,8 +35,6 @@ SPEED_RESERVE = 0.08
 TOP_SPEED_GAIN = 0.5
 URGENT_SMOOTHING = 0.05
 URGENT_JERK = 8.0
-RELEASE_RATE = 1.0
-"""1/s"""
 
 
 @dataclass(frozen=True)
@@ -58,14 +62,10 @@ def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float
 
 
 def ease(request: float, goal: float, urgency: float, p: Calibration) -> float:
-    """The request of the next tick. Small changes pass quickly, which keeps a platoon stable; large ones are spread."""
-    time = p.brake_smoothing if request < 0.0 else p.drive_smoothing
-    if goal > request:
-        # Brakes that are no longer needed come off faster than drive builds up.
-        most = p.rising_jerk + RELEASE_RATE * max(-request, 0.0)
-    else:
-        time = maths.blend(urgency, 0.0, time, 1.0, URGENT_SMOOTHING)
-        most = maths.blend(urgency, 0.0, p.falling_jerk, 1.0, URGENT_JERK)
+    """The request of the next tick. Only more braking is ever urgent."""
+    haste = urgency if goal < request else 0.0
+    time = maths.blend(haste, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING)
+    most = maths.blend(haste, 0.0, p.comfort_jerk, 1.0, URGENT_JERK)
     return request + level_off((goal - request) / time, most) * TICK
 
 
@@ -82,20 +82,19 @@ def level_off(value: float, scale: float) -> float:
 
 def keep_gap(lead: Lead, trend: float, speed: float, time_gap: float, p: Calibration) -> float:
     error = lead.gap - p.standstill_gap - time_gap * speed
-    error = level_off(error, p.surplus_scale if error > 0.0 else p.deficit_scale)
+    error = level_off(error, p.surplus_scale) if error > 0.0 else p.deficit_weight * level_off(error, p.deficit_scale)
     # A shorter time gap leaves less room to absorb a wave, so the gains rise with it.
     tightness = NOMINAL_TIME_GAP / time_gap
     gap_gain = maths.blend(speed, 0.0, p.gap_gain_slow, FAST, p.gap_gain_fast) * tightness
     speed_gain = maths.blend(speed, 0.0, p.speed_gain_slow, FAST, p.speed_gain_fast) * tightness
-    trend_gain = maths.blend(speed, 0.0, p.trend_gain_slow, FAST, p.trend_gain_fast)
-    trend_gain *= 1.0 if trend > 0.0 else p.falling_trend_share
+    trend_gain = p.rising_trend_gain if trend > 0.0 else p.falling_trend_gain
     # A lead far ahead is no reason yet to match its speed.
     nearness = min((p.standstill_gap + time_gap * speed + NEAR) / max(lead.gap, 1.0), 1.0)
     faster = level_off(lead.speed - speed, p.opening_scale if lead.speed > speed else p.closing_scale)
     # Spare gap is made up at leisure: the faster we already close it, the less it draws us on.
     draw = gap_gain * error / (1.0 + p.overspeed_gain * max(-faster, 0.0)) if error > 0.0 else gap_gain * error
     wish = draw + (speed_gain * faster + trend_gain * level_off(trend, p.trend_scale)) * nearness
-    return level_off(wish, p.drive_scale if wish > 0.0 else BRAKE_SCALE)
+    return level_off(wish, STRONGEST)
 
 
 def keep_under_top_speed(speed: float, accel: float, p: Calibration) -> float:
@@ -103,10 +102,13 @@ def keep_under_top_speed(speed: float, accel: float, p: Calibration) -> float:
 
 
 def stop(to_go: float, speed: float, comfortable: float, need: float) -> float:
-    """The last metres: roll up under the gap law until a gentle, steady deceleration ends at the set gap."""
+    """The last metres: roll up until a gentle, steady deceleration ends at the set gap."""
     room = to_go - speed * RESPONSE_TIME
-    if room > 0.15 + speed * speed / (2.0 * SOFTEST_STOP):
-        return comfortable
+    worth_rolling = speed > CRAWL or room > NEAR_ENOUGH
+    if worth_rolling and room > 0.15 + speed * speed / (2.0 * SOFTEST_STOP):
+        # The gap law alone would slow to a crawl on the way.
+        pace = math.sqrt(2.0 * SOFTEST_STOP * (room - 0.15))
+        return max(comfortable, ROLL_UP_GAIN * (min(pace, ROLL_UP_SPEED) - speed) - SOFTEST_STOP * speed / pace)
     steady = speed * speed / (2.0 * max(room + 0.1, 0.02))
     firmest = FIRMEST_STOP + max(speed - 0.3, 0.0) * min(need, 3.0)
     return -maths.clamp(steady, SOFTEST_STOP, firmest)

@@ -12,9 +12,11 @@ BRIDGE = 0.12
 BLIND_ZONE = 2.5
 """Metres: d0, and an allowance for noise. A target lost nearer than this has not gone."""
 LONGEST_BLIND = 3.0
-DEPARTURE_GAP = 0.3
+DEPARTURE_GAP = 0.22
 DEPARTURE_SPEED = 0.2
+CLEAR_GAP = 1.2
 RANGE_SMOOTHING = 0.25
+TREND_TIME = 0.06
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Quarry:
     range_at_rest: float = 0.0
     recent_speed: float = 0.0
     trend: float = 0.0
-    """m/s2. It is later than the tracker's acceleration, and far quieter."""
+    """m/s2: how the estimate of its speed moves. Unlike the tracker's acceleration, it is 0 for a lead at rest."""
 
     @property
     def exists(self) -> bool:
@@ -43,7 +45,7 @@ class Quarry:
         """Range and speed both say that the lead has moved off, or it has already opened a clear gap."""
         opened = self.plain_range - self.range_at_rest
         moving = opened > DEPARTURE_GAP and self.tracker.lead.speed > DEPARTURE_SPEED
-        return self.ranged and (moving or opened > 4.0 * DEPARTURE_GAP)
+        return self.ranged and (moving or opened > CLEAR_GAP)
 
     def forget(self) -> None:
         self.tracker.forget()
@@ -61,7 +63,7 @@ class Quarry:
             self.has_moved = False
             self.plain_range = now.range
             self.recent_speed = tracker.lead.speed
-        self.trend = (tracker.lead.speed - self.recent_speed) / p.trend_time
+        self.trend = (tracker.lead.speed - self.recent_speed) / TREND_TIME
         self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
         self.has_moved = self.has_moved or tracker.lead.speed > max(1.0, 0.1 * speed)

@@ -23,9 +23,14 @@ def jerk_limit(speed: Series) -> Series:
     return np.interp(speed, (5.0, 20.0), (5.0, 2.5))
 
 
+def accel_limit(speed: Series) -> Series:
+    """The scan reads 4 or 2 m/s2 at low speed. This is the stricter."""
+    return np.full_like(speed, 2.0)
+
+
 def _any_within(flags: Flags, samples: int) -> Flags:
     """Whether a flag is set at each sample or in the `samples` before it."""
-    total = np.cumsum(flags)
+    total = np.cumsum(flags, dtype=np.int64)
     total[samples + 1 :] -= total[: max(len(total) - samples - 1, 0)].copy()
     return total > 0
 
@@ -63,7 +68,7 @@ def _worst(trace: Trace, what: Literal["decel", "jerk", "accel"]) -> Measured:
     if note:
         speed = rise = np.zeros(1)
     values = rise if what == "accel" else -rise
-    limits = {"decel": decel_limit, "jerk": jerk_limit, "accel": lambda v: np.full_like(v, 2.0)}[what](speed)
+    limits = {"decel": decel_limit, "jerk": jerk_limit, "accel": accel_limit}[what](speed)
     worst = int(np.argmin(limits - values))
     return Measured(values[worst], unit, at_most=limits[worst], note=note)
 

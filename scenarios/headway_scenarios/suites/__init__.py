@@ -7,12 +7,21 @@ from itertools import chain
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.r152_tables import Edition
 from headway_scenarios.scenario import Scenario
-from headway_scenarios.suites import false_reactions, field, iso_behaviour, iso_tests, ncap, r152_behaviour, r152_tests
+from headway_scenarios.suites import (
+    false_reactions,
+    field,
+    iso_behaviour,
+    iso_handover,
+    iso_tests,
+    ncap,
+    r152_behaviour,
+    r152_tests,
+)
 from headway_scenarios.units import nearest
 
 EDITIONS: tuple[Edition, ...] = ("02", "01-draft")
 SUITES: dict[str, Callable[[Edition], Iterable[Scenario]]] = {
-    "iso22178": lambda _: chain(iso_tests.cases(), iso_behaviour.cases()),
+    "iso22178": lambda _: chain(iso_tests.cases(), iso_behaviour.cases(), iso_handover.cases()),
     "r152": lambda edition: chain(r152_tests.cases(edition), r152_behaviour.cases(), false_reactions.cases()),
     "ncap": lambda _: ncap.cases(),
     "field": lambda _: field.cases(),

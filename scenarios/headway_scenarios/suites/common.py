@@ -58,8 +58,8 @@ def act(
 
 
 def crossing(
-    type: ActorType, side: Side, speed: float, *, meets_at: float, gap: float = 0.0, offset: float = 0.0, run_up: float = 0.0,
-    starts_at: float = 0.0, **rest: Any,
+    type: ActorType, side: Side, speed: float, *, meets_at: float, gap: float = 0.0, offset: float = 0.0,
+    run_up: float = 0.0, starts_at: float = 0.0, **rest: Any,
 ) -> Actor:  # fmt: skip
     """A target from `side` whose centre is at `offset` at the time `meets_at`. It gathers speed for `run_up` s."""
     motion = {"speeds": ((starts_at, 0.0), (starts_at + run_up, speed))} if run_up else {"speed": speed}

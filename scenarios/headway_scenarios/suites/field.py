@@ -27,7 +27,7 @@ from headway_scenarios.suites.common import (
 STEPS_MS = (1, 20, 50)
 """Beside the usual 10."""
 STOP_FROM_8 = stopping(8.0, 2.0, 1.5)
-NO_WARNING = [Silent(clause=OURS), Never(name="takeover warning", condition="lsf_takeover_warning")]
+NO_WARNING: list[Expectation] = [Silent(clause=OURS), Never(name="takeover warning", condition="lsf_takeover_warning")]
 
 
 def cases() -> Iterator[Scenario]:
@@ -84,7 +84,7 @@ def _standstill() -> Iterator[Scenario]:
             name="request in the first 3 s",
             signal="lsf_accel_request",
             since=f"{go} + 0.1",
-            until=f"{go} + 3.1",
+            until=f"{FOLLOWING} + 3.0",
             at_least=0.0,
         )
         yield _case(
@@ -131,7 +131,7 @@ def _queues() -> Iterator[Scenario]:
         ]
 
     for speed in (0.3, 0.6, 1.2):
-        steady = [
+        steady: list[Expectation] = [
             Signal(name="bobbing", signal="ego_speed", statistic="span", since=5.0, at_most=0.15),
             Always(name="not following", condition=FOLLOWING, since=1.0),
         ]

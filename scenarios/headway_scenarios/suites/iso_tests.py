@@ -1,4 +1,4 @@
-"""ISO 22178's tests 7.3 to 7.7, at the ends and the middle of each range, and under each reading of an unclear figure."""
+"""ISO 22178's tests 7.3 to 7.7, at the ends and the middle of each range, under each reading of an unclear figure."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -61,7 +61,7 @@ def _detection_zone() -> Iterator[Scenario]:
             cross_section=3.0,
             lidar_coefficient=coefficient,
             **size,
-        )  # type: ignore[arg-type]
+        )
         seen = "lsf_target_detected" + " and lsf_target_valid" * (gap > 4.0)
         expect = [Delay(clause="ISO 22178 7.3", name="time until detected", since=0.5, until=seen, at_most=2.0)]
         yield scenario(
@@ -75,7 +75,7 @@ def _detection_zone() -> Iterator[Scenario]:
 
 
 def _discrimination() -> Iterator[Scenario]:
-    """We keep up to 0.5 m toward the other car. The speeds read as v_end - 3 or - 5 m/s, and v_end as v_max or below."""
+    """We keep up to 0.5 m toward the other car. The speed reads as v_end - 3 or - 5 m/s; v_end as v_max or less."""
     layouts = {"tight": (3.25, 2.0, 0.5), "middle": (3.5, 1.7, 0.0), "loose": (3.75, 1.4, -0.5)}
     for sensor, layout, side, share, slower, time_gap in product(
         TECHNOLOGIES, layouts, SIDES, (0.9, 1.0), (3, 5), TIME_GAPS

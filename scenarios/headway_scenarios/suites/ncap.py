@@ -19,7 +19,7 @@ def cases() -> Iterator[Scenario]:
     yield from _crossings()
     for name, type, pace, lowest in (("cpla", "adult", 5, 20), ("cbla", "bicycle", 15, 25)):
         for speed in range(lowest, 65, 5):
-            actor = Actor(type=type, gap=kmh(speed - pace) * MEETING, speed=kmh(pace))  # type: ignore[arg-type]
+            actor = Actor(type=type, gap=kmh(speed - pace) * MEETING, speed=kmh(pace))
             yield _case(name, f"{speed}", f"{type.title()} ahead in our direction", speed, True, actor)
 
 

@@ -70,7 +70,7 @@ def _failures() -> Iterator[Scenario]:
                 Never(clause="R152 5.1.4.1", name="lamp without a failure", condition=LAMP, since=2.1, until=4.0),
                 Always(clause="R152 5.1.4.1", name="lamp dark", condition=LAMP, since=4.0 + AT_ONCE),
             ],
-            act(fault, 4.0),  # type: ignore[arg-type]
+            act(fault, 4.0),
         )
     # Above 10 km/h for 9 s, then below for 6 s, then above again: 15 s in total are reached at about 21 s.
     interrupted = Ego(speed=kmh(15), speeds=((8.5, kmh(15)), (9.5, kmh(5)), (14.5, kmh(5)), (15.5, kmh(15))))
@@ -149,14 +149,14 @@ def _interruption() -> Iterator[Scenario]:
         [avoided],
         act("turn_indicator", 0.0),
     )
-    climbing = {"road": {"grade": 0.3}, "speed_kmh": 30.0}
     yield _approach(
         "5.3/steady-full-pedal",
         "A steady accelerator is no action, however far down",
         [avoided],
         act("accelerator_pedal", 0.0, 0.9),
-        **climbing,
-    )  # type: ignore[arg-type]
+        road={"grade": 0.3},
+        speed_kmh=30.0,
+    )
     yield _approach(
         "5.2.1.2/weak-driver",
         "A driver who brakes too weakly is helped",

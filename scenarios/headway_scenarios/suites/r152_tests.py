@@ -1,4 +1,4 @@
-"""UN R152's warning and activation tests, 6.4 to 6.7, at every speed of its tables and at the limits of its tolerances."""
+"""UN R152's warning and activation tests, 6.4 to 6.7, at every speed of its tables and at its tolerances' limits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,0 +1,1 @@
+"""The manual. `generate` writes the pages that follow from the code."""
