@@ -51,9 +51,11 @@ def main(data: Path) -> None:
                 print(f"{key:14}{lsf[key]:8.3f}{baseline[key]:8.3f}{ratio}")
     for name, bench in (("LSF", ours), ("IDM", idm)):
         gains = (f"{waves.wave_gain(bench, amplitude=size):.3f} for +-{size:g} m/s" for size in (1.0, 3.0))
-        speeds = waves.platoon(bench.simulate)
-        print(f"\n{name}: wave gain {', '.join(gains)}\n{name}: a platoon's swing {waves.swing(speeds):.3f}")
-        print(f"{name}: its lead goes from 0 to 10 m/s, its last car {speeds[-1].min():.2f} to {speeds[-1].max():.2f}")
+        print(f"\n{name}: wave gain {', '.join(gains)}")
+        for abrupt in (False, True):
+            speeds = waves.platoon(bench.simulate, abrupt)
+            last = f"the tenth car from {speeds[-1].min():.1f} to {speeds[-1].max():.1f} m/s"
+            print(f"{name}: {'abrupt' if abrupt else 'smooth'} stop-and-go, swing {waves.swing(speeds):.3f}, {last}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Find the figures of LSF's control law: the least jerk that keeps every other requirement.
 
-    python -m benchmarks.tune_lsf NGSIM_FOLDER [GENERATIONS]
+    python -m benchmarks.tune_lsf NGSIM_FOLDER [ROUNDS]
 
 The search starts from the present figures. Every second recording is used for tuning, and the others only to confirm.
 So that the result does not fit our own car and step, the waves run at a 50 ms step, which adds to the car's delay.
@@ -9,11 +9,10 @@ So that the result does not fit our own car and step, the waves run at a 50 ms s
 import dataclasses
 import sys
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import OptimizeResult, differential_evolution
+from scipy.optimize import linprog
 
 from benchmarks import waves
 from benchmarks.baselines import Idm
@@ -25,7 +24,7 @@ from headway_scenarios.checks.following import driving_quality
 from headway_scenarios.judging import JUDGED, CaseResult, judge_trace
 from headway_scenarios.scenario import Scenario
 from headway_scenarios.suites import cases
-from headway_scenarios.trace import Trace
+from headway_scenarios.trace import Series, Trace
 
 GUARDS = (
     "field/launch", "field/stop/grade0", "field/stop/grade10", "field/stop/grade-10", "field/nod", "field/cut-in",
@@ -39,8 +38,9 @@ RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
 WAVES = (*((period, 1.0, 0.998) for period in (12, 20, 30, 45, 60)), (20, 3.0, 1.005), (35, 3.0, 1.005))
 """Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
-POPULATION = 24
-SPREAD = 0.12
+NUDGE = 0.08
+RADII = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22)
+"""Shares of each figure."""
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
 START = np.array([field.default for field in FIELDS])
@@ -66,7 +66,7 @@ class Trial:
         return [self.bench.record(tuned(experiment)) for experiment in self.experiments]
 
 
-def figures_at(point: Sequence[float]) -> list[float]:
+def figures_at(point: Series) -> list[float]:
     """The search moves in shares of each figure."""
     return [float(figure) for figure in np.clip(START * np.exp(point), LOW, HIGH)]
 
@@ -100,10 +100,10 @@ class Problem:
         quality = driving_quality(traces)
         platoon = waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0])
         kept = {
-            "acceleration ratio": 5.0 * (0.952 - quality["accel_ratio"] / self.idm["accel_ratio"]),
-            "excess gap": 0.52 - quality["excess_gap"],
+            "acceleration ratio": 5.0 * (0.956 - quality["accel_ratio"] / self.idm["accel_ratio"]),
+            "excess gap": 0.53 - quality["excess_gap"],
             "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
-            "platoon": 0.3 * min(0.97 - waves.swing(platoon), 0.2 * (float(platoon[-1].min()) - 0.9)),
+            "platoon": 0.5 * (0.98 - waves.swing(platoon)),
         }
         for trace, (period, size, most) in zip(self.swell.run(figures), WAVES, strict=True):
             kept[f"wave of {period} s and {size} m/s"] = 5.0 * (most - waves.gain(trace, period))
@@ -112,31 +112,43 @@ class Problem:
         return quality["rms_jerk"] / self.idm["rms_jerk"], kept
 
 
-problem = cache(Problem)
-"""Each process of the search loads the FMUs once."""
+def values_at(problem: Problem, point: Series) -> Series:
+    jerk, kept = problem.measure(figures_at(point))
+    return np.array([jerk, *kept.values()])
 
 
-def cost(point: Sequence[float], folder: Path) -> float:
-    jerk, kept = problem(folder, 0).measure(figures_at(point))
-    return jerk + sum(max(-value, 0.0) for value in kept.values())
+def cost(values: Series) -> float:
+    return float(values[0] + np.maximum(-values[1:], 0.0).sum())
 
 
-def main(folder: Path, generations: int) -> None:
-    def show(intermediate_result: OptimizeResult) -> None:
-        print(f"{intermediate_result.fun:.4f}", *named(figures_at(intermediate_result.x)), flush=True)
+def best_step(values: Series, slopes: Series, radius: float) -> Series:
+    """The step that a linear model finds best. A slack variable pays for each requirement that it would miss."""
+    count, width = len(values) - 1, len(FIELDS)
+    found = linprog(
+        np.concatenate([slopes[0], np.ones(count)]),
+        np.hstack([-slopes[1:], -np.eye(count)]),
+        values[1:],
+        bounds=[(-radius, radius)] * width + [(0.0, None)] * count,
+    )
+    return np.asarray(found.x[:width])
 
-    # Stops and holds make the cost too rough for methods that fit a smooth model to it.
-    random = np.random.default_rng(1)
-    population = np.vstack([np.zeros(len(FIELDS)), random.normal(0.0, SPREAD, (POPULATION - 1, len(FIELDS)))])
-    found = differential_evolution(
-        cost, [(-1.5, 1.5)] * len(FIELDS), (folder,), "randtobest1bin", generations, tol=0.0, mutation=(0.5, 0.9),
-        recombination=0.8, rng=random, callback=show, polish=False, init=population, updating="deferred", workers=-1,
-    )  # fmt: skip
-    for half, name in enumerate(("Tuning", "Confirmation")):
-        jerk, kept = problem(folder, half).measure(figures_at(found.x))
+
+def main(folder: Path, rounds: int) -> None:
+    problem, point = Problem(folder, 0), np.zeros(len(FIELDS))
+    values = values_at(problem, point)
+    for _ in range(rounds):
+        # Stops and holds make the figures rough, so slopes are taken over wide steps to either side.
+        nudges = NUDGE * np.eye(len(FIELDS))
+        slopes = np.array([values_at(problem, point + each) - values_at(problem, point - each) for each in nudges])
+        tries = [point + best_step(values, slopes.T / (2.0 * NUDGE), radius) for radius in RADII]
+        options = [(point, values), *((each, values_at(problem, each)) for each in tries)]
+        point, values = min(options, key=lambda option: cost(option[1]))
+        print(f"{cost(values):.4f}", *named(figures_at(point)), flush=True)
+    for name, half in (("Tuning", problem), ("Confirmation", Problem(folder, 1))):
+        jerk, kept = half.measure(figures_at(point))
         tight = ", ".join(f"{what} ({value:.3f})" for what, value in kept.items() if value < 0.02)
         print(f"{name}: jerk {jerk:.3f} of IDM's. Least in hand: {tight}")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 50)
+    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 4)

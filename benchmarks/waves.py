@@ -33,10 +33,14 @@ def wave_gain(bench: Bench, step: float = 0.01, amplitude: float = 1.0) -> float
     return max(gain(bench.simulate(wave(period, step, amplitude=amplitude)), period) for period in PERIODS)
 
 
-def platoon(simulate: Callable[[Scenario], Trace]) -> list[Series]:
-    """The speeds of a lead and ten followers. Every 40 s the lead stops from 10 m/s, stands for 2 s, and goes on."""
+def platoon(simulate: Callable[[Scenario], Trace], abrupt: bool = False) -> list[Series]:
+    """The speeds of a lead and ten followers. Every 40 s the lead goes from 10 m/s to rest and back.
+
+    It does so along a sine, or abruptly: braking at 1.4 m/s2, standing for 2 s and driving off at 1 m/s2.
+    """
     time = np.arange(0.0, 100.0, 0.1)
-    speeds = [np.interp(time % 40.0, (5.0, 12.0, 14.0, 24.0), (10.0, 0.0, 0.0, 10.0))]
+    ramps = np.interp(time % 40.0, (5.0, 12.0, 14.0, 24.0), (10.0, 0.0, 0.0, 10.0))
+    speeds = [ramps if abrupt else 5.0 + 5.0 * np.cos(2 * np.pi * time / 40.0)]
     for car in range(10):
         trace = simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
         speeds.append(np.interp(time + 1.0, trace.time, trace["ego_speed"]))

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from headway.logs import numbers
 from headway.logs.columns import Column, positions, split_heading, unit_of
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.schema import decode
+from headway_scenarios.text import decode
 from headway_scenarios.units import find_unit, nearest
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -22,8 +22,8 @@ Row = tuple[int, list[str]]
 """A line number and its cells."""
 
 
-def _text(path: Path) -> str:
-    text = decode(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+def _text(path: Path, names: Iterable[str]) -> str:
+    text = decode(path.read_bytes(), names)[0].rstrip("\x1a\0")
     if "\0" in text[:10_000]:
         raise HeadwayError(f"{path}: not a text file; save it as CSV or MDF4")
     return text
@@ -31,7 +31,7 @@ def _text(path: Path) -> str:
 
 def csv_headings(path: Path, time: str) -> list[str]:
     """Those of the widest table that has the time column."""
-    text = _text(path)
+    text = _text(path, [time])
     lines = itertools.islice(io.StringIO(text), MOST_TITLE_LINES)
     options = (next(_rows(line[:100_000], mark), (0, []))[1] for line in lines for mark in SEPARATORS[:-1])
     headers = [headings for headings in options if len(headings) > 1 and positions(time, headings)]
@@ -40,8 +40,8 @@ def csv_headings(path: Path, time: str) -> list[str]:
 
 def read_csv(path: Path, time: str, wanted: Mapping[str, str], notes: list[str]) -> dict[str, Column]:
     """`wanted` gives the SI unit of each column."""
-    text = _text(path)
     sis = {time: "s", **wanted}
+    text = _text(path, sis)
     try:
         separator, line, headings = _find_header(path, text, list(sis))
         places = [_place(path, name, headings) for name in sis]

@@ -13,7 +13,8 @@ from headway_scenarios.approval import Approval
 from headway_scenarios.checks import Check
 from headway_scenarios.checks.base import Relation
 from headway_scenarios.judging import CaseResult
-from headway_scenarios.schema import decode, validated
+from headway_scenarios.schema import check_format, validated
+from headway_scenarios.text import read_text
 
 FORMAT = 1
 NAME = "results.json"
@@ -88,16 +89,11 @@ def load_results(path: str | Path) -> Results:
     """From a results.json, or the folder that holds one."""
     file = Path(path) / NAME if Path(path).is_dir() else Path(path)
     try:
-        if file.stat().st_size > LARGEST:
-            raise HeadwayError(f"{file}: larger than the limit of {LARGEST // 10**9} GB")
-        data = json.loads(decode(file.read_bytes()))
-    except OSError as error:
-        raise HeadwayError(f"{file}: {error.strerror}") from None
+        data = json.loads(read_text(file, LARGEST))
     except (ValueError, RecursionError) as error:
         raise HeadwayError(f"{file}: not valid JSON: {error}") from None
     if not isinstance(data, dict) or "cases" not in data:
         raise HeadwayError(f"{file}: not a results file; it has no list of cases")
-    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise HeadwayError(f"{file}: format {data['format']} needs a newer Headway; this one reads up to {FORMAT}")
+    check_format(file, data, FORMAT)
     stored = validated(_File, data, file)
     return Results([case.restored() for case in stored.cases], stored.approvals, stored.provenance)

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, Wi
 from pydantic_core import ErrorDetails
 
 from headway_fmu.errors import HeadwayError
+from headway_scenarios.text import read_text
 from headway_scenarios.units import nearest, to_si
 
 LARGEST_FILE = 20_000_000
@@ -58,33 +59,19 @@ TableType = TypeVar("TableType", bound=BaseModel)
 def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     """The file's tables, once its `format` is known to be readable."""
     try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise HeadwayError(f"{path}: larger than the limit of {LARGEST_FILE // 10**6} MB")
-        content = path.read_bytes()
-        data = tomllib.loads(decode(content))
-    except OSError as error:
-        raise HeadwayError(f"{path}: {error.strerror}") from None
+        data = tomllib.loads(read_text(path, LARGEST_FILE))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise HeadwayError(f"{path}: not valid TOML: {error}") from None
-    version = data.get("format", 1)
-    if isinstance(version, int) and version > newest_format:
-        raise HeadwayError(f"{path}: format {version} needs a newer Headway; this one reads up to {newest_format}")
+    check_format(path, data, newest_format)
     return data
 
 
-def decode(content: bytes) -> str:
-    """Text as editors and spreadsheets save it: UTF-8, UTF-16 or UTF-32 with or without a mark, or Windows-1252."""
-    head = content[:400]
-    if head.startswith((b"\xff\xfe\x00\x00", b"\x00\x00\xfe\xff")):
-        return content.decode("utf-32", "replace")
-    if head.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return content.decode("utf-16", "replace")
-    if head.count(0) > len(head) // 3:
-        return content.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+def check_format(path: Path, data: Mapping[str, Any], newest: int) -> None:
+    version = data.get("format", 1)
+    if not isinstance(version, int):
+        raise HeadwayError(f"{path}: format: must be a whole number without quotes, such as {newest}")
+    if version > newest:
+        raise HeadwayError(f"{path}: format {version} needs a newer Headway; this one reads up to {newest}")
 
 
 def validated(table: type[TableType], data: Mapping[str, Any], origin: object) -> TableType:

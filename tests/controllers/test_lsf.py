@@ -7,6 +7,7 @@ from fmpy.fmi1 import FMICallException
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import headway
 from tests.support import Fmu
 
 OFF, STANDBY, FOLLOWING, RETARGETING, HOLD = range(5)
@@ -82,6 +83,12 @@ def test_a_press_shorter_than_a_tick_engages(loaded):
 @pytest.mark.parametrize(("system_type", "state"), [(1, STANDBY), (2, FOLLOWING)])
 def test_a_change_of_target_is_inferred_without_ids(loaded, system_type, state):
     assert engaged(loaded, system_type=system_type).set(range=9.0).run(0.3)["state"] == state
+
+
+def test_noise_and_glitches_in_a_long_hold_draw_no_prompt(runner):
+    glitch = headway.case("field/glitch/speed")
+    assert all(runner.run(glitch.but(seed=seed)).passed for seed in range(300))
+    assert runner.run(glitch.but(duration=3600.0)).passed
 
 
 def test_a_range_a_little_under_zero_is_noise(loaded):

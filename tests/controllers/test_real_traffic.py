@@ -1,5 +1,6 @@
 """The figures on recorded traffic and in waves, with sensor noise and delay on."""
 
+import numpy as np
 import pytest
 
 from benchmarks import open_loop, recordings, waves
@@ -36,7 +37,13 @@ def test_no_wave_is_amplified(runner, step):
 
 
 def test_a_platoon_of_ten_shrinks_a_stop_and_go_wave(runner):
-    assert waves.swing(waves.platoon(runner.simulate)) < 1.0
+    speeds = waves.platoon(runner.simulate)
+    assert waves.swing(speeds) < 1.0
+    assert np.ptp(speeds[-1]) < np.ptp(speeds[0])
+
+
+def test_an_abrupt_stop_does_not_reach_the_tenth_car(runner):
+    assert waves.platoon(runner.simulate, abrupt=True)[-1].min() > 0.3
 
 
 def test_lsf_with_aeb_avoids_every_crash_lead_in_its_range(runner, quadris):

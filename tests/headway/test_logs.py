@@ -1,5 +1,7 @@
 """Reading logs as people save them, and judging them."""
 
+import gc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -43,6 +45,15 @@ def test_every_way_of_saving_gives_the_same_numbers(
 @pytest.mark.parametrize(("header", "unit"), [("t,v [km/h]\n", None), ("t,v\ns,km/h\n", None), ("t,v\n", "km/h")])
 def test_units_come_from_the_header_a_row_or_the_user(tmp_path, header, unit):
     assert read(written(tmp_path / "a.csv", header + KMH), unit)[:2] == (TIMES, SPEEDS)
+
+
+@pytest.mark.parametrize(("name", "page"), [("Скорость", "cp1251"), ("Prędkość", "cp1250"), ("車速", "cp932")])
+def test_the_code_page_is_the_one_in_which_the_column_is_found(tmp_path, name, page):
+    (tmp_path / "a.csv").write_bytes(f"t,{name}\n0,1\n1,2\n".encode(page))
+    assert read_log(tmp_path / "a.csv", Wanted("t", "s"), {"v": Wanted(name, "m/s")}).signals["v"].values.tolist() == [
+        1,
+        2,
+    ]
 
 
 def test_a_hole_is_bridged_and_reported(tmp_path):
@@ -110,6 +121,7 @@ def test_our_own_trace_gets_the_verdict_of_the_live_run(runner, tmp_path, id, ch
     assert (judged.status, judged.checks) == (live.status, live.checks)
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")  # asammdf's, on a damaged file.
 def test_mdf_channels_keep_their_own_rates_and_units(tmp_path):
     asammdf = package("asammdf")
     with asammdf.MDF(version="4.10") as file:
@@ -120,6 +132,7 @@ def test_mdf_channels_keep_their_own_rates_and_units(tmp_path):
     (tmp_path / "b.mf4").write_bytes((tmp_path / "a.mf4").read_bytes()[:300])
     with pytest.raises(HeadwayError, match="damaged MDF"):
         read(tmp_path / "b.mf4")
+    gc.collect()
 
 
 @pytest.mark.parametrize(("case", "status"), [("m1-running-42", "passed"), ("m1-running-60", "invalid")])

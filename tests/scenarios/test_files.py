@@ -18,7 +18,13 @@ def test_quantities_carry_units_and_the_id_is_the_files_name(tmp_path):
     assert (scenario.id, scenario.ego.speed, scenario.actors[0].gap) == ("mine", 10.0, pytest.approx(30.48))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_guessed_encoding_draws_a_warning(tmp_path):
+    (tmp_path / "a.toml").write_bytes(f'title = "Überholen"\n{BASIC}'.encode("cp1252"))
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert headway.load_scenarios(tmp_path / "a.toml")[0].title == "Überholen"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_any_editors_encoding_is_read(tmp_path, encoding):
     (tmp_path / "a.toml").write_bytes(f'title = "Überholen"\n{BASIC}'.replace("\n", "\r\n").encode(encoding))
     assert headway.load_scenarios(tmp_path / "a.toml")[0].title == "Überholen"

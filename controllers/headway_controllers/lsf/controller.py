@@ -8,6 +8,7 @@ from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
 from headway_controllers.lsf.ports import LONGEST_TIME_GAP, SHORTEST_TIME_GAP, Inputs, Mode, Outputs, Parameters
 from headway_controllers.lsf.target import BRIDGE, Quarry
+from headway_controllers.lsf.trim import Trim
 from headway_controllers.signals import PEDAL_TOUCHED, STANDSTILL, Button
 from headway_controllers.tracking import History
 from headway_fmu import TICK, Model, maths, part
@@ -26,6 +27,9 @@ LAUNCH_JERK = 6.0
 LAUNCH_ACCEL = 0.35
 LAUNCH_SPEED = 0.3
 """After 'go', behind a lead that is leaving: at least that acceleration, up to this speed."""
+DOUBTFUL_AGE = 0.18
+DOUBTFUL_DECEL = 2.0
+"""A target younger than the first may be a ghost, so no braking beyond the second begins for it."""
 NEAR_DECEL = 0.2
 UNRANGED_DECEL = 1.5
 """m/s2 behind a target too near to range: at least the first, and the second if it was never ranged."""
@@ -54,6 +58,7 @@ class LSF(Model):
     own_speed: History = part(History)
     quarry: Quarry = part(Quarry)
     limiter: Limiter = part(Limiter)
+    trim: Trim = part(Trim)
     mode: Mode = Mode.OFF
     request: float = 0.0
     """Carried from tick to tick, through every change of mode."""
@@ -83,6 +88,8 @@ class LSF(Model):
         overridden = self.plan(now)
         top_speed = max(self.speed, self.parameters.max_speed)
         self.request = self.limiter.limit(self.request, top_speed)
+        in_control = self.mode == Mode.FOLLOWING and not (now.accelerating or self.inputs.aeb_active)
+        self.trim.learn(self.request, self.own_speed.rate, self.speed, in_control)
         self.publish(now, overridden)
         self.engage.clear()
         self.cancel.clear()
@@ -103,7 +110,8 @@ class LSF(Model):
             self.quarry.forget()
         self.in_mode_for += TICK
         self.searched += self.speed * TICK
-        self.stopped_for = self.stopped_for + TICK if self.speed < STANDSTILL else 0.0
+        resting = self.speed < AT_REST or (self.speed < STANDSTILL and self.request <= 0.0)
+        self.stopped_for = self.stopped_for + TICK if resting else 0.0
         self.go_left = max(self.go_left - TICK, 0.0) if self.speed < LAUNCH_SPEED else 0.0
 
     def conditions(self) -> Conditions:
@@ -188,12 +196,15 @@ class LSF(Model):
         quarry = self.quarry
         lead = quarry.tracker.lead
         wish = law.follow(lead, quarry.trend, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
-        goal = wish.accel
+        goal = wish.accel + self.trim.at(self.speed)
         if quarry.near:
             goal = min(goal, -NEAR_DECEL) if quarry.tracker.exists else -UNRANGED_DECEL
-        # A target that has only just appeared may be a ghost, so braking for it begins softly.
-        trust = maths.blend(quarry.tracker.age, 0.1, 0.0, 0.3, 1.0)
-        self.request = law.ease(self.request, goal, 1.0 if quarry.near else trust * wish.urgency, p)
+        urgency = 1.0 if quarry.near else wish.urgency
+        if quarry.tracker.age < DOUBTFUL_AGE and not quarry.near:
+            goal = max(goal, min(self.request, -DOUBTFUL_DECEL))
+            urgency = 0.0
+        self.request = law.ease(self.request, goal, urgency, p)
+        self.request = min(self.request, law.keep_under_top_speed(self.speed, self.own_speed.rate, p))
         leaving = lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5
         if self.go_left > 0.0 and leaving and not quarry.near:
             self.request = max(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.kinematics import needed_decel
+from headway_controllers.kinematics import needed_decel, travel
 from headway_controllers.lsf.ports import Calibration
 from headway_controllers.tracking import Lead
 from headway_fmu import TICK, maths
@@ -17,7 +17,7 @@ STRONGEST = 6.0
 """m/s2 toward which the gap law levels off."""
 NEAR = 6.0
 """Metres beyond the set gap within which the lead's speed counts in full."""
-LEAD_AT_REST = 0.15
+LEAD_AT_REST = 0.11
 """m/s"""
 FINAL_SPEED = 1.0
 """m/s. Below it, behind a lead at rest, the stop is planned; a gap law alone would creep up for ever."""
@@ -34,7 +34,7 @@ SPEED_RESERVE = 0.08
 """m/s kept under v_max, so that LSF never drops out by its own doing."""
 TOP_SPEED_GAIN = 0.5
 URGENT_SMOOTHING = 0.05
-URGENT_JERK = 8.0
+MOST_JERK = 8.0
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,11 @@ class Wish:
 def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float, p: Calibration) -> Wish:
     believed = Lead(lead.gap, lead.speed, min(lead.accel + p.accel_noise, 0.0))
     need = needed_decel(believed, speed, min(accel, 0.0), RESPONSE_TIME, kept_clear(lead, p))
-    comfortable = min(keep_gap(lead, trend, speed, time_gap, p), keep_under_top_speed(speed, accel, p))
+    comfortable = keep_gap(lead, trend, speed, time_gap, p)
     if lead.speed < LEAD_AT_REST and speed < FINAL_SPEED:
-        final = stop(lead.gap - p.standstill_gap, speed, comfortable, need)
+        # Planned from where the requests that are already under way will have brought us.
+        room = lead.gap - p.standstill_gap - travel(speed, accel, RESPONSE_TIME)
+        final = stop(room, max(speed + accel * RESPONSE_TIME, 0.0), comfortable, need)
         return Wish(final, need, maths.blend(need, 0.3, 0.0, 1.0, 1.0))
     # Our own braking is left out of the plan: fed back through the car's delay, it would make the request swing.
     planned = needed_decel(believed, speed, 0.0, p.planning_time, kept_clear(lead, p))
@@ -63,10 +65,8 @@ def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float
 
 def ease(request: float, goal: float, urgency: float, p: Calibration) -> float:
     """The request of the next tick. Only more braking is ever urgent."""
-    haste = urgency if goal < request else 0.0
-    time = maths.blend(haste, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING)
-    most = maths.blend(haste, 0.0, p.comfort_jerk, 1.0, URGENT_JERK)
-    return request + level_off((goal - request) / time, most) * TICK
+    time = maths.blend(urgency, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING) if goal < request else p.smoothing
+    return request + level_off((goal - request) / time, MOST_JERK) * TICK
 
 
 def kept_clear(lead: Lead, p: Calibration) -> float:
@@ -98,12 +98,12 @@ def keep_gap(lead: Lead, trend: float, speed: float, time_gap: float, p: Calibra
 
 
 def keep_under_top_speed(speed: float, accel: float, p: Calibration) -> float:
+    """It bounds the smoothed request. Cutting off the peaks of a noisy wish would hold the car back."""
     return TOP_SPEED_GAIN * (p.max_speed - SPEED_RESERVE - speed - RESPONSE_TIME * max(accel, 0.0))
 
 
-def stop(to_go: float, speed: float, comfortable: float, need: float) -> float:
+def stop(room: float, speed: float, comfortable: float, need: float) -> float:
     """The last metres: roll up until a gentle, steady deceleration ends at the set gap."""
-    room = to_go - speed * RESPONSE_TIME
     worth_rolling = speed > CRAWL or room > NEAR_ENOUGH
     if worth_rolling and room > 0.15 + speed * speed / (2.0 * SOFTEST_STOP):
         # The gap law alone would slow to a crawl on the way.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.lsf.departure import Departure
 from headway_controllers.lsf.ports import LONGEST_TIME_GAP, Inputs, Parameters
 from headway_controllers.signals import STANDSTILL
 from headway_controllers.tracking import History, Tracker
@@ -12,10 +13,6 @@ BRIDGE = 0.12
 BLIND_ZONE = 2.5
 """Metres: d0, and an allowance for noise. A target lost nearer than this has not gone."""
 LONGEST_BLIND = 3.0
-DEPARTURE_GAP = 0.22
-DEPARTURE_SPEED = 0.2
-CLEAR_GAP = 1.2
-RANGE_SMOOTHING = 0.25
 TREND_TIME = 0.06
 
 
@@ -29,9 +26,7 @@ class Quarry:
     """There is a target too near to be ranged."""
     lost_at: float = 0.0
     """The gap when it was last ranged."""
-    plain_range: float = 0.0
-    """Smoothed from ranges alone, so that a false speed cannot move it."""
-    range_at_rest: float = 0.0
+    departure: Departure = part(Departure)
     recent_speed: float = 0.0
     trend: float = 0.0
     """m/s2: how the estimate of its speed moves. Unlike the tracker's acceleration, it is 0 for a lead at rest."""
@@ -42,10 +37,7 @@ class Quarry:
 
     @property
     def has_left(self) -> bool:
-        """Range and speed both say that the lead has moved off, or it has already opened a clear gap."""
-        opened = self.plain_range - self.range_at_rest
-        moving = opened > DEPARTURE_GAP and self.tracker.lead.speed > DEPARTURE_SPEED
-        return self.ranged and (moving or opened > CLEAR_GAP)
+        return self.ranged and self.departure.has_left
 
     def forget(self) -> None:
         self.tracker.forget()
@@ -61,7 +53,6 @@ class Quarry:
         tracker.update(now, own_speed, self.near)
         if tracker.restarted:
             self.has_moved = False
-            self.plain_range = now.range
             self.recent_speed = tracker.lead.speed
         self.trend = (tracker.lead.speed - self.recent_speed) / TREND_TIME
         self.recent_speed += self.trend * TICK
@@ -73,7 +64,6 @@ class Quarry:
         self.ranged = tracked and in_reach and (self.has_moved or p.follow_stationary)
         if self.ranged:
             self.lost_at = tracker.lead.gap
-        if now.target_valid:
-            self.plain_range += (now.range - self.plain_range) * TICK / RANGE_SMOOTHING
+        self.departure.update(now, tracker.restarted)
         if not held:
-            self.range_at_rest = tracker.lead.gap if tracker.exists else p.standstill_gap
+            self.departure.range_at_rest = tracker.lead.gap if tracker.exists else p.standstill_gap
