@@ -10,7 +10,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +90,16 @@ def overhead() -> float:
     return float((whole - stepping) / stepping)
 
 
+def machine_limit() -> float:
+    """What a second processor can give at best. Two threads of one core give far less than 2."""
+    benches, case = (bench(), bench()), headway.case("r152/6.4/m1-laden-60").but(duration=20_000.0, actors=[])
+    loops = [partial(each.master.run, replace(each.experiment(case, ()), every=1000)) for each in benches]
+    with ThreadPoolExecutor(2) as threads:
+        alone = min(seconds(loops[0]) for _ in range(2))
+        together = min(seconds(lambda: list(threads.map(lambda loop: loop(), loops))) for _ in range(2))
+    return 2.0 * alone / together
+
+
 def main() -> None:
     print(f"Set-up and judging: {overhead():.2f} of the stepping")
     print(f"headway --help: {min(cost('--help').seconds for _ in range(5)):.2f} s")
@@ -104,8 +116,9 @@ def main() -> None:
             f"{size} and {10 * size} {what}: {small.seconds:.1f} and {large.seconds:.1f} s, "
             f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
         )
-    one, two = (cost(*campaign_of(40_000, workers)).seconds for workers in (1, 2))
-    print(f"40000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
+    one, two = (cost(*campaign_of(30_000, workers)).seconds for workers in (1, 2))
+    print(f"30000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
+    print(f"Two bare loops that share nothing, at once: {machine_limit():.2f} times as fast as one")
 
 
 if __name__ == "__main__":

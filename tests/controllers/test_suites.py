@@ -1,6 +1,7 @@
 """The built-in suites, on the built FMUs."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -41,3 +42,7 @@ def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
         "field/stop",
     )
     assert problems(headway.verify(*patterns, setup=replace(setup, **changes))) == {}
+
+
+def test_what_campaigns_once_found_stays_mended(setup):
+    assert problems(headway.run(*sorted(Path(__file__).with_name("found").iterdir()), setup=setup)) == {}

@@ -7,16 +7,17 @@ from headway_controllers.aeb.interruption import Interruption
 from headway_controllers.aeb.ports import Inputs, Mode, Outputs, Parameters
 from headway_controllers.aeb.threat import Assessor, Threat
 from headway_controllers.signals import PEDAL_TOUCHED, STANDSTILL
-from headway_fmu import TICK, Model, part
+from headway_fmu import TICK, Model, maths, part
 
 WARNING_CONFIRMATION = 0.1
 BRAKE_CONFIRMATION = 0.05
 """Seconds that a threat must last: more than one measurement, so that no single one decides."""
 SHORTEST_WARNING = 0.5
 FULL_WARNING = 0.805
-LONGEST_WAIT = 0.15
-DEAREST_WAIT = 0.35
-"""Seconds, seconds and metres: see `can_wait`."""
+LONGEST_WAIT = 0.25
+SPARE_TIME = 0.04
+SPARE_GAP = 0.25
+"""Seconds and metres of the trigger's reserve that may be spent on completing a warning."""
 HOLD_DECEL = 3.0
 EPISODE = 10.0
 """Seconds after braking in which AEB also acts below its lowest speed, as the car may be rolling on unattended."""
@@ -65,7 +66,9 @@ class AEB(Model):
             threat = self.assessor.assess(self.parameters, intervening)
         else:
             self.assessor.forget()
-        self.warn_called_for = self.warn_called_for + TICK if threat.warn else 0.0
+        # It counts down, not back to 0, so that one noisy measurement does not start the confirmation anew.
+        counted = self.warn_called_for + (TICK if threat.warn else -TICK)
+        self.warn_called_for = maths.clamp(counted, 0.0, WARNING_CONFIRMATION + TICK)
         self.brake_called_for = self.brake_called_for + TICK if threat.brake else 0.0
 
         mode = self.next_mode(threat)
@@ -90,10 +93,11 @@ class AEB(Model):
         return lowest <= self.inputs.ego_speed <= highest
 
     def can_wait(self, threat: Threat) -> bool:
-        """5.2.1.1: a warning that has nearly had its time gets the rest, if that costs next to no distance."""
+        """5.2.1.1: a warning that has nearly had its time gets the rest, if that is likely to cost next to nothing."""
         rest = FULL_WARNING - self.in_mode_for
         warning = self.mode == Mode.WARNING and not self.assessor.is_person
-        return warning and 0.0 < rest < LONGEST_WAIT and rest * threat.closing < DEAREST_WAIT
+        affordable = (rest - SPARE_TIME) * threat.closing < SPARE_GAP
+        return warning and 0.0 < rest < LONGEST_WAIT and (affordable or threat.doubtful)
 
     def next_mode(self, threat: Threat) -> Mode:
         now = self.inputs

@@ -35,6 +35,8 @@ TRAFFIC_PERSISTENCE = 0.7
 class Threat:
     warn: bool = False
     brake: bool = False
+    doubtful: bool = False
+    """It calls for braking only because the target seems to slow a little, which may be noise."""
     persists: bool = False
     """Braking that has begun must go on."""
     blocks: bool = False
@@ -100,10 +102,12 @@ class Assessor:
         may_get_in_way = across.least_clearance(min(arrival, HORIZON)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and tracker.age > p.track_confirmation + TICK / 2.0
 
+        steady = Lead(lead.gap, lead.speed, 0.0)
         need = needed_decel(lead, speed, accel, BITE, p.stop_margin)
         return Threat(
             warn=confirmed and self.calls_for_warning(lead, speed, accel, p, warned),
             brake=confirmed and calls_for_braking(lead, speed, accel, p),
+            doubtful=-estimate.accel < TRAFFIC_DECEL and not calls_for_braking(steady, speed, accel, p),
             persists=may_get_in_way and (closing > 0.0 or need > 2.0 or lead.speed < p.min_speed),
             blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE and lead.speed < 0.5,
             demand=maths.clamp(need, p.least_demand, p.most_demand),
