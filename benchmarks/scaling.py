@@ -8,12 +8,14 @@ It needs a POSIX system, and takes a few minutes.
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -92,7 +94,7 @@ def overhead() -> float:
 
 def machine_limit() -> float:
     """What a second processor can give at best. Two threads of one core give far less than 2."""
-    benches, case = (bench(), bench()), headway.case("r152/6.4/m1-laden-60").but(duration=20_000.0, actors=[])
+    benches, case = (bench(), bench()), headway.case("r152/6.4/m1-laden-60").but(duration=10_000.0, actors=[])
     loops = [partial(each.master.run, replace(each.experiment(case, ()), every=1000)) for each in benches]
     with ThreadPoolExecutor(2) as threads:
         alone = min(seconds(loops[0]) for _ in range(2))
@@ -104,6 +106,8 @@ def main() -> None:
     print(f"Set-up and judging: {overhead():.2f} of the stepping")
     print(f"headway --help: {min(cost('--help').seconds for _ in range(5)):.2f} s")
     print(f"headway verify, warm: {min(cost('verify', *COMMON).seconds for _ in range(2)):.1f} s")
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, HEADWAY_CACHE=cache):
+        print(f"headway build --platform all, cold: {cost('build', '--platform', 'all', '--out', cache).seconds:.0f} s")
     jobs: dict[str, tuple[Job, int]] = {
         "rows of a log": (log_of, 100_000),
         "seconds of a scenario": (run_lasting, 3000),
@@ -116,8 +120,8 @@ def main() -> None:
             f"{size} and {10 * size} {what}: {small.seconds:.1f} and {large.seconds:.1f} s, "
             f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
         )
-    one, two = (cost(*campaign_of(30_000, workers)).seconds for workers in (1, 2))
-    print(f"30000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
+    one, two = (cost(*campaign_of(20_000, workers)).seconds for workers in (1, 2))
+    print(f"20000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
     print(f"Two bare loops that share nothing, at once: {machine_limit():.2f} times as fast as one")
 
 

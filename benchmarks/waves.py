@@ -40,7 +40,7 @@ def platoon(simulate: Callable[[Scenario], Trace], abrupt: bool = False) -> list
     """
     time = np.arange(0.0, 100.0, 0.1)
     ramps = np.interp(time % 40.0, (5.0, 12.0, 14.0, 24.0), (10.0, 0.0, 0.0, 10.0))
-    speeds = [ramps if abrupt else 5.0 + 5.0 * np.cos(2 * np.pi * time / 40.0)]
+    speeds: list[Series] = [ramps if abrupt else 5.0 + 5.0 * np.cos(2 * np.pi * time / 40.0)]
     for car in range(10):
         trace = simulate(behind_recording("platoon", time, speeds[-1]).but(seed=car + 1))
         speeds.append(np.interp(time + 1.0, trace.time, trace["ego_speed"]))

@@ -34,9 +34,7 @@ NOT_SHOWN = {
     "R152 5.5, perception": "Whether the driver can hear, feel and see the signals",
     "R152 6.1, 6.3": "Weather, light, the track's surface and the soft targets",
 }
-REFERENCE_RUN = following(
-    "reference", "", 9.0, [lead(10.0, (1.5, 10.0), (2.5, 11.0), *stopping(11.0, 3.5, 9.0), time_gap=1.0)], []
-)
+REFERENCE_RUN = following("reference", "", 9.0, [lead(12.0, (1.0, 12.0), *stopping(13.0, 2.0, 10.0), gap=17.0)], [])
 WIRED = (
     "range",
     "range_rate",

@@ -20,17 +20,20 @@ def judge(
     case: Scenario | str | Path,
     map: str | Path | None = None,
     *,
+    only: str | None = None,
     edition: Edition = "02",
     out: str | Path | None = None,
 ) -> Results:
     """Apply the checks of `case`, a built-in id or a scenario file, to a CSV or MDF4 log.
 
-    The map's [log] table names the columns; those that have Headway's own names need no entry.
+    The map's [log] table names the columns; those that have Headway's own names need no entry. `only` picks one
+    case of a file's grid.
     """
-    scenario = one_scenario(case, edition)
+    scenario = one_scenario(case, edition, only)
     trace, notes = read_trace(Path(log), load_map(map).log if map else {})
     named = scenario.id if isinstance(case, Scenario) else case
-    command = command_line("judge", log, "--as", named, "--edition", edition, *(("--map", map) if map else ()))
+    flags = (*("--map", map) * bool(map), *("--only", only) * bool(only))
+    command = command_line("judge", log, "--as", named, "--edition", edition, *flags)
     result = dataclasses.replace(judge_trace(scenario, trace, notes), command=command, seed=0)
     with Path(log).open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()

@@ -16,7 +16,7 @@ from headway.results.junit import junit_bytes
 from headway.results.model import Results
 from headway.results.store import NAME, results_bytes
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import write_atomically
+from headway_fmu.files import cause_of, write_atomically
 from headway_scenarios.judging import CaseResult
 from headway_scenarios.scenario import Scenario
 from headway_scenarios.trace import Trace
@@ -41,7 +41,7 @@ def prepare_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise HeadwayError(f"cannot write to the folder {folder}: {error.strerror}") from None
+        raise HeadwayError(f"cannot write to the folder {folder}: {cause_of(error)}") from None
 
 
 class Output:

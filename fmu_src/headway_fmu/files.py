@@ -14,6 +14,10 @@ from headway_fmu.errors import HeadwayError
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
+def cause_of(error: OSError) -> str:
+    return f"{error.filename} is a file, not a folder" if isinstance(error, FileExistsError) else str(error.strerror)
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` in one step. A file that already has this content is left alone, time stamp included."""
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
@@ -30,7 +34,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise HeadwayError(f"cannot write {path}: {error.strerror}") from error
+        raise HeadwayError(f"cannot write {path}: {cause_of(error)}") from error
 
 
 def zip_bytes(entries: Mapping[str, bytes]) -> bytes:

@@ -27,6 +27,7 @@ from headway_scenarios.units import nearest
 FORMAT = 1
 MOST_RUNS = 100_000_000
 MOST_VARIABLES = 30
+SMALLEST_POPULATION = 5
 RESERVED = ("run", "scenario", "seed", "status", "r152", "min_gap", "impact_speed_kmh", "reason")
 """The columns that every campaign's results have."""
 
@@ -71,7 +72,7 @@ class Part:
 
     @cached_property
     def checks(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(check.name for check in not_assessed(self.base, "")))
+        return tuple(dict.fromkeys(check.name for check in not_assessed(self._unpinned(self.base), "")))
 
     @cached_property
     def _keys(self) -> dict[str, Key]:
@@ -82,7 +83,8 @@ class Part:
     def _tables(self) -> dict[str, Any]:
         """What is never varied stays as it was checked once, which spares most of the cost of checking a run."""
         plain = tables_of(self.base)
-        return dict(self.base) | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
+        base = self.base if self._varies_checks else self._unpinned(self.base)
+        return dict(base) | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
 
     def scenario(self, values: Sequence[Any], seed: int, id: str) -> Scenario:
         given = {each.name: value for each, value in zip(self.variables, values, strict=True)}
@@ -104,7 +106,20 @@ class Part:
                 data = replaced(data, key, value)
             except (ValueError, TypeError, ArithmeticError) as error:
                 raise HeadwayError(f"{self.name}: {name}: {error}") from None
-        return validated(Scenario, data | more, self.name)
+        scenario = validated(Scenario, data | more, self.name)
+        # Where checks are varied, they keep the numbers that the file counts them by until now.
+        return self._unpinned(scenario) if self._varies_checks else scenario
+
+    @property
+    def _varies_checks(self) -> bool:
+        return any(key[0] == "expect" for key in self._keys.values())
+
+    def _unpinned(self, case: Scenario) -> Scenario:
+        """Without what ties a case to its nominal point: its checks of validity, and its row of R152's table."""
+        kept = [each for each in case.expect if not (isinstance(each, ValidTest) or getattr(each, "validity", False))]
+        if any("speed" in name and key[0] != "expect" for name, key in self._keys.items()):
+            kept = [e.model_copy(update={"test_speed": None}) if isinstance(e, ImpactSpeed) else e for e in kept]
+        return case.but(expect=kept, tags={})
 
 
 @dataclass(frozen=True)
@@ -156,6 +171,11 @@ def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Pa
     variables = tuple(_variable(key, given, shared.method) for key, given in varied.items())
     formulas = {key: str(text) for key, text in (dotted(shared.set, "set") | dotted(own.set, "set")).items()}
     _check_names(name, varied, formulas)
+    fixed = {f"parameters.{setting}": "--set" for setting in setup.settings} | (
+        {"step": "--step"} if setup.step else {}
+    )
+    for key in fixed.keys() & {*varied, *formulas}:
+        raise HeadwayError(f"{key}: the campaign varies it, and {fixed[key]} would fix it; leave one out")
     runs = own.runs or shared.runs
     if shared.method == "grid":
         runs = (runs or 1) * math.prod(len(each.values) for each in variables if isinstance(each, Choice))
@@ -163,10 +183,11 @@ def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Pa
         raise HeadwayError("runs: is missing")
     if shared.method == "search" and not variables:
         raise HeadwayError("vary: a search needs something to vary")
-    base = _unpinned(setup.adapt(base), [*varied, *formulas])
-    part = Part(name, base, variables, formulas, runs, tuple(own.checks or shared.checks or ()))
+    part = Part(name, setup.adapt(base), variables, formulas, runs, tuple(own.checks or shared.checks or ()))
     for check in set(part.sought) - set(part.checks):
         raise HeadwayError(f"checks: {name} has no check '{check}'; it has: {', '.join(part.checks)}")
+    if shared.method == "search" and runs < (least := SMALLEST_POPULATION * len(part.sought or part.checks)):
+        raise HeadwayError(f"runs: a search on these checks needs at least {least}")
     return part
 
 
@@ -189,21 +210,14 @@ def _check_names(part: str, varied: Mapping[str, Any], formulas: Mapping[str, st
         except ValueError as error:
             raise HeadwayError(f"set.{key}: {error}") from None
         if unknown := read - varied.keys():
-            raise HeadwayError(f"set.{key}: {part} varies no '{min(unknown)}'{nearest(min(unknown), varied)}")
+            hint = nearest(min(unknown), varied) or "; this is a formula, and a fixed text goes in [vary], in a list"
+            raise HeadwayError(f"set.{key}: {part} varies no '{min(unknown)}'{hint}")
     for table, names in (("vary", varied.keys() - read), ("set", formulas)):
         for name in names:
             if (head := str(parse_key(name)[0])) not in Scenario.model_fields:
                 hint = nearest(head, Scenario.model_fields) or "; an FMU's parameter is parameters.ROLE.NAME"
                 raise HeadwayError(f"{table}.{name}: a scenario has no '{head}', and no formula reads it{hint}")
+    for name in formulas.keys() & {"seed", "id"}:
+        raise HeadwayError(f"set.{name}: that is set by the campaign")
     for name in varied.keys() & {*RESERVED, *formulas, "id"}:
         raise HeadwayError(f"vary.{name}: that is set by " + ("a formula" if name in formulas else "the campaign"))
-
-
-def _unpinned(base: Scenario, keys: Sequence[str]) -> Scenario:
-    """Without what ties a case to its nominal point: its checks of validity, and its row of R152's table."""
-    if any(key.startswith("expect") for key in keys):
-        return base
-    kept = [each for each in base.expect if not (isinstance(each, ValidTest) or getattr(each, "validity", False))]
-    if any("speed" in key for key in keys):
-        kept = [e.model_copy(update={"test_speed": None}) if isinstance(e, ImpactSpeed) else e for e in kept]
-    return base.but(expect=kept, tags={})

@@ -6,7 +6,7 @@ Whatever stops a campaign, the file is then a prefix of the finished one, and at
 import csv
 import json
 import os
-import shutil
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
@@ -48,9 +48,13 @@ class Ledger:
             return
         if runs.exists() and not overwrite:
             raise HeadwayError(f"{self.folder} holds a campaign; give --resume, --overwrite or another --out")
-        for stale in (runs, self.folder / "report.html", self.folder / "summary.json"):
+        if (self.folder / "results.json").exists():
+            raise HeadwayError(f"{self.folder} holds the results of another command; give another --out")
+        if resume:
+            warnings.warn(f"{self.folder} holds nothing to resume, so the campaign begins at run 0", stacklevel=2)
+        worst = (self.folder / WORST).glob("run-*.toml")
+        for stale in (runs, self.folder / "report.html", self.folder / "summary.json", *worst):
             stale.unlink(missing_ok=True)
-        shutil.rmtree(self.folder / WORST, ignore_errors=True)
         write_atomically(manifest, json.dumps({"format": FORMAT, "identity": identity}, indent=1).encode())
         write_atomically(runs, csv_lines([self.columns]))
 

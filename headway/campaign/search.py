@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from headway.campaign.campaign import Campaign, Part
+from headway.campaign.campaign import SMALLEST_POPULATION, Campaign, Part
 from headway.campaign.evaluation import margin_column
 from headway.campaign.sampling import Point, point_at
 from headway_scenarios.trace import Series
@@ -24,7 +24,7 @@ def _budget(part: Part) -> tuple[Sequence[str], int, int]:
     """The checks, and for each the size of a generation and their number."""
     checks = part.sought or part.checks
     share = part.runs // len(checks)
-    population = max(min(8 * len(part.variables), share // 8), 5)
+    population = max(min(8 * len(part.variables), share // 8), SMALLEST_POPULATION)
     return checks, population, max(share // population, 1)
 
 

@@ -1,5 +1,6 @@
 """What a campaign found, from one pass over its rows in constant memory."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -136,7 +137,11 @@ class Chance:
         return chance_of_approval(rate, self.setups, QUOTAS[self.mark])
 
     def __str__(self) -> str:
-        return f"{100 * self.at(self.failures.share):.6g} % (at least {100 * self.at(self.failures.bounds[1]):.6g} %)"
+        """Rounded down, so that a small risk does not read as none."""
+        likely, least = (
+            math.floor(1e5 * self.at(rate) + 1e-6) / 1e3 for rate in (self.failures.share, self.failures.bounds[1])
+        )
+        return f"at least {least:g} %, estimate {likely:g} %"
 
 
 @dataclass(frozen=True)

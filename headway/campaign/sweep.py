@@ -90,6 +90,7 @@ def _identity(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[
         for part in campaign.parts
     ]
     return {
+        "the number of runs": sum(part.runs for part in campaign.parts),
         "the campaign": digest(json.dumps([campaign.method, campaign.seed, parts])),
         "the parameters or the map": digest(
             repr(sorted(bench.rig.settings.items())), bench.rig.mapping.model_dump_json()

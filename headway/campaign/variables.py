@@ -52,6 +52,10 @@ class Range(Table):
         low, high, mean, sd = self.figures
         if len({in_si(value)[1] for value in (self.min, self.max, self.mean, self.sd)} - {""}) > 1:
             raise ValueError("its units are not of one kind")
+        given = [value for value in (self.min, self.max, self.mean, self.sd) if value]
+        converted = (found for value in given if isinstance(value, str) and (found := QUANTITY.fullmatch(value)))
+        if any(float(found[1]) != in_si(found[0])[0] for found in converted) and float in map(type, given):
+            raise ValueError("gives some of its values a unit and others none; give each its own")
         if (mean is None) != (sd is None) or (sd is None and None in (low, high)) or (sd is not None and self.steps):
             raise ValueError("needs min and max, with or without steps; or mean and sd")
         if (None not in (low, high) and low >= high) or (sd is not None and sd <= 0.0):

@@ -129,11 +129,12 @@ def judge(
     map: Annotated[
         Path | None, Option("--map", help="The log's column names, units and signs.", metavar="MAP.toml")
     ] = None,
+    only: Annotated[str | None, Option(help="Of a file's grid, the case whose id ends so.", metavar="ID")] = None,
     edition: Edition = "02",
     out: Out = Path("build/judge"),
 ) -> None:
     """Judge a run recorded in another tool or on a track."""
-    _finish(headway.judge(log, case, map, edition=edition, out=out))
+    _finish(headway.judge(log, case, map, only=only, edition=edition, out=out))
 
 
 @app.command()
@@ -178,7 +179,7 @@ def simulate(
     system: Annotated[Path, Argument(metavar="SYSTEM.ssp")],
     *,
     stop_time: Annotated[float | None, Option(help="By default the package's own.", metavar="S")] = None,
-    step: Annotated[float, Option(help="The communication step.", metavar="S")] = 0.01,
+    step: Annotated[float | None, Option(help="By default the package's own, or else 0.01.", metavar="S")] = None,
     output_interval: Annotated[float | None, Option(help="By default every step.", metavar="S")] = None,
     out: Annotated[Path, Option(help="A .csv or .mf4 file.", metavar="FILE")],
     scheme: Annotated[Literal["jacobi", "gauss-seidel"], Option(help="The order of stepping.")] = "jacobi",

@@ -39,6 +39,8 @@ def export_ssp(
     out: str | Path, case: Scenario | str | Path | None = None, *, edition: Edition = "02", setup: Setup | None = None
 ) -> Path:
     """Write the FMUs, wiring and parameters of a built-in case or a scenario file; by default, endless stop-and-go."""
+    if Path(out).suffix.lower() != ".ssp":
+        raise HeadwayError(f"{out}: a package's name ends in .ssp")
     setup = setup or Setup()
     scenario = setup.adapt(STOP_AND_GO if case is None else one_scenario(case, edition))
     bench = Bench(setup.rig())

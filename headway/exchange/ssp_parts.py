@@ -139,7 +139,9 @@ def _content(owner: ET.Element, inline: str, mime: str, archive: zipfile.ZipFile
 def _value(name: str, given: ET.Element) -> float | str:
     text = given.get("value", "")
     match tag(given):
-        case "Real" | "Integer":
+        case "Integer" if number(given, "value").is_integer():
+            return number(given, "value")
+        case "Real":
             return number(given, "value")
         case "Boolean" if text in TRUTH:
             return TRUTH[text]

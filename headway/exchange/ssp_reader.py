@@ -17,6 +17,8 @@ from headway_scenarios.units import nearest
 
 FMU = "application/x-fmu-sharedlibrary"
 DEEPEST = 50
+STEP = 0.01
+"""Seconds, unless the package has a step in the annotation that libcosim reads."""
 OUTWARD = ("output", "calculatedParameter", "local")
 
 
@@ -67,6 +69,8 @@ class Package:
         default = ET.Element("DefaultExperiment") if default is None else default
         self.start_time = parts.number(default, "startTime", 0.0)
         self.stop_time = parts.number(default, "stopTime") if default.get("stopTime") else None
+        fixed = default.find(".//{*}FixedStepAlgorithm")
+        self.step = STEP if fixed is None else parts.number(fixed, "baseStepSize", STEP)
         self._units.learn(root)
         self._add_system(system, "", 0)
         if self._problems:

@@ -35,7 +35,7 @@ def simulate(
     system: str | Path,
     stop_time: float | None = None,
     *,
-    step: float = 0.01,
+    step: float | None = None,
     output_interval: float | None = None,
     out: str | Path | None = None,
     scheme: Scheme = "jacobi",
@@ -45,7 +45,7 @@ def simulate(
     if out is not None:
         check_trace_path(Path(out))
     package = Package(Path(system))
-    experiment = experiment_for(package, stop_time, step, output_interval, scheme)
+    experiment = experiment_for(package, stop_time, package.step if step is None else step, output_interval, scheme)
     for note in package.notes:
         warnings.warn(note, stacklevel=2)
     fmus = package.system.components

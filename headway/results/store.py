@@ -88,6 +88,8 @@ class _File(BaseModel):
 def load_results(path: str | Path) -> Results:
     """From a results.json, or the folder that holds one."""
     file = Path(path) / NAME if Path(path).is_dir() else Path(path)
+    if not file.exists() and file.with_name("runs.csv").exists():
+        raise HeadwayError(f"{path} holds a campaign, which has no {NAME}; its figures are in summary.json")
     try:
         data = json.loads(read_text(file, LARGEST))
     except (ValueError, RecursionError) as error:

@@ -54,7 +54,7 @@ def greatest_impact_speed(edition: Edition, target: Target, vehicle: VehicleName
     for row, limit in rows.items():
         if round(speed_kmh, 6) <= row:
             return limit
-    raise ValueError(f"the regulation's table ends at {max(rows)} km/h, below {speed_kmh:g}")
+    raise ValueError(f"the regulation's table ends at {max(rows)} km/h, below {speed_kmh:.4g} km/h")
 
 
 def prescribed_speeds(edition: Edition, clause: str, vehicle: VehicleName) -> tuple[int, ...]:

@@ -3,11 +3,12 @@
 import itertools
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, StrictBool, StrictInt, ValidationInfo, field_validator, model_validator
 
 from headway_scenarios.catalogue import ActorType, SensorProfile, VehicleName
 from headway_scenarios.checks import Expectation
 from headway_scenarios.schema import Angle, Length, Ratio, Speed, Table, Time
+from headway_scenarios.units import to_si
 
 FORMAT = 1
 LONGEST_RUN = 86_400.0
@@ -158,6 +159,11 @@ class Action(Table):
     duration: Annotated[Time, Field(gt=0.0)] | None = None
     """By default 0.1 s for a button, and to the end for anything else."""
 
+    @field_validator("value", mode="before", json_schema_input_type=bool | float | str)
+    @classmethod
+    def _with_unit(cls, value: Any, info: ValidationInfo) -> Any:
+        return to_si(value, "s" if info.data.get("control") == "time_gap" else "") if isinstance(value, str) else value
+
     @model_validator(mode="after")
     def _value_fits(self) -> Self:
         low, high = {"accelerator_pedal": (0, 1), "brake_pedal": (0, 1), "time_gap": (1, 2.2)}.get(self.control, (0, 0))
@@ -195,6 +201,14 @@ class Scenario(Table):
     def _affordable(self) -> Self:
         if self.steps > MOST_STEPS:
             raise ValueError(f"duration / step is {self.steps} steps; the limit is {MOST_STEPS}")
+        return self
+
+    @model_validator(mode="after")
+    def _actions_happen(self) -> Self:
+        times = {f"actions[{n}].at": action.at for n, action in enumerate(self.actions, 1)}
+        for key, time in (times | {"ego.engage_at": self.ego.engage_at or 0.0}).items():
+            if time >= self.duration:
+                raise ValueError(f"{key} is {time:g} s, but the run ends at {self.duration:g} s")
         return self
 
     @property

@@ -116,6 +116,9 @@ def test_formulas_tie_keys_together(sweep):
         ),
         ('method = "search"\nruns = 50\nchecks = ["gap"]\nvary.ego.speed = [5, 6]', "has no check 'gap'"),
         ("vary.ego.speed = [1]", "runs: is missing"),
+        ('method = "search"\nruns = 8\nvary.ego.speed = [5, 6]', "needs at least 35"),
+        ('runs = 5\nvary.ego.speed = { min = 20, max = "60 km/h" }', "others none"),
+        ("runs = 5\nset.seed = 3", "set by the campaign"),
     ],
 )
 def test_a_mistake_is_refused_before_anything_is_written(sweep, tmp_path, text, message):
@@ -137,6 +140,27 @@ def test_stored_runs_are_never_mixed_or_lost(sweep, setup):
         with pytest.raises(HeadwayError, match=message):
             sweep(changed, **options)
     assert runs(first) == before
+
+
+def test_a_varied_parameter_cannot_also_be_fixed(sweep, setup):
+    with pytest.raises(HeadwayError, match="--set would fix it"):
+        sweep(
+            f"{WALL}runs = 2\nvary.parameters.aeb.hold_time = [1]", setup=replace(setup, settings={"aeb.hold_time": 2})
+        )
+
+
+def test_files_that_are_not_the_campaigns_are_left_alone(sweep, tmp_path):
+    notes = written(sweep(f"{WALL}runs = 1").folder / "worst" / "notes.txt", "mine")
+    sweep(f"{WALL}runs = 1", overwrite=True)
+    assert notes.read_text() == "mine"
+    written(tmp_path / "results.json", "{}")
+    with pytest.raises(HeadwayError, match="results of another command"):
+        sweep(f"{WALL}runs = 1", ".")
+
+
+def test_checks_can_be_varied_and_the_table_does_not_judge_beyond_its_end(sweep):
+    summary = sweep(f'{WALL}method = "grid"\nvary.ego.speed = [10, 20]\nvary."expect[4].at_least" = [0.1, 5]')
+    assert (summary.failures, summary.parts[0].r152) == (Rate(2, 4), Rate(0, 2))
 
 
 def test_an_fmu_that_crashes_costs_only_its_own_run(sweep, setup, unruly):

@@ -142,6 +142,12 @@ def test_a_log_from_another_tool_must_first_be_a_valid_test(case, status):
     assert [check.name for check in results.cases[0].checks if check.passed is None] == ["warning modes"]
 
 
+def test_one_case_of_a_grid_can_be_judged(setup, tmp_path):
+    file, only = EXAMPLES / "scenarios/cut_in.toml", "9m,ego.vehicle=n1-laden"
+    (live,) = headway.run(file, only=f"*{only}", setup=setup, out=tmp_path, traces="csv").cases
+    assert headway.judge(next((tmp_path / "traces").iterdir()), file, only=only).cases[0].checks == live.checks
+
+
 def test_carmakers_no_request_is_not_taken_for_braking(tmp_path):
     text = (EXAMPLES / "logs/track.toml").read_text().replace(", inactive = -99999", "")
     with pytest.raises(HeadwayError, match="map it as `inactive`"):

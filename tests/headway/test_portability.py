@@ -20,8 +20,8 @@ from headway.master.plan import TYPES
 from headway.models import MODELS
 from headway_fmu.build import build_fmu
 from headway_fmu.instance import Instance
-from headway_fmu.toolchain import fmi_headers, host_platform
-from tests.support import BUILD, EXAMPLES, execute, missing, tool, written
+from headway_fmu.toolchain import PLATFORMS, compile_library, fmi_headers, host_platform
+from tests.support import BUILD, EXAMPLES, ROOT, execute, missing, tool, written
 
 pytestmark = pytest.mark.skipif(host_platform().name != "linux64", reason="the test hosts are built for x86-64 Linux")
 HOST = EXAMPLES / "c_host" / "replay.c"
@@ -194,3 +194,9 @@ def test_macos_binaries_are_for_their_processor(tmp_path, platform, cpu):
 def test_an_archive_built_again_from_nothing_has_the_same_bytes(shipped, tmp_path, monkeypatch):
     monkeypatch.setenv("HEADWAY_CACHE", str(tmp_path / "other cache"))
     assert build_fmu(MODELS["aeb"], tmp_path, platforms=["all"]).read_bytes() == shipped["aeb"].read_bytes()
+
+
+@pytest.mark.parametrize("platform", ["win64", "aarch64-darwin"])
+def test_the_masters_loop_compiles_for_other_hosts(platform):
+    source = (ROOT / "headway" / "master" / "step_loop.c").read_text()
+    assert b"advance" in compile_library("step_loop", {"step_loop.c": source}, PLATFORMS[platform]).read_bytes()

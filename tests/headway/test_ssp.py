@@ -73,6 +73,12 @@ def test_other_masters_agree_with_ours(setup, tmp_path, master, library, case, s
     assert np.abs(theirs - np.column_stack([ours[name][1:] for name in WATCHED])).max() <= 1e-9
 
 
+def test_a_package_keeps_its_step_and_replaces_no_other_kind_of_file(setup, tmp_path):
+    assert headway.simulate(headway.export_ssp(tmp_path / "a.ssp", setup=replace(setup, step=0.05)), 1.0).step == 0.05
+    with pytest.raises(HeadwayError, match="ends in .ssp"):
+        headway.export_ssp(tmp_path / "mine.toml", setup=setup)
+
+
 def test_a_conversion_that_ssp_cannot_express_is_refused(setup, threshold_brake, tmp_path):
     with pytest.raises(HeadwayError, match="SSP has no way to convert aeb.DecelReq"):
         headway.export_ssp(

@@ -61,6 +61,8 @@ def test_a_grid_gives_every_combination(tmp_path):
         (BASIC + "[grid]\n" + "".join(f"k{n} = [1,2,3,4,5,6,7,8,9,10]\n" for n in range(9)), "the limit is 100000"),
         (BASIC + '[grid]\n"actors[2].gap" = [1]', r"there is no entry \[2\]"),
         ("format = 2\n" + BASIC, "needs a newer Headway"),
+        (BASIC + '[[actions]]\ncontrol = "fault_brake"\nat = 200', r"actions\[1\].at is 200 s, but the run ends"),
+        (BASIC + '[[actions]]\ncontrol = "brake_pedal"\nvalue = "130 %"', "needs a value from 0 to 1"),
         ("duration = ", "not valid TOML"),
     ],
 )

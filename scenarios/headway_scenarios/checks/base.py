@@ -15,6 +15,10 @@ OURS = "Headway"
 Relation = Literal["<=", ">=", ">"]
 
 
+class OutOfScopeError(Exception):
+    """The clause says nothing about such a run."""
+
+
 @dataclass(frozen=True)
 class Check:
     clause: str
@@ -74,6 +78,8 @@ def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bo
         found = measure()
     except MissingSignalError as missing:
         return Check(clause, name, None, "<=", None, "", None, f"not assessed: no signal '{missing}'", validity)
+    except OutOfScopeError as reason:
+        return Check(clause, name, None, "<=", None, "", None, f"not assessed: {reason}", validity)
     except NeverHappenedError as never:
         return Check(clause, name, None, "<=", None, "", False, str(never), validity)
     # Times are sums of steps and speeds are converted, so a value on its limit may differ in the 12th digit.

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from headway_scenarios.catalogue import CRANK_AHEAD, VEHICLES, VehicleName
-from headway_scenarios.checks.base import OURS, Check, Expect, Measured, judged
+from headway_scenarios.checks.base import OURS, Check, Expect, Measured, OutOfScopeError, judged
 from headway_scenarios.conditions import NeverHappenedError, Term
 from headway_scenarios.r152_tables import Edition, Target, greatest_impact_speed
 from headway_scenarios.schema import Speed, Time
@@ -128,7 +128,7 @@ class ImpactSpeed(Expect):
         try:
             return self._table(self.test_speed or trace["closing_speed" if self.target == "car" else "ego_speed"][0])
         except ValueError as error:
-            raise NeverHappenedError(f"{error}; give at_most") from None
+            raise OutOfScopeError(f"{error}; give at_most") from None
 
     def assess(self, trace: Trace) -> list[Check]:
         def measure() -> Measured:
