@@ -28,6 +28,8 @@ class Inputs(selector.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
 class Outputs(arbiter.Outputs):
     lsf: lsf_ports.Outputs = group(lsf_ports.Outputs, "lsf")
     aeb: aeb_ports.Outputs = group(aeb_ports.Outputs, "aeb")
+    lsf_target: lsf_ports.LsfTarget = group(lsf_ports.LsfTarget, "lsf")
+    aeb_target: aeb_ports.AebTarget = group(aeb_ports.AebTarget, "aeb")
 
 
 @dataclass
@@ -71,6 +73,8 @@ class Assist(Model):
         self.control(self.aeb, self.selection.outputs.aeb)
         wire(self.lsf.outputs, self.outputs.lsf)
         wire(self.aeb.outputs, self.outputs.aeb)
+        wire(self.selection.outputs.lsf, self.outputs.lsf_target)
+        wire(self.selection.outputs.aeb, self.outputs.aeb_target)
         wire(self.outputs, self.arbitration.inputs)
         self.arbitration.tick()
         wire(self.arbitration.outputs, self.outputs)

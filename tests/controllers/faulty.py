@@ -42,9 +42,9 @@ class FaultyLsf(Model):
         out = self.outputs
         self.sound.tick()
         wire(self.sound.outputs, out)
-        self.lit_for = self.lit_for + TICK if out.brake_light else 0.0
+        self.lit_for = self.lit_for + TICK if out.accel_request < -0.3 else 0.0
         if fault == LATE_LIGHT:
-            out.brake_light = self.lit_for > 1.0
+            out.brake_light = self.lit_for > 0.7
         if fault == JERK and out.accel_request < -0.5:
             out.accel_request = -4.5
         if fault == DRIVE_WHILE_RETARGETING and out.state == lsf.Mode.RETARGETING:

@@ -37,6 +37,7 @@ def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
         "iso22178/7.[56]/radar*",
         "r152/6.[4-7]/n1-laden*",
         "r152/5.*",
+        "r152/6.[89]",
         "ncap",
         "field/[!s]*",
         "field/stop",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from headway_controllers.lsf import law
+from headway_controllers.lsf.brake_light import BrakeLight
 from headway_controllers.lsf.failure import Failure, Health, inputs_plausible
 from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
@@ -37,8 +38,6 @@ RELEASE_JERK = 1.5
 """m/s3. 6.5: no sudden release of the brakes."""
 HANDOVER = 1.0
 """Seconds for which braking is kept whole while the driver's foot takes over (6.4.2.1)."""
-BRAKE_LIGHT_DECEL = 0.1
-BRAKE_LIGHT_STAY = 0.5
 WARNING_STAY = 2.0
 
 
@@ -59,6 +58,7 @@ class LSF(Model):
     quarry: Quarry = part(Quarry)
     limiter: Limiter = part(Limiter)
     trim: Trim = part(Trim)
+    light: BrakeLight = part(BrakeLight)
     mode: Mode = Mode.OFF
     request: float = 0.0
     """Carried from tick to tick, through every change of mode."""
@@ -68,7 +68,6 @@ class LSF(Model):
     stopped_for: float = 0.0
     go_left: float = 0.0
     handover_left: float = 0.0
-    light_left: float = 0.0
     warning_left: float = 0.0
 
     def initialize(self) -> None:
@@ -207,9 +206,8 @@ class LSF(Model):
         self.request = min(self.request, law.keep_under_top_speed(self.speed, self.own_speed.rate, p))
         leaving = lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5
         if self.go_left > 0.0 and leaving and not quarry.near:
-            self.request = max(
-                self.request, min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
-            )
+            launch = min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
+            self.request = max(self.request, launch)
         if not self.inputs.target_valid:
             # 6.2.3: without a measured range there is no acceleration.
             self.request = min(self.request, 0.0)
@@ -244,8 +242,7 @@ class LSF(Model):
         out.failure_warning = self.health.lamp
 
         # 6.6. Downhill the car brakes even for a request of 0, which only its own signal can tell us.
-        braking = out.accel_request_active and max(-out.accel_request, self.inputs.service_braking) > BRAKE_LIGHT_DECEL
-        self.light_left = BRAKE_LIGHT_STAY if braking else self.light_left - TICK
-        out.brake_light = self.light_left > 0.0
+        self.light.update(max(-out.accel_request, self.inputs.service_braking) if out.accel_request_active else 0.0)
+        out.brake_light = self.light.lit
         self.warning_left = 0.0 if now.braking or self.health.on_for == 0.0 else self.warning_left - TICK
         out.takeover_warning = self.warning_left > 0.0 or (self.mode == Mode.OFF and out.accel_request_active)

@@ -253,6 +253,8 @@ def _following() -> Iterator[Scenario]:
         parameters=TYPE_1,
     )
     c = Clause("6.6")
+    flashes = Count(name="flashes in two minutes", condition="lsf_brake_light", at_most=6)
+    yield c.case("steady", "No flashing brake lights in steady following", [lead(8.0)], [flashes], duration=120.0)
     expect = [
         c.signal("service_braking", statistic="mean", since=3.0, at_least=0.4, validity=True),
         c.always("lsf_brake_light", 2.0),

@@ -11,8 +11,8 @@ from headway_scenarios.suites.common import (
     stopping,
 )
 
-SOON = 0.06
-"""Seconds: one communication step, up to 50 ms."""
+SOON = 0.11
+"""Seconds: one step for the driver's action to arrive and one for the answer, at steps of up to 50 ms."""
 ACTIVE, DRIVING = "lsf_accel_request_active", "lsf_accel_request > 0"
 LAMP, TAKEOVER = "lsf_failure_warning", "lsf_takeover_warning"
 TYPE_1 = {"lsf": {"system_type": 1}}

@@ -19,8 +19,8 @@ from headway_scenarios.suites.common import (
 from headway_scenarios.units import kmh
 
 LAMP, OFF_SIGNAL, ARMED = "aeb_failure_warning", "aeb_off_warning", "aeb_state == 1"
-AT_ONCE = 0.06
-"""Seconds: one communication step, up to 50 ms."""
+AT_ONCE = 0.11
+"""Seconds: one step for the cause to arrive and one for the answer, at steps of up to 50 ms."""
 FAULTS: tuple[ControlName, ...] = ("fault_sensor", "fault_brake", "fault_controller")
 
 
