@@ -73,7 +73,17 @@ def grid_of(points: int) -> tuple[object, ...]:
 def campaign_of(runs: int, workers: int = 2) -> tuple[object, ...]:
     written("aeb.toml", scenario_text(headway.case("r152/6.4/m1-laden-60").but(duration=8.0)))
     text = f'scenario = "aeb.toml"\nruns = {runs}\nvary.ego.speed = {{ min = 5, max = 16 }}'
-    return "sweep", written("campaign.toml", text), "--workers", workers, "--overwrite", *COMMON
+    return (
+        "sweep",
+        written("campaign.toml", text),
+        "--workers",
+        workers,
+        "--overwrite",
+        "--fmus",
+        FOLDER,
+        "--out",
+        WORK / "sweep",
+    )
 
 
 def overhead() -> float:

@@ -19,6 +19,7 @@ from headway_scenarios.scenario import Road, Scenario, Setting
 from headway_scenarios.trace import DERIVED, Trace
 from headway_scenarios.units import nearest, to_si
 
+LARGEST_COPY = 50 * 10**6
 SLOT = re.compile(r"(actor|object)(\d)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
 GHOSTS = {"ghost_rate", "ghost_time"}
@@ -105,7 +106,8 @@ class Bench:
 
     def record(self, experiment: Experiment) -> Trace:
         time, table = self.master.run(experiment)
-        columns = np.ascontiguousarray(table.T)
+        # Checks are quicker on contiguous signals, but a copy of a long run would double its memory.
+        columns = np.ascontiguousarray(table.T) if table.nbytes < LARGEST_COPY else table.T
         return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
 
     def simulate(self, scenario: Scenario, loop: Loop = "compiled", scheme: Scheme = "gauss-seidel") -> Trace:
