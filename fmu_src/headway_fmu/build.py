@@ -1,5 +1,6 @@
 """Turning a model into an .fmu file."""
 
+import threading
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +17,9 @@ from headway_fmu.toolchain import PLATFORMS, Platform, compile_library, host_pla
 
 Backend = Literal["native", "python"]
 
+_parsing = threading.Lock()
+"""Python 3.11's ast.parse fails now and then if two threads are in it. Compiling needs no lock."""
+
 
 def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", platforms: Sequence[str] = ()) -> Path:
     """Write `folder/NAME.fmu`. The same model always gives the same bytes.
@@ -25,7 +29,7 @@ def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", pla
     name = model.__name__
     if backend == "native":
         targets = _platforms(platforms)
-        sources = native.model_sources(model)
+        sources = _sources(model, backend)
         guid = _guid(model, sources)
         sources |= native.main_source(model, guid)
         entries = {f"sources/{file}": text.encode() for file, text in sources.items()}
@@ -35,7 +39,7 @@ def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", pla
     elif backend == "python":
         if platforms:
             raise BuildError("the Python back end always holds pythonfmu's own binaries, linux64 and win64")
-        modules = interpreted.model_modules(model)
+        modules = _sources(model, backend)
         guid = _guid(model, modules)
         entries = interpreted.archive_entries(model, modules, guid)
     else:
@@ -49,7 +53,12 @@ def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", pla
 
 def guid_of(model: type[Model], backend: Backend) -> str:
     """That of the FMU which the model gives as it is now, without building it."""
-    return _guid(model, native.model_sources(model) if backend == "native" else interpreted.model_modules(model))
+    return _guid(model, _sources(model, backend))
+
+
+def _sources(model: type[Model], backend: Backend) -> dict[str, str]:
+    with _parsing:
+        return native.model_sources(model) if backend == "native" else interpreted.model_modules(model)
 
 
 def _guid(model: type[Model], sources: dict[str, str]) -> str:
