@@ -74,7 +74,7 @@ def test_a_gentle_stop_uphill_stays_gentle_to_the_end(car):
 def test_it_sticks_when_braked_and_rolls_when_not(car):
     assert car(grade=0.1).set(hold_request=True).step(30.0)["ego_distance"] == pytest.approx(0.0, abs=1e-12)
     assert car(grade=0.1).step(3.0)["ego_speed"] < -1.0
-    assert car(grade=0.005).step(30.0)["ego_distance"] == 0.0
+    assert car(grade=0.005).step(30.0)["ego_distance"] == pytest.approx(0.0, abs=1e-12)
 
 
 def test_steady_cornering_follows_the_single_track_model(car):
