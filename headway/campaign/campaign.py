@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -142,17 +143,24 @@ class Campaign:
         return int.from_bytes(hashlib.blake2s(f"{self.seed}/{run}".encode(), digest_size=4).digest()) >> 1
 
 
+@contextmanager
+def errors_about(file: str | Path) -> Iterator[None]:
+    """Puts the file's name before each line of a refusal."""
+    try:
+        yield
+    except HeadwayError as error:
+        raise HeadwayError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
+
+
 def load_campaign(path: Path, setup: Setup, method: Method | None = None, runs: int | None = None) -> Campaign:
     """`method` and `runs` take the place of the file's."""
     given = {key: value for key, value in (("method", method), ("runs", runs)) if value is not None}
     table = validated(CampaignTable, read_toml(path, FORMAT) | given, path)
     if (table.scenario is None) == (not table.scenarios) or any(each.scenario is None for each in table.scenarios):
         raise HeadwayError(f"{path}: needs either one `scenario`, or [[scenarios]] that each have a `scenario`")
-    try:
+    with errors_about(path):
         owns = (own.model_copy(update={"runs": runs or own.runs}) for own in table.scenarios or [table])
         parts = tuple(_part(table, own, path, setup) for own in owns)
-    except HeadwayError as error:
-        raise HeadwayError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     if twice := [name for name, count in Counter(" ".join(part.name.split()) for part in parts).items() if count > 1]:
         raise HeadwayError(f"{path}: two scenarios are called '{twice[0]}'; give each a `name`")
     if (total := sum(part.runs for part in parts)) > MOST_RUNS:

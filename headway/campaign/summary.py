@@ -21,7 +21,6 @@ from headway_scenarios.trace import Series
 CONFIDENCE = 0.95
 CHUNK = 2000
 FAILURES_KEPT = 10
-MARKS = {"car": "C", "pedestrian": "P", "bicycle": "B"}
 Row = Mapping[str, str]
 
 
@@ -175,10 +174,11 @@ class Summary:
 
     def chances(self) -> Iterator[Chance]:
         """For category M1's set-ups, of each scenario (C, P, B) that was run."""
+        marks = {test.target: test.approval for test in r152_tests.procedures(self.campaign.edition)}
         rates = dict.fromkeys(QUOTAS, Rate())
         for part in self.parts if self.campaign.method != "search" else ():
             for target in {each.target for each in part.part.base.expect if isinstance(each, ImpactSpeed)}:
-                rates[MARKS[target]] += part.r152
+                rates[marks[target]] += part.r152
         if any(rate.of for rate in rates.values()):
             prescribed = (c for c in r152_tests.cases(self.campaign.edition) if c.id == c.tags.get("setup"))
             setups = Counter(case.tags["approval"] for case in prescribed if case.ego.vehicle.startswith("m1"))

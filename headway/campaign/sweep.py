@@ -10,7 +10,7 @@ from typing import Any
 
 from headway.bench.bench import Bench
 from headway.campaign import sampling, search
-from headway.campaign.campaign import Campaign, Method, load_campaign
+from headway.campaign.campaign import Campaign, Method, errors_about, load_campaign
 from headway.campaign.evaluation import Batch, Kit, columns_of
 from headway.campaign.ledger import WORST, Ledger
 from headway.campaign.pools import DaskPool, LocalPool, Pool
@@ -73,14 +73,12 @@ def sweep(
 
 
 def _check(file: str | Path, campaign: Campaign, bench: Bench) -> None:
-    try:
+    with errors_about(file):
         for part in campaign.parts:
             for example in part.examples():
                 bench.check(example)
                 if unmet := bench.unmet(example):
                     raise HeadwayError(f"{part.name} needs {', '.join(unmet)}, which the FMU lacks")
-    except HeadwayError as error:
-        raise HeadwayError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
 
 
 def _identity(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[str, Any]:
