@@ -12,8 +12,8 @@ from pathlib import Path
 from benchmarks import open_loop, recordings
 from benchmarks.baselines import StagedTtc
 from headway.bench.bench import Bench
-from headway_scenarios import suites
-from headway_scenarios.scenario import Scenario
+from headway_scenarios import standards
+from headway_scenarios.format.scenario import Scenario
 
 
 def count(bench: Bench, scenarios: Iterable[Scenario], signal: str = "contact") -> str:
@@ -24,8 +24,8 @@ def count(bench: Bench, scenarios: Iterable[Scenario], signal: str = "contact") 
 def main(data: Path) -> None:
     quadris = data / "quadris" / "Combined_incidents.csv"
     for name, bench in (("AEB", recordings.bench()), ("Staged TTC", recordings.bench(aeb=StagedTtc))):
-        found = open_loop.interventions(bench.rig, data / "ngsim_i80")
-        clean = open_loop.interventions(bench.rig, data / "ngsim_i80", seed=0, step=0.1)
+        found = open_loop.interventions(bench.fmu_set, data / "ngsim_i80")
+        clean = open_loop.interventions(bench.fmu_set, data / "ngsim_i80", seed=0, step=0.1)
         figures = {
             f"NGSIM open loop, {found.files} files, {found.hours:.2f} h": (
                 f"{found.brakings} brakings, {found.warnings} warnings"
@@ -34,7 +34,7 @@ def main(data: Path) -> None:
             "QUADRIS contacts, inattentive at 1.5 s": count(bench, recordings.inattentive(quadris, 1.5)),
             "QUADRIS contacts, inattentive at 1.0 s": count(bench, recordings.inattentive(quadris, 1.0)),
             "QUADRIS contacts, under LSF": count(bench, recordings.followed(quadris)),
-            "R152 6.4 and 6.5 contacts": count(bench, suites.cases("r152/6.[45]")),
+            "R152 6.4 and 6.5 contacts": count(bench, standards.cases("r152/6.[45]")),
         }
         print(name, *(f"  {what}: {figure}" for what, figure in figures.items()), sep="\n")
 

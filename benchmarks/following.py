@@ -12,11 +12,11 @@ from pathlib import Path
 from benchmarks import recordings, waves
 from benchmarks.baselines import Idm
 from headway.bench.bench import Bench
-from headway.logs.reading import Wanted, read_log
+from headway.logs.reading import ColumnRequest, read_log
 from headway_scenarios.checks.following import driving_quality
-from headway_scenarios.judging import judge_trace
-from headway_scenarios.recorded import behind_recording
-from headway_scenarios.scenario import Scenario
+from headway_scenarios.checks.judging import judge_trace
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.standards.field.recorded_leader import behind_recording
 
 SLOWER_CAR = {"vehicle": {"dead_time": 0.2, "brake_lag": 0.2, "drive_lag": 0.5}}
 OTHERS = {"openacc": ("Time", "Speed2"), "cycles": ("cycSecs", "cycMps")}
@@ -24,7 +24,7 @@ OTHERS = {"openacc": ("Time", "Speed2"), "cycles": ("cycSecs", "cycMps")}
 
 def leaders_in(folder: Path, time: str, speed: str) -> Iterator[Scenario]:
     for file in sorted(folder.glob("*.csv")):
-        found = read_log(file, Wanted(time, "s"), {"speed": Wanted(speed, "m/s")}).signals["speed"]
+        found = read_log(file, ColumnRequest(time, "s"), {"speed": ColumnRequest(speed, "m/s")}).signals["speed"]
         yield behind_recording(file.stem, found.time, found.values)
 
 

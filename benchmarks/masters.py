@@ -20,7 +20,7 @@ from headway.exchange.ssp_run import experiment_for
 from headway.master.compiled import CompiledLoop
 from headway.master.job import Job
 from headway.master.master import NO_FEED, Master
-from headway.master.plan import Plan, Verb
+from headway.master.plan import FmiCall, Plan
 
 STEP = 0.01
 STEPS = 40_000
@@ -42,8 +42,8 @@ def bare_steps(master: Master, package: Package) -> float:
     for with_steps in (True, False):
         master.run(experiment_for(package, STEP, STEP, None))
         plan = Plan(package.system, (), (), "jacobi", frozenset())
-        plan.start = [call for call in plan.start if Verb.GET_REAL <= call.verb <= Verb.GET_BOOLEAN]
-        plan.step = [call for call in plan.step if with_steps or call.verb != Verb.DO_STEP]
+        plan.start = [call for call in plan.start if FmiCall.GET_REAL <= call.function <= FmiCall.GET_BOOLEAN]
+        plan.step = [call for call in plan.step if with_steps or call.function != FmiCall.DO_STEP]
         job = Job([], STEP, STEP, STEPS, STEPS, -1, NO_FEED, np.empty((2, 0)), np.zeros(2))
         times.append(seconds(partial(CompiledLoop(plan, master.instances).run, job)))
     return times[0] - times[1]

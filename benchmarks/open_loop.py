@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.recordings import ngsim
 from headway.bench.bench import Bench
-from headway.bench.rig import Rig
+from headway.bench.fmu_set import FmuSet
 from headway.master.master import Experiment, Master
 from headway.master.system import System, Terminal
 from headway_plant.sensor import Parameters as Sensor
-from headway_scenarios.trace import Series
+from headway_scenarios.format.trace import Series
 
 LEAST_GAP = 1.0
 """Metres. Recordings that come nearer than this are tracking errors."""
@@ -26,9 +26,9 @@ class Interventions:
     brakings: int
 
 
-def interventions(rig: Rig, folder: Path, seed: int = 1, step: float = 0.01) -> Interventions:
+def interventions(fmu_set: FmuSet, folder: Path, seed: int = 1, step: float = 0.01) -> Interventions:
     """With the sensor's cycle, latency and noise; a seed of 0 gives the recorded values as they are."""
-    bench = Bench(rig)
+    bench = Bench(fmu_set)
     fmu = bench.wiring.members["aeb"].fmu
     inputs = [(name, Terminal("aeb", port)) for name, port in fmu.ports.items() if port.causality == "input"]
     master = Master(System({"aeb": fmu}, {name: Terminal("aeb", fmu.ports[name]) for name in OUTPUTS}, inputs))

@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from headway.api.build import build
 from headway.bench.bench import Bench
-from headway.bench.rig import Rig
-from headway.logs.reading import Log, Wanted, read_log
-from headway.models import build
+from headway.bench.fmu_set import FmuSet
+from headway.logs.reading import ColumnRequest, Log, read_log
 from headway_fmu import Model
 from headway_fmu.build import build_fmu
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks import NoContact
-from headway_scenarios.recorded import behind_recording
-from headway_scenarios.scenario import Actor, Ego, Scenario, Setting
-from headway_scenarios.suites.common import ENGAGE, set_gap
-from headway_scenarios.units import kmh
+from headway_scenarios.format.scenario import Actor, Ego, Scenario, Setting
+from headway_scenarios.format.units import kmh
+from headway_scenarios.standards.builders import ENGAGE_TIME, set_gap
+from headway_scenarios.standards.field.recorded_leader import behind_recording
 
 FOLDER = Path("build") / "benchmarks"
 STEADY = 2.0
@@ -26,7 +26,7 @@ STEADY = 2.0
 
 def bench(settings: Mapping[str, Setting] | None = None, assist: bool = False, **instead: type[Model]) -> Bench:
     fmus = build(FOLDER) | {role: build_fmu(model, FOLDER) for role, model in instead.items()}
-    return Bench(Rig(fmus, settings=settings or {}, assist=assist))
+    return Bench(FmuSet(fmus, settings=settings or {}, assist=assist))
 
 
 def ngsim(folder: Path) -> Iterator[tuple[str, Log]]:
@@ -35,11 +35,11 @@ def ngsim(folder: Path) -> Iterator[tuple[str, Log]]:
     if not files:
         raise HeadwayError(f"{folder}: holds no CSV files")
     columns = {
-        "lead_speed": Wanted("v_leader", "m/s", "ft/s"),
-        "own_speed": Wanted("v_follower", "m/s", "ft/s"),
-        "gap": Wanted("spacing", "m", "ft"),
+        "lead_speed": ColumnRequest("v_leader", "m/s", "ft/s"),
+        "own_speed": ColumnRequest("v_follower", "m/s", "ft/s"),
+        "gap": ColumnRequest("spacing", "m", "ft"),
     }
-    return ((file.stem, read_log(file, Wanted("t", "s"), columns)) for file in files)
+    return ((file.stem, read_log(file, ColumnRequest("t", "s"), columns)) for file in files)
 
 
 def ngsim_leaders(folder: Path, step: float = 0.01) -> list[Scenario]:
@@ -80,7 +80,7 @@ def followed(file: Path, step: float = 0.01) -> Iterator[Scenario]:
             id=name,
             duration=knots[-1][0] + 15.0,
             step=step,
-            ego=Ego(speed=min(first, 13.8), engage_at=ENGAGE),
+            ego=Ego(speed=min(first, 13.8), engage_at=ENGAGE_TIME),
             actors=(Actor(gap=set_gap(first), speed=first, speeds=tuple(knots)),),
             expect=(NoContact(),),
         )

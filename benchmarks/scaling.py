@@ -24,9 +24,9 @@ from benchmarks.masters import seconds
 from benchmarks.recordings import FOLDER, bench
 from headway.campaign import sampling
 from headway.campaign.campaign import load_campaign
-from headway.campaign.evaluation import Batch, Evaluator, Kit
-from headway_scenarios.files import scenario_text
-from headway_scenarios.judging import JUDGED
+from headway.campaign.evaluation import Batch, Evaluator, WorkerSetup
+from headway_scenarios.checks.judging import JUDGED_SIGNALS
+from headway_scenarios.format.files import scenario_text
 
 WORK = FOLDER / "scaling"
 COMMON = ("--fmus", FOLDER, "--out", WORK / "out")
@@ -88,9 +88,9 @@ def campaign_of(runs: int, workers: int = 2) -> tuple[object, ...]:
 
 def overhead() -> float:
     """Set-up and judging over stepping, for 8 s AEB runs."""
-    campaign = load_campaign(Path(str(campaign_of(300)[1])), headway.Setup())
-    worker, points = Evaluator(Kit.of(campaign, bench(), 10.0)), list(sampling.points(campaign, 0, 0))
-    runs = [worker.bench.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED) for point in points]
+    campaign = load_campaign(Path(str(campaign_of(300)[1])), headway.Setup().overrides())
+    worker, points = Evaluator(WorkerSetup.of(campaign, bench(), 10.0)), list(sampling.points(campaign, 0, 0))
+    runs = [worker.bench.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED_SIGNALS) for point in points]
     rounds = [
         (
             seconds(lambda: worker.run(Batch(0, 0, points))),

@@ -21,10 +21,11 @@ from headway.bench.bench import Bench
 from headway.master.master import Experiment
 from headway_controllers.lsf.ports import Tuning
 from headway_scenarios.checks.following import driving_quality
-from headway_scenarios.judging import JUDGED, CaseResult, judge_trace
-from headway_scenarios.scenario import Scenario
-from headway_scenarios.suites import cases
-from headway_scenarios.trace import Series, Trace
+from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.standards import cases
 
 GUARDS = (
     "field/launch", "field/stop/grade0", "field/stop/grade10", "field/stop/grade-10", "field/nod", "field/cut-in",
@@ -91,7 +92,7 @@ class Problem:
         self.ours, leaders = bench(assist=True), ngsim_leaders(folder)[half::2]
         self.guards = cases(*GUARDS) + [case.but(seed=seed) for case in cases(*NOISY_GUARDS) for seed in (1, 2)]
         self.idm = driving_quality(Trial(bench(lsf=Idm), leaders, QUALITY).run())
-        self.traffic, self.guarding = Trial(self.ours, leaders, QUALITY), Trial(self.ours, self.guards, JUDGED)
+        self.traffic, self.guarding = Trial(self.ours, leaders, QUALITY), Trial(self.ours, self.guards, JUDGED_SIGNALS)
         self.swell = Trial(self.ours, [waves.wave(period, 0.05, 100.0, size) for period, size, _ in WAVES], QUALITY)
 
     def measure(self, figures: Sequence[float]) -> tuple[float, dict[str, float]]:

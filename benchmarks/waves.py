@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from headway.bench.bench import Bench
-from headway_scenarios.recorded import behind_recording
-from headway_scenarios.scenario import Scenario
-from headway_scenarios.trace import Series, Trace
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.standards.field.recorded_leader import behind_recording
 
 PERIODS = (6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60)
 SETTLING = 20.0

@@ -9,18 +9,18 @@ import numpy as np
 
 import headway
 from headway.bench.bench import Bench
-from headway.bench.excerpt import excerpt
+from headway.bench.models import MODELS
+from headway.bench.port_recording import record_ports
 from headway.logs.writing import csv_bytes
-from headway.models import MODELS
 from headway.results.model import clause_order
 from headway_fmu.files import write_atomically
 from headway_fmu.instance import Instance
 from headway_fmu.reference import markdown_section
-from headway_scenarios.files import json_schema
-from headway_scenarios.judging import not_assessed
-from headway_scenarios.scenario import Scenario
-from headway_scenarios.suites.common import following, lead, stopping
-from headway_scenarios.trace import Trace
+from headway_scenarios.checks.judging import unassessed_checks
+from headway_scenarios.format.files import json_schema
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Trace
+from headway_scenarios.standards.builders import following, lead, stopping
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. -->\n"
@@ -59,7 +59,7 @@ def ports() -> str:
 def conformance() -> str:
     shown: dict[str, dict[str, None]] = defaultdict(dict)
     for case in headway.cases("iso22178", "r152"):
-        for check in not_assessed(case, ""):
+        for check in unassessed_checks(case, ""):
             shown[check.clause][case.id] = None
     shown["R152 6.10"] = {case.id: None for case in headway.cases("r152") if "setup" in case.tags}
     lines = [
@@ -85,7 +85,7 @@ def _patterns(ids: Iterable[str]) -> str:
 
 def reference_trace(setup: headway.Setup, role: str, case: Scenario) -> tuple[bytes, bytes]:
     """Inputs from a closed loop, rounded so that any tool reads them exactly, and the model's answer to those."""
-    run, model = excerpt(Bench(setup.rig()), case, role), Instance(MODELS[role])
+    run, model = record_ports(Bench(setup.rig()), case, role), Instance(MODELS[role])
     inputs = {port.name: np.round(values, 3) + 0.0 for port, values in run.inputs.items() if port.name in WIRED}
     shown = [model.variable(port.name) for port in run.outputs if port.name in SHOWN]
     model.start()

@@ -7,50 +7,50 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from headway.campaign.sweep import sweep
-    from headway.exchange.openscenario import export_openscenario
-    from headway.exchange.ssp_export import export_ssp
-    from headway.exchange.ssp_run import simulate
-    from headway.jobs import replay, run, verify
-    from headway.judging import judge
+    from headway.api.build import build
+    from headway.api.exchange import export_openscenario, export_ssp, simulate
+    from headway.api.judge import judge
+    from headway.api.replay import replay
+    from headway.api.run import run
+    from headway.api.runner import Runner
+    from headway.api.setup import Setup
+    from headway.api.sweep import sweep
+    from headway.api.verify import verify
     from headway.logs.writing import write_trace
-    from headway.models import build
     from headway.results.comparison import compare
     from headway.results.model import Results
     from headway.results.store import load_results
-    from headway.runner import Runner
-    from headway.setup import Setup
     from headway_fmu.errors import HeadwayError
     from headway_fmu.version import __version__
     from headway_scenarios.checks import Check
-    from headway_scenarios.files import load_scenarios
-    from headway_scenarios.judging import CaseResult
-    from headway_scenarios.scenario import Scenario
-    from headway_scenarios.suites import case, cases
-    from headway_scenarios.trace import Trace
+    from headway_scenarios.checks.result import CaseResult
+    from headway_scenarios.format.files import load_scenarios
+    from headway_scenarios.format.scenario import Scenario
+    from headway_scenarios.format.trace import Trace
+    from headway_scenarios.standards import case, cases
 
 _HOMES = {
-    "headway.campaign.sweep": "sweep",
-    "headway.exchange.openscenario": "export_openscenario",
-    "headway.exchange.ssp_export": "export_ssp",
-    "headway.exchange.ssp_run": "simulate",
-    "headway.jobs": "replay run verify",
-    "headway.judging": "judge",
+    "headway.api.build": "build",
+    "headway.api.exchange": "export_openscenario export_ssp simulate",
+    "headway.api.judge": "judge",
+    "headway.api.replay": "replay",
+    "headway.api.run": "run",
+    "headway.api.runner": "Runner",
+    "headway.api.setup": "Setup",
+    "headway.api.sweep": "sweep",
+    "headway.api.verify": "verify",
     "headway.logs.writing": "write_trace",
-    "headway.models": "build",
     "headway.results.comparison": "compare",
     "headway.results.model": "Results",
     "headway.results.store": "load_results",
-    "headway.runner": "Runner",
-    "headway.setup": "Setup",
     "headway_fmu.errors": "HeadwayError",
     "headway_fmu.version": "__version__",
     "headway_scenarios.checks": "Check",
-    "headway_scenarios.files": "load_scenarios",
-    "headway_scenarios.judging": "CaseResult",
-    "headway_scenarios.scenario": "Scenario",
-    "headway_scenarios.suites": "case cases",
-    "headway_scenarios.trace": "Trace",
+    "headway_scenarios.checks.result": "CaseResult",
+    "headway_scenarios.format.files": "load_scenarios",
+    "headway_scenarios.format.scenario": "Scenario",
+    "headway_scenarios.format.trace": "Trace",
+    "headway_scenarios.standards": "case cases",
 }
 
 __all__ = [

@@ -20,6 +20,7 @@ from lxml import html
 ROOT = Path(__file__).parents[1]
 BUILD = ROOT / "build" / "tests"
 EXAMPLES = ROOT / "examples"
+TRICKY = '</script><img src=x onerror="document.title=1"> & "ü" {{7*7}} \x07'
 
 
 def shared_data(name):

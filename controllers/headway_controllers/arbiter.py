@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from headway_controllers.lsf.ports import Mode
-from headway_controllers.signals import PEDAL_TOUCHED, STANDSTILL, Driving, Installation, Request
+from headway_controllers.signals import MIN_PEDAL_TRAVEL, STANDSTILL_SPEED, Driving, Installation, Request
 from headway_fmu import TICK, Model, group, maths, part, port
 
-HOLDING_BRAKE = 2.5
+STANDSTILL_BRAKE_DECEL = 2.5
 """m/s2 of braking at a standstill: enough for a slope of 25 %."""
-MOST_TRIM = 2.0
+MAX_TRIM_ACCEL = 2.0
+"""m/s2 that the pedal commands may learn for grade and load: a slope of 20 %. The bound prevents wind-up."""
 
 
 class Source(IntEnum):
@@ -84,10 +85,10 @@ class Arbiter(Model):
         self.consider(Source.AEB, now.aeb.accel_request_active, now.aeb.accel_request)
         out.accel_request_active = out.request_source != Source.NONE
         # A request must not weaken the driver's braking, even in a car that lets requests replace the pedals.
-        driver_brakes = out.accel_request_active and brake > PEDAL_TOUCHED
+        driver_brakes = out.accel_request_active and brake > MIN_PEDAL_TRAVEL
         self.consider(Source.DRIVER, driver_brakes, -brake * self.parameters.full_brake)
 
-        out.brake_light = now.lsf.brake_light or now.aeb.brake_light or brake > PEDAL_TOUCHED
+        out.brake_light = now.lsf.brake_light or now.aeb.brake_light or brake > MIN_PEDAL_TRAVEL
         out.hold_request = now.lsf.hold_request
         out.aeb_active = now.aeb.accel_request_active
         out.automated_driving = now.lsf.state >= Mode.FOLLOWING
@@ -111,15 +112,17 @@ class Arbiter(Model):
             self.expected = 0.0
             return
         self.expected += (out.accel_request - self.expected) * TICK / p.pedal_lag
-        moving = speed > STANDSTILL
+        moving = speed > STANDSTILL_SPEED
         # Only LSF's gentle requests say something about grade and load; in hard braking the brakes are at their limit.
         if was_active and out.request_source == Source.LSF and (moving or out.accel_request > 0.0):
-            self.trim = maths.clamp(self.trim + p.trim_gain * (self.expected * TICK - gained), -MOST_TRIM, MOST_TRIM)
+            self.trim = maths.clamp(
+                self.trim + p.trim_gain * (self.expected * TICK - gained), -MAX_TRIM_ACCEL, MAX_TRIM_ACCEL
+            )
         effort = out.accel_request + p.road_load + self.trim
         if out.request_source == Source.AEB:
             effort = min(effort, out.accel_request)
         if not moving and out.accel_request < 0.0:
-            effort = min(effort, -HOLDING_BRAKE)
+            effort = min(effort, -STANDSTILL_BRAKE_DECEL)
             self.expected = 0.0
         drive = maths.clamp(effort / p.full_accelerator, 0.0, 1.0)
         out.accelerator_command = drive if out.accel_request < 0.0 else max(drive, accelerator)

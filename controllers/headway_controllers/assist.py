@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from headway_controllers import arbiter, selector
+from headway_controllers import arbiter
 from headway_controllers.aeb import ports as aeb_ports
 from headway_controllers.aeb.controller import AEB
 from headway_controllers.lsf import ports as lsf_ports
 from headway_controllers.lsf.controller import LSF
-from headway_controllers.signals import Car, Installation
+from headway_controllers.perception import selector
+from headway_controllers.signals import AebTarget, Car, Installation, LsfTarget
 from headway_fmu import Model, group, part, wire
 
 
@@ -28,8 +29,8 @@ class Inputs(selector.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
 class Outputs(arbiter.Outputs):
     lsf: lsf_ports.Outputs = group(lsf_ports.Outputs, "lsf")
     aeb: aeb_ports.Outputs = group(aeb_ports.Outputs, "aeb")
-    lsf_target: lsf_ports.LsfTarget = group(lsf_ports.LsfTarget, "lsf")
-    aeb_target: aeb_ports.AebTarget = group(aeb_ports.AebTarget, "aeb")
+    lsf_target: LsfTarget = group(LsfTarget, "lsf")
+    aeb_target: AebTarget = group(AebTarget, "aeb")
 
 
 @dataclass

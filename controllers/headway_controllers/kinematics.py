@@ -1,9 +1,9 @@
 """How hard we would have to brake."""
 
-from headway_controllers.tracking import Lead
+from headway_controllers.perception.tracker import Lead
 
-IMPOSSIBLE = 100.0
-"""m/s2, for a gap that no braking can keep."""
+IMPOSSIBLE_DECEL = 100.0
+"""m/s2. Stands for a gap that no braking can keep; it is finite so that it can be compared and clamped."""
 
 
 def travel(speed: float, accel: float, time: float) -> float:
@@ -27,11 +27,11 @@ def needed_decel(lead: Lead, speed: float, accel: float, delay: float, margin: f
     closing = own_speed - lead_speed
     if closing > 0.0:
         if room <= 0.0:
-            return IMPOSSIBLE
+            return IMPOSSIBLE_DECEL
         # We come nearest when the speeds match, unless the lead has stopped by then.
         if 2.0 * room * lead_decel <= closing * lead_speed:
-            return min(lead_decel + closing * closing / (2.0 * room), IMPOSSIBLE)
+            return min(lead_decel + closing * closing / (2.0 * room), IMPOSSIBLE_DECEL)
     if lead_decel == 0.0:
         return 0.0
     to_rest = max(room, 0.0) + lead_speed * lead_speed / (2.0 * lead_decel)
-    return min(own_speed * own_speed / (2.0 * to_rest), IMPOSSIBLE) if to_rest > 0.0 else 0.0
+    return min(own_speed * own_speed / (2.0 * to_rest), IMPOSSIBLE_DECEL) if to_rest > 0.0 else 0.0

@@ -5,13 +5,46 @@ from dataclasses import dataclass
 
 from headway_fmu import port
 
-PEDAL_TOUCHED = 0.02
-"""Pedal travel below which a foot is only resting, or the signal is noise."""
-STANDSTILL = 0.05
-"""m/s"""
+MIN_PEDAL_TRAVEL = 0.02
+"""Share of full travel. Below it a foot is only resting on the pedal, or the signal is noise."""
+STANDSTILL_SPEED = 0.05
+"""m/s. Below it the car counts as stopped: wheel speed sensors resolve nothing slower."""
 
 VEHICLE, PEDESTRIAN, BICYCLE = 1, 2, 3
-CLASSES = "0 unknown, handled as a vehicle; 1 vehicle; 2 pedestrian; 3 bicycle"
+"""The codes of an object's class on the ports."""
+CLASS_CODES = "0 unknown, handled as a vehicle; 1 vehicle; 2 pedestrian; 3 bicycle"
+"""The same, as the ports' descriptions give them."""
+
+PEDAL_TOLERANCE = 0.1
+"""Share of full travel by which a pedal sensor may read outside 0 to 1 and still be sound."""
+MAX_REVERSE_SPEED = 30.0
+"""m/s. No car reverses faster, so such a reading is a fault."""
+MAX_EGO_SPEED = 150.0
+"""m/s. No car drives faster, so such a reading is a fault."""
+MAX_YAW_RATE = 10.0
+"""rad/s. Not even a spinning car turns faster, so such a reading is a fault."""
+MIN_RANGE = -2.0
+"""m. A range a little under 0 is noise; one under this is a fault."""
+MAX_RANGE = 2000.0
+"""m, ahead or to the side. No automotive sensor sees so far, so such a reading is a fault."""
+MAX_RANGE_RATE = 200.0
+"""m/s. No two road vehicles close or part faster, so such a reading is a fault."""
+MAX_LATERAL_RATE = 2000.0
+"""m/s. Our own turning sweeps distant objects across the sensor quickly, but never so quickly."""
+MAX_OBJECT_WIDTH = 200.0
+"""m. Nothing that a sensor reports as one object is wider, so such a reading is a fault."""
+
+
+def pedal_plausible(travel: float) -> bool:
+    return -PEDAL_TOLERANCE <= travel <= 1.0 + PEDAL_TOLERANCE
+
+
+def range_plausible(distance: float, rate: float) -> bool:
+    return MIN_RANGE <= distance <= MAX_RANGE and abs(rate) <= MAX_RANGE_RATE
+
+
+def lateral_plausible(offset: float, rate: float, width: float) -> bool:
+    return abs(offset) <= MAX_RANGE and abs(rate) <= MAX_LATERAL_RATE and 0.0 <= width <= MAX_OBJECT_WIDTH
 
 
 @dataclass
@@ -40,8 +73,8 @@ class Driving:
     @property
     def driving_plausible(self) -> bool:
         """NaN fails every comparison, so it is implausible too."""
-        pedals = -0.1 <= self.accelerator_pedal <= 1.1 and -0.1 <= self.brake_pedal <= 1.1
-        return pedals and -30.0 <= self.ego_speed <= 150.0
+        pedals = pedal_plausible(self.accelerator_pedal) and pedal_plausible(self.brake_pedal)
+        return pedals and -MAX_REVERSE_SPEED <= self.ego_speed <= MAX_EGO_SPEED
 
 
 @dataclass
@@ -63,8 +96,20 @@ class Target:
     def target_plausible(self) -> bool:
         if not self.target_valid:
             return math.isfinite(self.range) and math.isfinite(self.range_rate)
-        # A range a little under 0 is noise.
-        return -2.0 <= self.range <= 2000.0 and abs(self.range_rate) <= 200.0
+        return range_plausible(self.range, self.range_rate)
+
+
+@dataclass
+class LsfTarget(Target):
+    target_present: bool = port(False, about="A target is seen, but too near to range")
+
+
+@dataclass
+class AebTarget(Target):
+    lateral_offset: float = port(0.0, "m", "Of the target's centre, positive to the left")
+    lateral_rate: float = port(0.0, "m/s", "Rate of change of lateral_offset")
+    target_width: float = port(1.8, "m", "The target's extent across our path")
+    target_class: int = port(0, about=CLASS_CODES)
 
 
 @dataclass

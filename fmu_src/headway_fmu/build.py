@@ -21,14 +21,16 @@ _parsing = threading.Lock()
 """Python 3.11's ast.parse fails now and then if two threads are in it. Compiling needs no lock."""
 
 
-def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", platforms: Sequence[str] = ()) -> Path:
+def build_fmu(
+    model: type[Model], folder: str | Path, backend: Backend = "native", platforms: Sequence[str] = ()
+) -> Path:
     """Write `folder/NAME.fmu`. The same model always gives the same bytes.
 
     `platforms` names the binaries of a native FMU: those of `PLATFORMS`, or `all`. The default is this host's.
     """
     name = model.__name__
     if backend == "native":
-        targets = _platforms(platforms)
+        targets = _platforms([platforms] if isinstance(platforms, str) else platforms)
         sources = _sources(model, backend)
         guid = _guid(model, sources)
         sources |= native.main_source(model, guid)
@@ -46,7 +48,7 @@ def build_fmu(model: type[Model], folder: Path, backend: Backend = "native", pla
         raise BuildError(f"unknown back end '{backend}'; they are native and python")
     entries["modelDescription.xml"] = describe(model, guid, needs_python=backend == "python")
     entries["documentation/index.html"] = html_page(model).encode()
-    path = folder / f"{name}.fmu"
+    path = Path(folder, f"{name}.fmu")
     write_atomically(path, zip_bytes(entries))
     return path
 

@@ -7,19 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from headway.bench.rig import Rig
-from headway.bench.staging import fed_signals, plant_parameters
+from headway.bench.fmu_set import FmuSet
+from headway.bench.plant_setup import fed_signals, plant_parameters
 from headway.bench.wiring import CONTROLLERS, wire
 from headway.master.archive import Fmu, Port
 from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.judging import expectations_of
-from headway_scenarios.scenario import Road, Scenario, Setting
-from headway_scenarios.trace import DERIVED, Trace
-from headway_scenarios.units import nearest, to_si
+from headway_scenarios.checks.judging import criteria_of
+from headway_scenarios.format.scenario import Road, Scenario, Setting
+from headway_scenarios.format.trace import DERIVED, Trace
+from headway_scenarios.format.units import nearest, to_si
 
-LARGEST_COPY = 50 * 10**6
+MAX_COPIED_BYTES = 50 * 10**6
 SLOT = re.compile(r"(actor|object)(\d)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
 GHOSTS = {"ghost_rate", "ghost_time"}
@@ -30,11 +30,11 @@ WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0":
 class Bench:
     """Making one checks the archives, the wiring and the settings. No FMU's code runs before the first scenario."""
 
-    def __init__(self, rig: Rig) -> None:
-        self.rig = rig
-        ours = {role: Fmu(path) for role, path in rig.fmus.items()}
-        theirs = {role: Fmu(path) for role, path in rig.replacements.items()}
-        self.wiring = wire(ours, theirs, rig.mapping, rig.assist)
+    def __init__(self, fmu_set: FmuSet) -> None:
+        self.fmu_set = fmu_set
+        ours = {role: Fmu(path) for role, path in fmu_set.fmus.items()}
+        theirs = {role: Fmu(path) for role, path in fmu_set.replacements.items()}
+        self.wiring = wire(ours, theirs, fmu_set.mapping, fmu_set.assist)
         self._known_signals = {*self.wiring.system.sources, *DERIVED} | {
             f"{role}_{name}" if role in CONTROLLERS else name
             for role in theirs
@@ -45,14 +45,14 @@ class Bench:
         constants = [(role, *item) for role, member in self.wiring.members.items() for item in member.constants.items()]
         self._constants = self._resolve(constants, "the map's constants", own_names=True)
         self.settings = self._resolve(
-            ((*key.partition(".")[::2], value) for key, value in rig.settings.items()), "--set"
+            ((*key.partition(".")[::2], value) for key, value in fmu_set.settings.items()), "--set"
         )
         self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
 
     @property
     def is_native(self) -> bool:
         """Whether it is safe to run in the user's own process."""
-        return not self.rig.replacements and all(member.fmu.is_native for member in self.wiring.members.values())
+        return not self.fmu_set.replacements and all(member.fmu.is_native for member in self.wiring.members.values())
 
     @property
     def names(self) -> list[str]:
@@ -93,10 +93,10 @@ class Bench:
         """`signals` are recorded beside those that the scenario's own text names; by default, all that are in use."""
         sensor_settings = {
             *scenario.parameters.get("sensor", ()),
-            *(key.partition(".")[2] for key in self.rig.settings),
+            *(key.partition(".")[2] for key in self.fmu_set.settings),
         }
         slots = len(scenario.actors) + bool(GHOSTS & sensor_settings)
-        named = frozenset(term.signal for expectation in expectations_of(scenario) for term in expectation.terms())
+        named = frozenset(term.signal for expectation in criteria_of(scenario) for term in expectation.terms())
         key = (slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:
             self._selections[key] = self._select(*key)
@@ -107,7 +107,7 @@ class Bench:
     def record(self, experiment: Experiment) -> Trace:
         time, table = self.master.run(experiment)
         # Checks are quicker on contiguous signals, but a copy of a long run would double its memory.
-        columns = np.ascontiguousarray(table.T) if table.nbytes < LARGEST_COPY else table.T
+        columns = np.ascontiguousarray(table.T) if table.nbytes < MAX_COPIED_BYTES else table.T
         return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
 
     def simulate(self, scenario: Scenario, loop: Loop = "compiled", scheme: Scheme = "gauss-seidel") -> Trace:
@@ -178,7 +178,7 @@ class Bench:
         return [
             f"{role}.{name}"
             for role, name in needs
-            if role in self.rig.replacements and name not in (*members[role].terminals, *members[role].fmu.ports)
+            if role in self.fmu_set.replacements and name not in (*members[role].terminals, *members[role].fmu.ports)
         ]
 
 

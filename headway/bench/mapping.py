@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from headway_scenarios.scenario import Setting
-from headway_scenarios.schema import Table, read_toml, validated
+from headway_scenarios.format.scenario import Setting
+from headway_scenarios.format.schema import Table, read_toml, validated
 
 FORMAT = 1
 

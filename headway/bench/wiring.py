@@ -11,7 +11,7 @@ from headway.bench.mapping import Alias, FmuMap, Map
 from headway.master.archive import Fmu, Port
 from headway.master.system import System, Terminal
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.units import factor_to, find_unit, nearest
+from headway_scenarios.format.units import factor_to, find_unit, nearest
 
 SEPARATE = ("sensor", "selector", "lsf", "aeb", "arbiter", "driver", "vehicle", "odometer", "traffic")
 COMBINED = ("sensor", "assist", "driver", "vehicle", "odometer", "traffic")
@@ -27,7 +27,7 @@ PEDAL_COMMANDS = {"accelerator_command": "accelerator_pedal", "brake_command": "
 
 
 @dataclass
-class Member:
+class WiredFmu:
     """An FMU in the loop, with its ports under our names."""
 
     fmu: Fmu
@@ -39,7 +39,7 @@ class Member:
 @dataclass
 class Wiring:
     system: System
-    members: dict[str, Member]
+    members: dict[str, WiredFmu]
     units: dict[str, str]
     """Of each signal."""
     notes: list[str]
@@ -68,17 +68,17 @@ def wire(ours: Mapping[str, Fmu], theirs: Mapping[str, Fmu], mapping: Map, assis
     return wiring
 
 
-def _own_member(role: str, fmu: Fmu) -> Member:
+def _own_member(role: str, fmu: Fmu) -> WiredFmu:
     terminals = {name: Terminal(role, port) for name, port in fmu.ports.items()}
-    return Member(fmu, terminals, {name: port.unit for name, port in fmu.ports.items()})
+    return WiredFmu(fmu, terminals, {name: port.unit for name, port in fmu.ports.items()})
 
 
-def _foreign_member(role: str, fmu: Fmu, model: Fmu, mapping: FmuMap, problems: list[str]) -> Member:
+def _foreign_member(role: str, fmu: Fmu, model: Fmu, mapping: FmuMap, problems: list[str]) -> WiredFmu:
     """`model` is our own FMU of that role: it says which names there are, and their types and units."""
     contract = dict(model.ports)
     if role == "vehicle":
         contract |= {command: model.ports[pedal] for command, pedal in PEDAL_COMMANDS.items()}
-    member = Member(fmu, {}, {}, dict(mapping.constants))
+    member = WiredFmu(fmu, {}, {}, dict(mapping.constants))
     taken = {alias.name for alias in mapping.ports.values()} | mapping.constants.keys()
     unmapped = {name: None for name in contract if name in fmu.ports and name not in taken}
     for name, alias in (unmapped | mapping.ports).items():
@@ -124,7 +124,7 @@ def _terminal(role: str, port: Port, ours: Port, alias: Alias | None) -> Termina
     return Terminal(role, port, factor * alias.sign * alias.scale, alias.offset)
 
 
-def _ports(member: Member, outputs: bool) -> Iterator[tuple[str, Terminal]]:
+def _ports(member: WiredFmu, outputs: bool) -> Iterator[tuple[str, Terminal]]:
     for name, terminal in member.terminals.items():
         causality = terminal.port.causality
         if causality in ("output", "local") if outputs else causality == "input":

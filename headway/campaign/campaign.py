@@ -3,40 +3,39 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import Field
 
+from headway.bench.overrides import Overrides
 from headway.campaign.formulas import parse_formula
 from headway.campaign.variables import Choice, Range, Variable, variable
-from headway.setup import Setup
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.checks import ImpactSpeed, ValidTest
-from headway_scenarios.files import Key, dotted, parse_key, replaced, tables_of
-from headway_scenarios.judging import not_assessed
-from headway_scenarios.lookup import one_scenario
-from headway_scenarios.r152_tables import Edition
-from headway_scenarios.scenario import Scenario
-from headway_scenarios.schema import Table, read_toml, validated
-from headway_scenarios.units import nearest
+from headway_scenarios.checks import Criterion
+from headway_scenarios.checks.judging import unassessed_checks
+from headway_scenarios.format.files import Key, dotted, parse_key, replaced, tables_of
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.schema import Table, read_toml, validated
+from headway_scenarios.format.units import nearest
+from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, check_edition, one_scenario
 
 FORMAT = 1
-MOST_RUNS = 100_000_000
-MOST_VARIABLES = 30
-SMALLEST_POPULATION = 5
-RESERVED = ("run", "scenario", "seed", "status", "r152", "min_gap", "impact_speed_kmh", "reason")
+MAX_RUNS = 100_000_000
+MAX_VARIABLES = 30
+MIN_POPULATION = 5
+RESERVED = ("run", "scenario", "seed", "status", *APPROVAL_RULES, "min_gap", "impact_speed_kmh", "reason")
 """The columns that every campaign's results have."""
 
 Method = Literal["grid", "random", "sobol", "search"]
-Count = Annotated[int, Field(ge=1, le=MOST_RUNS)]
+Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
 
 
-class PartTable(Table):
+class ScenarioTable(Table):
     scenario: str | dict[str, Any] | None = None
     """A built-in case's id, a scenario file beside this one, or a scenario's own tables."""
     name: str | None = None
@@ -47,21 +46,21 @@ class PartTable(Table):
     set: dict[str, Any] = Field(default_factory=dict)
     """Keys of the scenario, each with a formula of the variables."""
     checks: list[str] | None = None
-    """For a search: the names of the checks whose margins are sought. By default all."""
+    """For a search: the names of the checks whose margins are searched_checks. By default all."""
 
 
-class CampaignTable(PartTable):
+class CampaignTable(ScenarioTable):
     format: Literal[1] = 1
     title: str = ""
     method: Method = "random"
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
-    edition: Edition = "02"
-    scenarios: list[PartTable] = Field(default_factory=list)
+    edition: str = DEFAULT_EDITION
+    scenarios: list[ScenarioTable] = Field(default_factory=list)
     """Several scenarios in place of one. `runs`, `vary`, `set` and `checks` above them hold for all."""
 
 
 @dataclass(frozen=True)
-class Part:
+class CampaignScenario:
     """One scenario of a campaign, and what is varied in it."""
 
     name: str
@@ -69,11 +68,11 @@ class Part:
     variables: tuple[Variable, ...]
     formulas: Mapping[str, str]
     runs: int
-    sought: tuple[str, ...]
+    searched_checks: tuple[str, ...]
 
     @cached_property
     def checks(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(check.name for check in not_assessed(self._unpinned(self.base), "")))
+        return tuple(dict.fromkeys(check.name for check in unassessed_checks(self._off_nominal(self.base), "")))
 
     @cached_property
     def _keys(self) -> dict[str, Key]:
@@ -84,7 +83,7 @@ class Part:
     def _tables(self) -> dict[str, Any]:
         """What is never varied stays as it was checked once, which spares most of the cost of checking a run."""
         plain = tables_of(self.base)
-        base = self.base if self._varies_checks else self._unpinned(self.base)
+        base = self.base if self._varies_checks else self._off_nominal(self.base)
         return dict(base) | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
 
     def scenario(self, values: Sequence[Any], seed: int, id: str) -> Scenario:
@@ -109,18 +108,17 @@ class Part:
                 raise HeadwayError(f"{self.name}: {name}: {error}") from None
         scenario = validated(Scenario, data | more, self.name)
         # Where checks are varied, they keep the numbers that the file counts them by until now.
-        return self._unpinned(scenario) if self._varies_checks else scenario
+        return self._off_nominal(scenario) if self._varies_checks else scenario
 
     @property
     def _varies_checks(self) -> bool:
         return any(key[0] == "expect" for key in self._keys.values())
 
-    def _unpinned(self, case: Scenario) -> Scenario:
-        """Without what ties a case to its nominal point: its checks of validity, and its row of R152's table."""
-        kept = [each for each in case.expect if not (isinstance(each, ValidTest) or getattr(each, "validity", False))]
-        if any("speed" in name and key[0] != "expect" for name, key in self._keys.items()):
-            kept = [e.model_copy(update={"test_speed": None}) if isinstance(e, ImpactSpeed) else e for e in kept]
-        return case.but(expect=kept, tags={})
+    def _off_nominal(self, case: Scenario) -> Scenario:
+        """Without what ties a case to its nominal conditions, such as its checks of validity."""
+        speed_varies = any("speed" in name and key[0] != "expect" for name, key in self._keys.items())
+        kept = (each.for_campaign(speed_varies) for each in cast(tuple[Criterion, ...], case.expect))
+        return case.but(expect=list(filter(None, kept)), tags={})
 
 
 @dataclass(frozen=True)
@@ -128,8 +126,8 @@ class Campaign:
     title: str
     method: Method
     seed: int
-    edition: Edition
-    parts: tuple[Part, ...]
+    edition: str
+    parts: tuple[CampaignScenario, ...]
 
     @cached_property
     def variable_names(self) -> list[str]:
@@ -152,23 +150,32 @@ def errors_about(file: str | Path) -> Iterator[None]:
         raise HeadwayError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
 
 
-def load_campaign(path: Path, setup: Setup, method: Method | None = None, runs: int | None = None) -> Campaign:
-    """`method` and `runs` take the place of the file's."""
+def load_campaign(
+    path: Path,
+    overrides: Overrides,
+    settings: Collection[str] = (),
+    method: Method | None = None,
+    runs: int | None = None,
+) -> Campaign:
+    """`settings` names the parameters that the job fixes. `method` and `runs` take the place of the file's."""
     given = {key: value for key, value in (("method", method), ("runs", runs)) if value is not None}
     table = validated(CampaignTable, read_toml(path, FORMAT) | given, path)
     if (table.scenario is None) == (not table.scenarios) or any(each.scenario is None for each in table.scenarios):
         raise HeadwayError(f"{path}: needs either one `scenario`, or [[scenarios]] that each have a `scenario`")
     with errors_about(path):
+        check_edition(table.edition)
         owns = (own.model_copy(update={"runs": runs or own.runs}) for own in table.scenarios or [table])
-        parts = tuple(_part(table, own, path, setup) for own in owns)
+        parts = tuple(_part(table, own, path, overrides, settings) for own in owns)
     if twice := [name for name, count in Counter(" ".join(part.name.split()) for part in parts).items() if count > 1]:
         raise HeadwayError(f"{path}: two scenarios are called '{twice[0]}'; give each a `name`")
-    if (total := sum(part.runs for part in parts)) > MOST_RUNS:
-        raise HeadwayError(f"{path}: that is {total} runs; the limit is {MOST_RUNS}")
-    return Campaign(table.title or path.stem, table.method, table.seed ^ setup.seed, table.edition, parts)
+    if (total := sum(part.runs for part in parts)) > MAX_RUNS:
+        raise HeadwayError(f"{path}: that is {total} runs; the limit is {MAX_RUNS}")
+    return Campaign(table.title or path.stem, table.method, table.seed ^ overrides.seed, table.edition, parts)
 
 
-def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Part:
+def _part(
+    shared: CampaignTable, own: ScenarioTable, path: Path, overrides: Overrides, settings: Collection[str]
+) -> CampaignScenario:
     if isinstance(own.scenario, dict):
         base = validated(Scenario, {"id": own.name or "scenario", **own.scenario}, own.name or "scenario")
     else:
@@ -179,9 +186,7 @@ def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Pa
     variables = tuple(_variable(key, given, shared.method) for key, given in varied.items())
     formulas = {key: str(text) for key, text in (dotted(shared.set, "set") | dotted(own.set, "set")).items()}
     _check_names(name, varied, formulas)
-    fixed = {f"parameters.{setting}": "--set" for setting in setup.settings} | (
-        {"step": "--step"} if setup.step else {}
-    )
+    fixed = {f"parameters.{setting}": "--set" for setting in settings} | ({"step": "--step"} if overrides.step else {})
     for key in fixed.keys() & {*varied, *formulas}:
         raise HeadwayError(f"{key}: the campaign varies it, and {fixed[key]} would fix it; leave one out")
     runs = own.runs or shared.runs
@@ -191,10 +196,12 @@ def _part(shared: CampaignTable, own: PartTable, path: Path, setup: Setup) -> Pa
         raise HeadwayError("runs: is missing")
     if shared.method == "search" and not variables:
         raise HeadwayError("vary: a search needs something to vary")
-    part = Part(name, setup.adapt(base), variables, formulas, runs, tuple(own.checks or shared.checks or ()))
-    for check in set(part.sought) - set(part.checks):
+    part = CampaignScenario(
+        name, overrides.apply(base), variables, formulas, runs, tuple(own.checks or shared.checks or ())
+    )
+    for check in set(part.searched_checks) - set(part.checks):
         raise HeadwayError(f"checks: {name} has no check '{check}'; it has: {', '.join(part.checks)}")
-    if shared.method == "search" and runs < (least := SMALLEST_POPULATION * len(part.sought or part.checks)):
+    if shared.method == "search" and runs < (least := MIN_POPULATION * len(part.searched_checks or part.checks)):
         raise HeadwayError(f"runs: a search on these checks needs at least {least}")
     return part
 
@@ -209,8 +216,8 @@ def _variable(name: str, given: Any, method: Method) -> Variable:
 
 
 def _check_names(part: str, varied: Mapping[str, Any], formulas: Mapping[str, str]) -> None:
-    if len(varied) > MOST_VARIABLES:
-        raise HeadwayError(f"vary: {len(varied)} variables; the limit is {MOST_VARIABLES}")
+    if len(varied) > MAX_VARIABLES:
+        raise HeadwayError(f"vary: {len(varied)} variables; the limit is {MAX_VARIABLES}")
     read: set[str] = set()
     for key, text in formulas.items():
         try:

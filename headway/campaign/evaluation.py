@@ -9,31 +9,32 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from headway.bench.bench import Bench
-from headway.bench.rig import Rig
+from headway.bench.fmu_set import FmuSet
 from headway.campaign.campaign import RESERVED, Campaign
 from headway.campaign.sampling import Point
 from headway.campaign.variables import cell
 from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__
-from headway_scenarios.approval import outcome
-from headway_scenarios.judging import JUDGED, CaseResult, judge_trace
+from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.standards import APPROVAL_RULES
 
 
 @dataclass(frozen=True)
-class Kit:
+class WorkerSetup:
     """All that a worker needs, with the FMUs' bytes: it shares no disk with us, and no later build can change it."""
 
     campaign: Campaign
-    rig: Rig
+    fmu_set: FmuSet
     files: Mapping[str, bytes]
     names: Sequence[str]
     timeout: float
     version: str = __version__
 
     @classmethod
-    def of(cls, campaign: Campaign, bench: Bench, timeout: float) -> "Kit":
-        paths = (*bench.rig.fmus.values(), *bench.rig.replacements.values())
-        return cls(campaign, bench.rig, {str(path): path.read_bytes() for path in paths}, bench.names, timeout)
+    def of(cls, campaign: Campaign, bench: Bench, timeout: float) -> "WorkerSetup":
+        paths = (*bench.fmu_set.fmus.values(), *bench.fmu_set.replacements.values())
+        return cls(campaign, bench.fmu_set, {str(path): path.read_bytes() for path in paths}, bench.names, timeout)
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,12 @@ def row_of(campaign: Campaign, number: int, run: int, point: Point, result: Case
     for check in result.checks:
         if (margin := check.margin) is not None:
             margins[check.name] = min(margin, margins.get(check.name, margin))
-    r152 = outcome(result) if any(check.clause.startswith("R152") for check in result.checks) else None
     figures = [*map(result.metrics.get, ("min_gap", "impact_speed_kmh")), *map(margins.get, campaign.check_names)]
     return [
         *(run, cell(part.name), campaign.noise_seed(run)),
         *(values.get(name, "") for name in campaign.variable_names),
-        *(result.status, {True: "passed", False: "failed", None: ""}[r152]),
+        result.status,
+        *({True: "passed", False: "failed", None: ""}[rule.outcome(result)] for rule in APPROVAL_RULES.values()),
         *("" if figure is None else f"{figure:.5g}" for figure in figures),
         cell(result.error or "; ".join(f"{check.clause}, {check.name}" for check in result.failures)),
     ]
@@ -80,15 +81,17 @@ def row_of(campaign: Campaign, number: int, run: int, point: Point, result: Case
 class Evaluator:
     """Lives in a worker process, whose temporary files go with it."""
 
-    def __init__(self, kit: Kit) -> None:
+    def __init__(self, worker_setup: WorkerSetup) -> None:
         def unpacked(paths: Mapping[str, Path]) -> dict[str, Path]:
             copies = {role: Path(tempfile.mkdtemp(), path.name) for role, path in paths.items()}
             for role, copy in copies.items():
-                copy.write_bytes(kit.files[str(paths[role])])
+                copy.write_bytes(worker_setup.files[str(paths[role])])
             return copies
 
-        self.campaign, rig = kit.campaign, kit.rig
-        self.bench = Bench(dataclasses.replace(rig, fmus=unpacked(rig.fmus), replacements=unpacked(rig.replacements)))
+        self.campaign, fmu_set = worker_setup.campaign, worker_setup.fmu_set
+        self.bench = Bench(
+            dataclasses.replace(fmu_set, fmus=unpacked(fmu_set.fmus), replacements=unpacked(fmu_set.replacements))
+        )
         self.bench.master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
 
     def run(self, batch: Batch) -> bytes:
@@ -98,7 +101,7 @@ class Evaluator:
     def result(self, part: int, run: int, point: Point) -> CaseResult:
         try:
             scenario = self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run")
-            trace = self.bench.record(self.bench.experiment(scenario, JUDGED))
+            trace = self.bench.record(self.bench.experiment(scenario, JUDGED_SIGNALS))
         except HeadwayError as error:
             return CaseResult("run", error=str(error))
         return judge_trace(scenario, trace, brief=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 FUNCTIONS: dict[str, Callable[..., float]] = {"min": min, "max": max, "abs": abs}
-LONGEST = 300
+MAX_FORMULA_LENGTH = 300
 
 Formula = Callable[[Mapping[str, Any]], float]
 
@@ -37,8 +37,10 @@ def parse_formula(text: str) -> tuple[Formula, frozenset[str]]:
         raise SyntaxError
 
     try:
-        if len(text) > LONGEST:
+        if len(text) > MAX_FORMULA_LENGTH:
             raise SyntaxError
         return build(ast.parse(text.strip(), mode="eval").body), frozenset(names)
     except (SyntaxError, ValueError):
-        raise ValueError(f"'{text[:LONGEST]}' is no formula of numbers, variables, + - * /, min, max and abs") from None
+        raise ValueError(
+            f"'{text[:MAX_FORMULA_LENGTH]}' is no formula of numbers, variables, + - * /, min, max and abs"
+        ) from None

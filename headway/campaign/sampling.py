@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from headway.campaign.campaign import Campaign, Part
+from headway.campaign.campaign import Campaign, CampaignScenario
 from headway.campaign.variables import Choice
 
 BLOCK = 256
 Point = list[Any]
 
 
-def point_at(part: Part, shares: list[float]) -> Point:
+def point_at(part: CampaignScenario, shares: list[float]) -> Point:
     """From a corner or the inside of the unit cube."""
     return [variable.at(share) for variable, share in zip(part.variables, shares, strict=True)]
 
@@ -42,7 +42,7 @@ def points(campaign: Campaign, number: int, start: int) -> Iterator[Point]:
         yield from (point_at(part, shares) for shares in block.tolist())
 
 
-def _grid_point(part: Part, index: int) -> Point:
+def _grid_point(part: CampaignScenario, index: int) -> Point:
     point = []
     for variable in reversed(part.variables):
         assert isinstance(variable, Choice)

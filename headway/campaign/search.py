@@ -9,26 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from headway.campaign.campaign import SMALLEST_POPULATION, Campaign, Part
+from headway.campaign.campaign import MIN_POPULATION, Campaign, CampaignScenario
 from headway.campaign.evaluation import margin_column
 from headway.campaign.sampling import Point, point_at
-from headway_scenarios.trace import Series
+from headway_scenarios.format.trace import Series
 
 Evaluate = Callable[[int, Sequence[Point]], Iterable[Mapping[str, str]]]
 """From a scenario's number and points to their rows."""
 
-UNUSABLE = 1e9
+NO_MARGIN = 1e9
 
 
-def _budget(part: Part) -> tuple[Sequence[str], int, int]:
+def _budget(part: CampaignScenario) -> tuple[Sequence[str], int, int]:
     """The checks, and for each the size of a generation and their number."""
-    checks = part.sought or part.checks
+    checks = part.searched_checks or part.checks
     share = part.runs // len(checks)
-    population = max(min(8 * len(part.variables), share // 8), SMALLEST_POPULATION)
+    population = max(min(8 * len(part.variables), share // 8), MIN_POPULATION)
     return checks, population, max(share // population, 1)
 
 
-def planned_runs(part: Part) -> int:
+def planned_runs(part: CampaignScenario) -> int:
     checks, population, generations = _budget(part)
     return len(checks) * population * generations
 
@@ -55,13 +55,13 @@ def search(campaign: Campaign, evaluate: Evaluate) -> None:
             )
 
 
-def _margins(shares: Series, number: int, part: Part, check: str, evaluate: Evaluate) -> Any:
+def _margins(shares: Series, number: int, part: CampaignScenario, check: str, evaluate: Evaluate) -> Any:
     rows = evaluate(number, [point_at(part, column) for column in shares.T.tolist()])
-    return np.array([_badness(row, check) for row in rows])
+    return np.array([_objective(row, check) for row in rows])
 
 
-def _badness(row: Mapping[str, str], check: str) -> float:
+def _objective(row: Mapping[str, str], check: str) -> float:
     if margin := row[margin_column(check)]:
         # A gap cannot fall below 0, so the impact speed leads on from there.
         return float(margin) - 0.01 * float(row["impact_speed_kmh"] or 0.0)
-    return -UNUSABLE if row["status"] == "failed" and check in row["reason"] else UNUSABLE
+    return -NO_MARGIN if row["status"] == "failed" and check in row["reason"] else NO_MARGIN

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, groupby, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from headway.campaign.campaign import Campaign, Part
+from headway.campaign.campaign import Campaign, CampaignScenario
 from headway.campaign.evaluation import columns_of, margin_column
 from headway.campaign.variables import Variable, cell
-from headway_scenarios.approval import QUOTAS, chance_of_approval
-from headway_scenarios.checks import ImpactSpeed
-from headway_scenarios.suites import r152_tests
-from headway_scenarios.trace import Series
+from headway_scenarios.format.trace import Series
+from headway_scenarios.standards import APPROVAL_RULES
+from headway_scenarios.standards.standard import ApprovalRule
 
 CONFIDENCE = 0.95
 CHUNK = 2000
@@ -66,10 +66,12 @@ class Bins:
         np.minimum.at(self.least_gap, at, gaps)
 
 
-class PartSummary:
-    def __init__(self, part: Part) -> None:
+class ScenarioSummary:
+    def __init__(self, part: CampaignScenario) -> None:
         self.part, self.name = part, part.name
-        self.failures = self.contacts = self.r152 = Rate()
+        self.failures = self.contacts = Rate()
+        self.breaches = dict.fromkeys(APPROVAL_RULES, Rate())
+        """By suite: the runs that broke that standard's own clauses."""
         self.errors = 0
         """Runs that could not finish, or could not be judged."""
         self.reasons: Counter[str] = Counter()
@@ -80,6 +82,14 @@ class PartSummary:
         self.pairs = [Bins(*pair) for pair in combinations(part.variables, 2)]
         self._gap_squares = 0.0
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, suite: str) -> Rate:
+            """Each entry of `breaches` is an attribute too."""
+            if suite in APPROVAL_RULES:
+                return self.breaches[suite]
+            raise AttributeError(suite)
+
     def add(self, rows: Sequence[Row]) -> None:
         judged = [row for row in rows if row["status"] in ("passed", "failed", "invalid")]
         failed = np.array([row["status"] != "passed" for row in judged], dtype=float)
@@ -87,7 +97,9 @@ class PartSummary:
         self.errors += len(rows) - len(judged)
         self.failures += Rate(int(failed.sum()), len(judged))
         self.contacts += Rate(sum(row["min_gap"] == "0" for row in judged), len(judged))
-        self.r152 += Rate(sum(row["r152"] == "failed" for row in judged), sum(row["r152"] != "" for row in judged))
+        for suite in self.breaches:
+            outcomes = [row[suite] for row in judged if row[suite]]
+            self.breaches[suite] += Rate(outcomes.count("failed"), len(outcomes))
         self._gap_squares += float(np.sum(gaps * gaps))
         for row in (row for row in rows if row["status"] != "passed"):
             reason = row["reason"] or row["status"]
@@ -126,14 +138,15 @@ class PartSummary:
 
 @dataclass(frozen=True)
 class Chance:
-    """Of passing UN R152 6.10, if the test's runs fail as often as the campaign's."""
+    """Of being granted an approval mark, if the test's runs fail as often as the campaign's."""
 
+    rule: ApprovalRule
     mark: str
     setups: int
     failures: Rate
 
     def at(self, rate: float) -> float:
-        return chance_of_approval(rate, self.setups, QUOTAS[self.mark])
+        return self.rule.chance(self.mark, self.setups, rate)
 
     def __str__(self) -> str:
         """Rounded down, so that a small risk does not read as none."""
@@ -147,7 +160,7 @@ class Chance:
 class Summary:
     campaign: Campaign
     folder: Path
-    parts: Sequence[PartSummary]
+    parts: Sequence[ScenarioSummary]
     worst_files: dict[str, Path] = field(default_factory=dict)
     """Scenario files, by run."""
 
@@ -173,20 +186,16 @@ class Summary:
         return "" if self.campaign.method == "search" else f"{100 * low:.3g} to {100 * high:.3g} %"
 
     def chances(self) -> Iterator[Chance]:
-        """For category M1's set-ups, of each scenario (C, P, B) that was run."""
-        marks = {test.target: test.approval for test in r152_tests.procedures(self.campaign.edition)}
-        rates = dict.fromkeys(QUOTAS, Rate())
-        for part in self.parts if self.campaign.method != "search" else ():
-            for target in {each.target for each in part.part.base.expect if isinstance(each, ImpactSpeed)}:
-                rates[marks[target]] += part.r152
-        if any(rate.of for rate in rates.values()):
-            prescribed = (c for c in r152_tests.cases(self.campaign.edition) if c.id == c.tags.get("setup"))
-            setups = Counter(case.tags["approval"] for case in prescribed if case.ego.vehicle.startswith("m1"))
-            yield from (Chance(mark, setups[mark], rate) for mark, rate in rates.items() if rate.of)
+        """For each approval mark toward which runs were made."""
+        for suite, rule in APPROVAL_RULES.items() if self.campaign.method != "search" else ():
+            for mark in rule.marks:
+                rates = (part.breaches[suite] for part in self.parts if mark in rule.marks_of(part.part.base))
+                if (rate := sum(rates, Rate())).of:
+                    yield Chance(rule, mark, rule.setups(self.campaign.edition, mark), rate)
 
 
 def summarise(campaign: Campaign, folder: Path, rows: Iterable[Sequence[str]]) -> Summary:
-    columns, parts = columns_of(campaign), {cell(part.name): PartSummary(part) for part in campaign.parts}
+    columns, parts = columns_of(campaign), {cell(part.name): ScenarioSummary(part) for part in campaign.parts}
     for name, own in groupby((dict(zip(columns, row, strict=True)) for row in rows), lambda row: row["scenario"]):
         while chunk := list(islice(own, CHUNK)):
             parts[name].add(chunk)

@@ -1,78 +1,34 @@
-"""Running a campaign from its file to its report."""
+"""A campaign's runs in their order, and what is checked before and kept after them."""
 
 import csv
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from headway.bench.bench import Bench
 from headway.campaign import sampling, search
-from headway.campaign.campaign import Campaign, Method, errors_about, load_campaign
-from headway.campaign.evaluation import Batch, Kit, columns_of
-from headway.campaign.ledger import WORST, Ledger
-from headway.campaign.pools import DaskPool, LocalPool, Pool
+from headway.campaign.campaign import Campaign, errors_about
+from headway.campaign.evaluation import Batch
+from headway.campaign.pools import Pool
+from headway.campaign.run_log import WORST, RunLog
 from headway.campaign.sampling import Point
-from headway.campaign.summary import Summary, summarise
+from headway.campaign.summary import Summary
 from headway.campaign.variables import cell
-from headway.jobs import Progress
-from headway.report.campaign import campaign_bytes, summary_bytes
-from headway.results.provenance import command_line, provenance
-from headway.setup import Setup
+from headway.common.progress import Progress
 from headway_fmu.cache import digest
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
 from headway_fmu.version import __version__
-from headway_scenarios.files import scenario_text
+from headway_scenarios.format.files import scenario_text
 
 BATCH_STEPS = 200_000
 """About a third of a second: enough to make handing over cheap, and little to lose."""
 
 
-def sweep(
-    campaign: str | Path,
-    out: str | Path,
-    *,
-    setup: Setup | None = None,
-    method: Method | None = None,
-    runs: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    resume: bool = False,
-    overwrite: bool = False,
-    progress: Progress | None = None,
-) -> Summary:
-    """Run a campaign file. `out` gets runs.csv as the runs come, then summary.json, report.html and worst/*.toml.
-
-    The runs go to `workers` local processes, by default one for each core, or to the dask scheduler at `scheduler`.
-    `method` and `runs`, which is for each scenario, take the place of the file's.
-    """
-    if (resume and overwrite) or (workers is not None and scheduler):
-        raise HeadwayError(
-            "give only one of " + ("--resume and --overwrite" if resume else "--workers and --scheduler")
-        )
-    if workers is not None and not 1 <= workers <= 1024:
-        raise HeadwayError(f"the workers must be from 1 to 1024, not {workers}")
-    setup = setup or Setup()
-    plan, bench = load_campaign(Path(campaign), setup, method, runs), Bench(setup.rig())
-    _check(campaign, plan, bench)
-    kit = Kit.of(plan, bench, setup.timeout)
-    flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *setup.flags()]
-    origin = provenance(command_line("sweep", campaign, *flags), bench, edition=plan.edition)
-    with Ledger(Path(out), columns_of(plan)) as ledger:
-        with closing(DaskPool(kit, scheduler) if scheduler else LocalPool(kit, workers)) as pool:
-            ledger.begin(_identity(plan, bench, origin), resume, overwrite)
-            Course(plan, pool, ledger, progress).complete()
-        summary = summarise(plan, Path(out), ledger.rows())
-        _write_worst(summary)
-        write_atomically(summary.folder / "summary.json", summary_bytes(summary, origin))
-        write_atomically(summary.folder / "report.html", campaign_bytes(summary, origin, [*setup.flags()]))
-    return summary
-
-
-def _check(file: str | Path, campaign: Campaign, bench: Bench) -> None:
+def check_campaign(file: str | Path, campaign: Campaign, bench: Bench) -> None:
     with errors_about(file):
         for part in campaign.parts:
             for example in part.examples():
@@ -81,37 +37,37 @@ def _check(file: str | Path, campaign: Campaign, bench: Bench) -> None:
                     raise HeadwayError(f"{part.name} needs {', '.join(unmet)}, which the FMU lacks")
 
 
-def _identity(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[str, Any]:
+def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[str, Any]:
     """Of what the file means, so that a comment or a title may change."""
     parts = [
-        (part.name, scenario_text(part.base), repr(part.variables), part.formulas, part.runs, part.sought)
+        (part.name, scenario_text(part.base), repr(part.variables), part.formulas, part.runs, part.searched_checks)
         for part in campaign.parts
     ]
     return {
         "the number of runs": sum(part.runs for part in campaign.parts),
         "the campaign": digest(json.dumps([campaign.method, campaign.seed, parts])),
         "the parameters or the map": digest(
-            repr(sorted(bench.rig.settings.items())), bench.rig.mapping.model_dump_json()
+            repr(sorted(bench.fmu_set.settings.items())), bench.fmu_set.mapping.model_dump_json()
         ),
         "the version of Headway": __version__,
         "the FMUs": {role: fmu["sha256"] for role, fmu in origin["fmus"].items()},
     }
 
 
-class Course:
-    """The runs of a campaign, in order. Those that the ledger has are not run again."""
+class Sweep:
+    """The runs of a campaign, in order. Those that the run log has are not run again."""
 
-    def __init__(self, campaign: Campaign, pool: Pool, ledger: Ledger, progress: Progress | None) -> None:
-        self.campaign, self.pool, self.ledger, self.progress = campaign, pool, ledger, progress
+    def __init__(self, campaign: Campaign, pool: Pool, run_log: RunLog, progress: Progress | None) -> None:
+        self.campaign, self.pool, self.run_log, self.progress = campaign, pool, run_log, progress
         searching = campaign.method == "search"
         self.total = sum(search.planned_runs(part) if searching else part.runs for part in campaign.parts)
-        self._stored = islice(ledger.rows(), ledger.done)
+        self._stored = islice(run_log.rows(), run_log.done)
 
     def complete(self) -> None:
         if self.campaign.method == "search":
             search.search(self.campaign, self._evaluate)
         else:
-            for _ in self._run(self._remaining(self.ledger.done)):
+            for _ in self._run(self._remaining(self.run_log.done)):
                 pass
 
     def _remaining(self, done: int) -> Iterator[Batch]:
@@ -124,9 +80,9 @@ class Course:
 
     def _evaluate(self, number: int, points: Sequence[Point]) -> list[dict[str, str]]:
         rows = list(islice(self._stored, len(points)))
-        for lines in self._run(self._batches(number, self.ledger.done, iter(points[len(rows) :]), len(points))):
+        for lines in self._run(self._batches(number, self.run_log.done, iter(points[len(rows) :]), len(points))):
             rows += csv.reader(lines.decode().split("\n")[:-1])
-        return [dict(zip(self.ledger.columns, row, strict=True)) for row in rows]
+        return [dict(zip(self.run_log.columns, row, strict=True)) for row in rows]
 
     def _batches(self, number: int, run: int, points: Iterator[Point], count: int) -> Iterator[Batch]:
         size = max(min(BATCH_STEPS // self.campaign.parts[number].base.steps, count // (2 * self.pool.size)), 1)
@@ -136,13 +92,13 @@ class Course:
 
     def _run(self, batches: Iterable[Batch]) -> Iterator[bytes]:
         for lines in self.pool.results(batches):
-            self.ledger.append(lines)
+            self.run_log.append(lines)
             if self.progress:
-                self.progress(self.ledger.done, self.total)
+                self.progress(self.run_log.done, self.total)
             yield lines
 
 
-def _write_worst(summary: Summary) -> None:
+def write_worst(summary: Summary) -> None:
     """The run with the least margin of each check, and the first that did not pass."""
     for found in summary.parts:
         part = found.part

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from headway.logs.writing import as_text
-from headway_scenarios.schema import Table
-from headway_scenarios.units import QUANTITY, find_unit
+from headway_scenarios.format.schema import Table
+from headway_scenarios.format.units import QUANTITY, find_unit
 
 BINS = 10
-MOST_BINS = 25
+MAX_BINS = 25
 DIGITS = 6
 """Drawn values are rounded to this many digits before they are used, so a short row repeats its run exactly."""
 
@@ -89,17 +89,17 @@ class Choice:
 
     def labels(self) -> list[str]:
         """Of its bins. Of a long list, neighbours share one."""
-        count = min(len(self.values), MOST_BINS)
+        count = min(len(self.values), MAX_BINS)
         firsts = (self.values[math.ceil(n * len(self.values) / count)] for n in range(count))
         return [f"{value:.4g}" if isinstance(value, float) else cell(value) for value in firsts]
 
     def bins(self, cells: Sequence[str]) -> NDArray[np.int64]:
         positions = np.array([self._positions[text] for text in cells], dtype=np.int64)
-        return positions * min(len(self.values), MOST_BINS) // len(self.values)
+        return positions * min(len(self.values), MAX_BINS) // len(self.values)
 
 
 @dataclass(frozen=True)
-class Spread:
+class Distribution:
     name: str
     unit: str
     examples: tuple[Any, ...]
@@ -130,7 +130,7 @@ class Spread:
         return np.searchsorted(self._edges[1:-1], np.array(cells, dtype=float))
 
 
-Variable = Choice | Spread
+Variable = Choice | Distribution
 
 
 def variable(name: str, given: Range | list[Any]) -> Variable:
@@ -143,4 +143,4 @@ def variable(name: str, given: Range | list[Any]) -> Variable:
         values = tuple(float(f"{value:.12g}") for value in np.round(np.linspace(low, high, given.steps), 12) + 0.0)
         return Choice(name, unit, examples, values)
     bounds = -math.inf if low is None else low, math.inf if high is None else high
-    return Spread(name, unit, examples, *bounds, NormalDist(mean, sd) if sd else None)
+    return Distribution(name, unit, examples, *bounds, NormalDist(mean, sd) if sd else None)

@@ -1,12 +1,14 @@
 """The `headway` command. Exit status: 0 all passed, 1 a check failed, 2 input was refused or a run could not finish."""
 
 import io
+import logging
 import sys
 import traceback
 import warnings
 
 from headway.cli.commands import app
 from headway.cli.export import export
+from headway.cli.terminal import StatusLines
 from headway_fmu.errors import HeadwayError
 
 app.add_typer(export, name="export")
@@ -17,6 +19,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows console may lack a letter of a case's name.
     warnings.formatwarning = lambda message, *_: f"warning: {message}\n"
+    logging.getLogger("headway").addHandler(StatusLines())
+    logging.getLogger("headway").setLevel(logging.INFO)
     try:
         app(prog_name="headway")
     except HeadwayError as error:

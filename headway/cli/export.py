@@ -52,7 +52,7 @@ def scenario(
     case: Annotated[str, Argument(help="A built-in case's id.")], out: OptionalFile = None, edition: Edition = "02"
 ) -> None:
     """A built-in case as a scenario file."""
-    from headway_scenarios.files import scenario_text
+    from headway_scenarios.format.files import scenario_text
 
     text = scenario_text(headway.case(case, edition))
     if out and out.is_file() and out.read_bytes() != text.encode():
@@ -63,6 +63,6 @@ def scenario(
 @export.command()
 def schema(out: OptionalFile = None) -> None:
     """The JSON Schema of scenario files, for editors."""
-    from headway_scenarios.files import json_schema
+    from headway_scenarios.format.files import json_schema
 
     _deliver(json.dumps(json_schema(), indent=1) + "\n", out)

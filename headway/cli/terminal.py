@@ -1,6 +1,8 @@
 """Tables and the progress bar. Markup is off, so that a user's text stays text."""
 
+import logging
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -11,11 +13,11 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from headway.campaign.summary import PartSummary, Summary
+    from headway.campaign.summary import ScenarioSummary, Summary
     from headway.results.comparison import Comparison
     from headway.results.model import Results
 
-MOST_ROWS = 20
+MAX_ROWS = 20
 COLOURS = {"pass": "green", "passed": "green", "fail": "red", "failed": "red", "error": "red", "regression": "red"}
 PIPE_WIDTH = 160
 QUIET_INTERVAL = 10.0
@@ -35,7 +37,7 @@ def _text(value: object) -> Text:
     return Text(text, COLOURS.get(text, ""))
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], most: int = MOST_ROWS) -> None:
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], most: int = MAX_ROWS) -> None:
     table, listed = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), list(rows)
     for heading in headings:
         table.add_column(heading, overflow="fold")
@@ -43,6 +45,13 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], most: int 
         table.add_row(*map(_text, row))
     if listed:
         _console().print(table, f"and {len(listed) - most} more\n" if len(listed) > most else "")
+
+
+class StatusLines(logging.Handler):
+    """Shows what takes a while before the first case, such as compiling."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)  # The progress bar replaces sys.stderr while it runs.
 
 
 @contextmanager
@@ -74,13 +83,12 @@ def show_results(results: "Results") -> None:
         _table(("", cases[0].id), ((words[check.passed], check) for check in checks), len(checks))
     elif results.passed:
         _table(("Thinnest margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
-    _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MOST_ROWS)
+    _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MAX_ROWS)
     problems = sorted((case for case in cases if not case.passed), key=lambda case: not case.error)
     _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in problems))
-    _table(
-        ("", "UN R152 6.10", "Runs"),
-        ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in results.approvals),
-    )
+    for rule, approvals in results.approvals_by_rule():
+        runs = ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in approvals)
+        _table(("", rule.title, "Runs"), runs)
     _table(("", "Suite", "Cases"), ((tally.verdict, tally.name, tally) for tally in results.standards()))
     for line in (*(f"Note: {note}" for note in results.provenance["notes"]), f"Report: {results.report}"):
         _console().print(_text(line), soft_wrap=True)
@@ -91,7 +99,7 @@ def show_comparison(comparison: "Comparison") -> None:
     rows = (
         ("regression" * change.regression, change.case, change.what, change.before, change.after) for change in changes
     )
-    _table(("", "Case", "What", "Old", "New"), rows, 5 * MOST_ROWS)
+    _table(("", "Case", "What", "Old", "New"), rows, 5 * MAX_ROWS)
     worse = len(comparison.regressions)
     print(f"{comparison.compared} cases compared; regressions: {worse}; other changes: {len(changes) - worse}")
 
@@ -101,11 +109,12 @@ def show_campaign(summary: "Summary") -> None:
     margins = (
         (part.name, check, f"{margin:.3g}", row["run"]) for part in parts for check, (margin, row) in part.least.items()
     )
-    _table(("Scenario", "Check", "Least margin", "Run"), margins, 3 * MOST_ROWS)
+    _table(("Scenario", "Check", "Least margin", "Run"), margins, 3 * MAX_ROWS)
     reasons = ((part.name, reason, count) for part in parts for reason, count in part.reasons.most_common(5))
     _table(("Scenario", "Did not pass", "Runs"), reasons)
-    _table(("UN R152 6.10", "Chance of passing"), ((f"M1 {chance.mark}", chance) for chance in summary.chances()))
-    named: list[tuple[str, PartSummary | Summary]] = [(part.name, part) for part in parts]
+    chances = ((c.rule.title, f"{c.rule.campaign_category} {c.mark}", c) for c in summary.chances())
+    _table(("Approval", "Mark", "Chance of passing"), chances)
+    named: list[tuple[str, ScenarioSummary | Summary]] = [(part.name, part) for part in parts]
     named += [("All", summary)] * (len(parts) > 1)
     rows = ((name, of.failures, summary.interval(of.failures), of.contacts.count, of.errors) for name, of in named)
     _table(("Scenario", "Failed", "95 % interval", "Contacts", "Not judged"), rows, len(named))

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import xml.etree.ElementTree as ET
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
@@ -11,33 +11,29 @@ from typing import Any
 
 import numpy as np
 
-from headway.bench.staging import Pose, follow, pieces_of, place, size_of
-from headway.extras import extra
-from headway.output import file_name, prepare_folder
+from headway.bench.plant_setup import Pose, pieces_of, placement_of, pose_along, size_of
+from headway.common.extras import extra
+from headway.common.paths import file_name, prepare_folder
 from headway_fmu.files import write_atomically, xml_text
 from headway_plant.route import Route, Shift
-from headway_scenarios import suites
-from headway_scenarios.catalogue import SHAPES, VEHICLES
-from headway_scenarios.r152_tables import Edition
-from headway_scenarios.scenario import Actor, Road, Scenario
-from headway_scenarios.suites.common import LANE
+from headway_scenarios.format.catalogue import SHAPES, VEHICLES
+from headway_scenarios.format.scenario import Actor, Road, Scenario
+from headway_scenarios.standards.builders import LANE_WIDTH
 
-DRIVING_TESTS = ("r152/6.[4-7]", "r152/false", "iso22178/7.[4-7]")
 MINOR_VERSION = 2
 DATE = datetime(2000, 1, 1)
 """The formats require one. It is fixed, so that the same case always gives the same bytes."""
-RUN_IN = 100.0
-RUN_OUT = 1500.0
+RUN_IN_LENGTH = 100.0
+RUN_OUT_LENGTH = 1500.0
 """Metres of straight road before our start, and after the last bend."""
-REAR_AXLE = 0.3
+REAR_AXLE_SHARE = 0.3
 """Share of a vehicle's length from its centre back to its rear axle, which is OpenSCENARIO's reference point."""
 VERTEX_INTERVAL = 0.1
 
 
-def export_openscenario(out: str | Path, *patterns: str, edition: Edition = "02") -> list[Path]:
-    """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests."""
-    writer, folder = Writer(), Path(out)
-    scenarios = suites.cases(*patterns or DRIVING_TESTS, edition=edition)
+def write_openscenario(folder: Path, scenarios: Sequence[Scenario]) -> list[Path]:
+    """An .xosc file for each scenario, and the .xodr files that they share."""
+    writer = Writer()
     prepare_folder(folder)
     for road in {scenario.road for scenario in scenarios}:
         write_atomically(folder / _road_file(road), xml_text(_road(road)).encode())
@@ -55,16 +51,16 @@ def _road_file(road: Road) -> str:
 def _road(road: Road) -> ET.Element:
     """Our lane is the first on the right, so the reference line runs half a lane to the left of our path."""
     xodr = extra("scenariogeneration.xodr", "openscenario")
-    plan = xodr.PlanView(-RUN_IN, LANE / 2, 0.0)
-    for length, curvature in [(RUN_IN, 0.0), *pieces_of(road.bends), (RUN_OUT, 0.0)]:
-        inward = 1.0 - curvature * LANE / 2
+    plan = xodr.PlanView(-RUN_IN_LENGTH, LANE_WIDTH / 2, 0.0)
+    for length, curvature in [(RUN_IN_LENGTH, 0.0), *pieces_of(road.bends), (RUN_OUT_LENGTH, 0.0)]:
+        inward = 1.0 - curvature * LANE_WIDTH / 2
         plan.add_geometry(xodr.Arc(curvature / inward, length=length * inward) if curvature else xodr.Line(length))
     # A tight bend has no room for lanes on its inside.
-    left = min([2, *(int((b.radius - LANE / 2) // LANE) for b in road.bends if b.radius and b.radius > 0)])
-    right = min([2, *(int((LANE / 2 - b.radius) // LANE) for b in road.bends if b.radius and b.radius < 0)])
-    lanes = xodr.create_road(xodr.Line(1.0), 0, left_lanes=left, right_lanes=right, lane_width=LANE).lanes
+    left = min([2, *(int((b.radius - LANE_WIDTH / 2) // LANE_WIDTH) for b in road.bends if b.radius and b.radius > 0)])
+    right = min([2, *(int((LANE_WIDTH / 2 - b.radius) // LANE_WIDTH) for b in road.bends if b.radius and b.radius < 0)])
+    lanes = xodr.create_road(xodr.Line(1.0), 0, left_lanes=left, right_lanes=right, lane_width=LANE_WIDTH).lanes
     paved = xodr.Road(0, plan, lanes)
-    paved.add_elevation(0.0, -RUN_IN * road.grade, road.grade, 0.0, 0.0)
+    paved.add_elevation(0.0, -RUN_IN_LENGTH * road.grade, road.grade, 0.0, 0.0)
     network = xodr.OpenDrive("Headway")
     network.add_road(paved)
     network.adjust_roads_and_lanes()
@@ -75,11 +71,11 @@ def _road(road: Road) -> ET.Element:
 
 def track_of(actor: Actor, scenario: Scenario) -> Iterator[tuple[float, Pose]]:
     """Times and poses of its centre. Points in the middle of steady, straight motion are left out."""
-    placement = place(actor, scenario)
+    placement = placement_of(actor, scenario)
     route = Route(shifts=[Shift(time=c.at, duration=c.duration, offset=c.offset) for c in actor.lane_changes])
 
     def pose(time: float) -> tuple[float, float, float]:
-        on_path, shift = follow(placement.start, placement.pieces, actor.distance(time))[0], route.offset_at(time)
+        on_path, shift = pose_along(placement.start, placement.pieces, actor.distance(time))[0], route.offset_at(time)
         aside, speed = placement.offset + shift.value, (actor.distance(time + 1e-3) - actor.distance(time)) / 1e-3
         x, y = on_path.x - aside * math.sin(on_path.heading), on_path.y + aside * math.cos(on_path.heading)
         return x, y, on_path.heading + (math.atan2(shift.rate, speed) if shift.rate else 0.0)
@@ -101,7 +97,9 @@ class Writer:
         board = osc.StoryBoard(init, self._at(scenario.duration, "stop"))
         kind = osc.VehicleCategory.car if car.category == "M1" else osc.VehicleCategory.van
         entities.add_scenario_object("Ego", self._vehicle(scenario.ego.vehicle, kind, car.length, car.width, 1.5))
-        init.add_init_action("Ego", osc.TeleportAction(self._position(Pose(0, 0, 0), car.length * (0.5 + REAR_AXLE))))
+        init.add_init_action(
+            "Ego", osc.TeleportAction(self._position(Pose(0, 0, 0), car.length * (0.5 + REAR_AXLE_SHARE)))
+        )
         init.add_init_action("Ego", self._speed(scenario.ego.speed, 0.0))
         for number, actor in enumerate(scenario.actors, 1):
             name = f"Target{number}"
@@ -143,7 +141,7 @@ class Writer:
 
     def _script(self, actor: Actor, scenario: Scenario) -> Iterator[tuple[float | None, Any]]:
         """Actions and their times; None for the start. What keeps its lane gets speeds, and the rest a trajectory."""
-        osc, back = self.osc, REAR_AXLE * size_of(actor)[0] * (actor.type in ("car", "bicycle"))
+        osc, back = self.osc, REAR_AXLE_SHARE * size_of(actor)[0] * (actor.type in ("car", "bicycle"))
         keeps_lane = not (actor.heading or actor.lane_changes or actor.repeat) and actor.bends is None
         track = track_of(actor, scenario.model_copy(update={"duration": VERTEX_INTERVAL}) if keeps_lane else scenario)
         times, poses = zip(*track, strict=True)
@@ -180,8 +178,12 @@ class Writer:
         return osc.MiscObject(actor.type, 20.0, osc.MiscObjectCategory.obstacle, box)
 
     def _vehicle(self, name: str, kind: Any, length: float, width: float, height: float, elevation: float = 0.0) -> Any:
-        box = self.osc.BoundingBox(width, length, height, round(REAR_AXLE * length, 6), 0.0, elevation + height / 2)
-        front, rear = (self.osc.Axle(lock, 0.6, width, x, 0.3) for lock, x in ((0.6, 2 * REAR_AXLE * length), (0, 0)))
+        box = self.osc.BoundingBox(
+            width, length, height, round(REAR_AXLE_SHARE * length, 6), 0.0, elevation + height / 2
+        )
+        front, rear = (
+            self.osc.Axle(lock, 0.6, width, x, 0.3) for lock, x in ((0.6, 2 * REAR_AXLE_SHARE * length), (0, 0))
+        )
         return self.osc.Vehicle(name, kind, box, front, rear, 70.0, 10.0, 10.0)
 
     def _position(self, pose: Pose, back: float) -> Any:

@@ -8,15 +8,12 @@ from headway.bench.bench import Bench
 from headway.master.archive import Port
 from headway.master.master import Experiment
 from headway.master.system import Terminal
-from headway.setup import Setup
 from headway_fmu.description import BASE_UNITS
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically, xml_text, zip_bytes
 from headway_fmu.version import __version__
-from headway_scenarios.lookup import one_scenario
-from headway_scenarios.r152_tables import Edition
-from headway_scenarios.scenario import Actor, Ego, Scenario
-from headway_scenarios.suites.common import ENGAGE
+from headway_scenarios.format.scenario import Actor, Ego, Scenario
+from headway_scenarios.standards.builders import ENGAGE_TIME
 
 PARAMETER_SET = "initialValues"
 """ecos applies a parameter set only when it is asked for by name."""
@@ -30,20 +27,13 @@ STOP_AND_GO = Scenario(
     id="stop-and-go",
     title="LSF behind a lead that drives off, stops and waits, every 40 s and without end",
     duration=600.0,
-    ego=Ego(engage_at=ENGAGE),
+    ego=Ego(engage_at=ENGAGE_TIME),
     actors=(Actor(gap=3.0, speeds=((2.0, 0.0), (12.0, 10.0), (22.0, 10.0), (30.0, 0.0)), repeat=40.0),),
 )
 
 
-def export_ssp(
-    out: str | Path, case: Scenario | str | Path | None = None, *, edition: Edition = "02", setup: Setup | None = None
-) -> Path:
-    """Write the FMUs, wiring and parameters of a built-in case or a scenario file; by default, endless stop-and-go."""
-    if Path(out).suffix.lower() != ".ssp":
-        raise HeadwayError(f"{out}: a package's name ends in .ssp")
-    setup = setup or Setup()
-    scenario = setup.adapt(STOP_AND_GO if case is None else one_scenario(case, edition))
-    bench = Bench(setup.rig())
+def write_ssp(out: Path, bench: Bench, scenario: Scenario) -> None:
+    """The FMUs, wiring and parameters of one scenario."""
     if unmet := bench.unmet(scenario):
         raise HeadwayError(f"{scenario.id} needs {', '.join(unmet)}, which the FMU lacks")
     experiment = bench.experiment(scenario)
@@ -52,12 +42,11 @@ def export_ssp(
     files = {role: f"resources/{_file_name(bench, role)}" for role in bench.wiring.members}
     entries = {files[role]: member.fmu.path.read_bytes() for role, member in bench.wiring.members.items()}
     entries["SystemStructure.ssd"] = _description(bench, scenario, experiment, files)
-    write_atomically(Path(out), zip_bytes(entries))
-    return Path(out)
+    write_atomically(out, zip_bytes(entries))
 
 
 def _file_name(bench: Bench, role: str) -> str:
-    return f"own-{role}.fmu" if role in bench.rig.replacements else bench.wiring.members[role].fmu.path.name
+    return f"own-{role}.fmu" if role in bench.fmu_set.replacements else bench.wiring.members[role].fmu.path.name
 
 
 def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files: dict[str, str]) -> bytes:

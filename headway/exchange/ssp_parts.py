@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from urllib.parse import unquote, urlsplit
 
 from headway.master.archive import reaches_outside, read_xml
-from headway_scenarios.units import find_unit
+from headway_scenarios.format.units import find_unit
 
 BASES = ("kg", "m", "s", "A", "K", "mol", "cd")
 TRUTH = {"true": 1.0, "1": 1.0, "false": 0.0, "0": 0.0}

@@ -13,10 +13,10 @@ from headway.master.archive import Fmu, open_zip, read_xml, unpack
 from headway.master.master import StartValue
 from headway.master.system import System, Terminal
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.units import nearest
+from headway_scenarios.format.units import nearest
 
 FMU = "application/x-fmu-sharedlibrary"
-DEEPEST = 50
+MAX_NESTING = 50
 STEP = 0.01
 """Seconds, unless the package has a step in the annotation that libcosim reads."""
 OUTWARD = ("output", "calculatedParameter", "local")
@@ -86,8 +86,8 @@ class Package:
                 self._bind(name, value)
 
     def _add_system(self, system: ET.Element, prefix: str, depth: int) -> None:
-        if depth > DEEPEST:
-            raise UnsupportedError(f"systems are nested more than {DEEPEST} deep")
+        if depth > MAX_NESTING:
+            raise UnsupportedError(f"systems are nested more than {MAX_NESTING} deep")
         self._add_connectors(system, prefix, None)
         broken = set()
         for element in system.iterfind("{*}Elements/*"):

@@ -1,21 +1,16 @@
 """Running an SSP with our master."""
 
 import math
-import warnings
-from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 from headway.exchange.ssp_reader import Package
-from headway.logs.writing import check_trace_path, write_trace
 from headway.master.master import Experiment, Master
 from headway.master.plan import Scheme
-from headway.master.worker import PATIENCE, Worker
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.trace import Trace
+from headway_scenarios.format.trace import Trace
 
-MOST_VALUES = 2 * 10**8
-MOST_STEPS = 10**10
+MAX_VALUES = 2 * 10**8
+MAX_STEPS = 10**10
 
 
 class Simulator:
@@ -31,36 +26,6 @@ class Simulator:
         self.master.close()
 
 
-def simulate(
-    system: str | Path,
-    stop_time: float | None = None,
-    *,
-    step: float | None = None,
-    output_interval: float | None = None,
-    out: str | Path | None = None,
-    scheme: Scheme = "jacobi",
-    timeout: float = PATIENCE,
-) -> Trace:
-    """Run an SSP 1.0 package, and record every output connector as `component.name`. `out` is a .csv or .mf4 file."""
-    if out is not None:
-        check_trace_path(Path(out))
-    package = Package(Path(system))
-    experiment = experiment_for(package, stop_time, package.step if step is None else step, output_interval, scheme)
-    for note in package.notes:
-        warnings.warn(note, stacklevel=2)
-    fmus = package.system.components
-    if all(fmu.is_native for fmu in fmus.values()):
-        with closing(Simulator(package)) as simulator:
-            trace = simulator.run(experiment)
-    else:
-        names = [f"{fmu.path.name} ({name})" for name, fmu in fmus.items()]
-        with closing(Worker(partial(Simulator, Path(system).absolute()), names, timeout)) as worker:
-            trace = worker.call("run", experiment)
-    if out is not None:
-        write_trace(trace, out, units_in_header=False)
-    return trace
-
-
 def experiment_for(
     package: Package, stop_time: float | None, step: float, output_interval: float | None, scheme: Scheme = "jacobi"
 ) -> Experiment:
@@ -69,12 +34,12 @@ def experiment_for(
         raise HeadwayError("the package has no stop time of its own; give one with --stop-time")
     if not 0.0 < step < math.inf:
         raise HeadwayError(f"the step must be above 0 s, not {step}")
-    if not 1.0 - 1e-6 <= (span := (stop - package.start_time) / step) <= MOST_STEPS:
-        raise HeadwayError(f"the stop time must be from 1 to {MOST_STEPS:.0e} steps after {package.start_time:g} s")
+    if not 1.0 - 1e-6 <= (span := (stop - package.start_time) / step) <= MAX_STEPS:
+        raise HeadwayError(f"the stop time must be from 1 to {MAX_STEPS:.0e} steps after {package.start_time:g} s")
     every = 1.0 if output_interval is None else output_interval / step
     if not (0.5 < every < math.inf and math.isclose(every, round(every), rel_tol=1e-6)):
         raise HeadwayError(f"the output interval of {output_interval} s is not a whole number of steps of {step} s")
     steps, recorded = math.floor(span + 1e-6), tuple(package.outputs)
-    if steps / every * (len(recorded) + 1) > MOST_VALUES:
-        raise HeadwayError(f"that would record over {MOST_VALUES:.0e} values; give a longer --output-interval")
+    if steps / every * (len(recorded) + 1) > MAX_VALUES:
+        raise HeadwayError(f"that would record over {MAX_VALUES:.0e} values; give a longer --output-interval")
     return Experiment(step, steps, recorded, package.start_values, package.start_time, round(every), scheme=scheme)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from headway_scenarios.trace import Series
-from headway_scenarios.units import find_unit
+from headway_scenarios.format.trace import Series
+from headway_scenarios.format.units import find_unit
 
 UNIT_IN_NAME = (
     re.compile(r"(.*?)\s*[\[(]\s*([^\[\]()]*?)\s*[\])]"),

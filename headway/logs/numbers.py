@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from headway_scenarios.trace import Series
+from headway_scenarios.format.trace import Series
 
 EMPTY = frozenset({"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-"})
 WORDS = {"true": "1", "false": "0", "wahr": "1", "falsch": "0"}

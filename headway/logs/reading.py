@@ -8,23 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from headway.logs.columns import Column, plain, split_heading
-from headway.logs.csv_reader import csv_headings, read_csv
-from headway.logs.mdf import MAGIC, mdf_channels, read_mdf
+from headway.logs.formats import LogFormat, format_of
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.scenario import LONGEST_RUN
-from headway_scenarios.trace import Series
-from headway_scenarios.units import factor_to, find_unit
+from headway_scenarios.format.scenario import MAX_DURATION
+from headway_scenarios.format.trace import Series
+from headway_scenarios.format.units import factor_to, find_unit
 
-LARGEST_LOG = 500 * 10**6
-FASTEST = 70.0
-HARDEST_ACCEL = 12.0
+MAX_LOG_BYTES = 500 * 10**6
+MAX_SPEED = 70.0
+MAX_ACCEL = 12.0
 """m/s, and m/s2 over a second: beyond any car in traffic."""
-SLOWEST_SAMPLING = 5.0
+MAX_SAMPLE_INTERVAL = 5.0
 """Seconds. A long log that is sampled more slowly has its time in another unit."""
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ColumnRequest:
     column: str
     si: str
     unit: str | None = None
@@ -48,44 +47,41 @@ class Log:
     notes: tuple[str, ...]
 
 
-def wanted_from(text: str, si: str) -> Wanted:
+def parse_column(text: str, si: str) -> ColumnRequest:
     """COLUMN or COLUMN:UNIT."""
     column, colon, unit = text.rpartition(":")
-    return Wanted(column, si, unit) if colon and (find_unit(unit) or "/" in unit) else Wanted(text, si)
+    return ColumnRequest(column, si, unit) if colon and (find_unit(unit) or "/" in unit) else ColumnRequest(text, si)
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[bool]:
-    """Gives whether it is an MDF file."""
+def _opened(path: Path) -> Iterator[LogFormat]:
     try:
-        if path.stat().st_size > LARGEST_LOG:
-            raise HeadwayError(f"{path}: larger than the limit of {LARGEST_LOG // 10**6} MB")
-        with path.open("rb") as file:
-            is_mdf = file.read(8) in MAGIC
-        yield is_mdf
+        if path.stat().st_size > MAX_LOG_BYTES:
+            raise HeadwayError(f"{path}: larger than the limit of {MAX_LOG_BYTES // 10**6} MB")
+        yield format_of(path)
     except OSError as error:
         raise HeadwayError(f"{path}: {error.strerror}") from None
 
 
 def present_columns(path: Path, time: str, names: Sequence[str]) -> list[str]:
     """Those of `names` that the log has."""
-    with _opened(path) as is_mdf:
-        headings = mdf_channels(path) if is_mdf else csv_headings(path, time)
+    with _opened(path) as log_format:
+        headings = log_format.channel_names(path, time)
     loose = {plain(name) for heading in headings for name in (heading, split_heading(heading)[0])}
     return [name for name in names if plain(name) in loose]
 
 
-def read_log(path: Path, time: Wanted, wanted: Mapping[str, Wanted]) -> Log:
+def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest]) -> Log:
     notes: list[str] = []
     sis = {want.column: want.si for want in wanted.values()}
-    with _opened(path) as is_mdf:
-        columns = read_mdf(path, sis) if is_mdf else read_csv(path, time.column, sis, notes)
+    with _opened(path) as log_format:
+        columns = log_format.read(path, time.column, sis, notes)
     signals = {name: _in_si(path, time, want, columns[want.column], notes) for name, want in wanted.items()}
     start = max(samples.time[0] for samples in signals.values())
     duration = min(samples.time[-1] for samples in signals.values()) - start
     if duration <= 0.0:
         raise HeadwayError(f"{path}: there is no stretch of time in which all the columns have values")
-    if duration > LONGEST_RUN:
+    if duration > MAX_DURATION:
         raise HeadwayError(
             f"{path}: lasts {duration / 3600:.0f} h, and the limit is 24 h; is '{time.column}' in seconds?"
         )
@@ -94,7 +90,7 @@ def read_log(path: Path, time: Wanted, wanted: Mapping[str, Wanted]) -> Log:
     return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
 
 
-def _factor(path: Path, want: Wanted, declared: str, notes: list[str]) -> float:
+def _factor(path: Path, want: ColumnRequest, declared: str, notes: list[str]) -> float:
     known = find_unit(declared) if declared.strip() not in ("", "-", "1") else None
     if want.unit and known and known != find_unit(want.unit):
         raise HeadwayError(f"{path}: the file says that '{want.column}' is in {declared}, not in {want.unit}")
@@ -108,7 +104,7 @@ def _factor(path: Path, want: Wanted, declared: str, notes: list[str]) -> float:
     return factor
 
 
-def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[str]) -> Samples:
+def _in_si(path: Path, clock: ColumnRequest, want: ColumnRequest, column: Column, notes: list[str]) -> Samples:
     time = column.time * _factor(path, clock, column.time_unit, notes)
     values = np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
     filled = np.flatnonzero(~np.isnan(time) & ~np.isnan(values))
@@ -124,7 +120,7 @@ def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[
         )
     steps = np.diff(time)
     usual = float(np.median(steps[~repeated])) if not repeated.all() else 0.0
-    if usual > SLOWEST_SAMPLING and len(time) > 50 and not (clock.unit or column.time_unit):
+    if usual > MAX_SAMPLE_INTERVAL and len(time) > 50 and not (clock.unit or column.time_unit):
         raise HeadwayError(
             f"{path}: '{clock.column}' advances by {usual:g} in each row; if that is not seconds, give its unit"
         )
@@ -136,11 +132,11 @@ def _in_si(path: Path, clock: Wanted, want: Wanted, column: Column, notes: list[
     return Samples(time[kept], values[kept])
 
 
-def check_speed(path: Path, want: Wanted, speed: Samples, in_a_map: bool = False) -> None:
+def check_speed(path: Path, want: ColumnRequest, speed: Samples, in_a_map: bool = False) -> None:
     """Refuse what no car does, since the likely cause is the unit."""
     peak = float(np.abs(speed.values).max())
     change = float(np.abs(np.interp(speed.time + 1.0, speed.time, speed.values) - speed.values).max())
-    if peak > FASTEST or change > HARDEST_ACCEL:
-        what = f"reaches {peak:.4g} m/s" if peak > FASTEST else f"changes by {change:.3g} m/s in a second"
+    if peak > MAX_SPEED or change > MAX_ACCEL:
+        what = f"reaches {peak:.4g} m/s" if peak > MAX_SPEED else f"changes by {change:.3g} m/s in a second"
         how = 'in the map, as unit = "km/h"' if in_a_map else f"as in {want.column}:km/h or {want.column}:ft/s"
         raise HeadwayError(f"{path}: '{want.column}' {what}, which no car does; is its unit right? Give it {how}")

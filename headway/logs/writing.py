@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from headway.logs.mdf import mdf_bytes
+from headway.logs.formats.mdf import mdf_bytes
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
-from headway_scenarios.trace import Trace
+from headway_scenarios.format.trace import Trace
 
 
 def as_text(cell: str) -> str:

@@ -17,10 +17,10 @@ import fmpy
 from headway_fmu.errors import HeadwayError
 from headway_fmu.toolchain import host_platform
 
-LARGEST_UNPACKED = 2 * 10**9
-LARGEST_XML = 200 * 10**6
-MOST_ENTRIES = 100_000
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
+MAX_UNPACKED_BYTES = 2 * 10**9
+MAX_XML_BYTES = 200 * 10**6
+MAX_ENTRIES = 100_000
+ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ def open_zip(path: Path) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(path)
     except OSError as error:
         raise HeadwayError(f"{path}: {error.strerror or 'not a zip archive, or a damaged one'}") from None
-    except DAMAGE:
+    except ARCHIVE_ERRORS:
         raise HeadwayError(f"{path}: not a zip archive, or a damaged one") from None
     entries = archive.infolist()
     outside = [entry.filename for entry in entries if reaches_outside(entry.filename)]
-    if outside or len(entries) > MOST_ENTRIES or sum(entry.file_size for entry in entries) > LARGEST_UNPACKED:
+    if outside or len(entries) > MAX_ENTRIES or sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
         archive.close()
-        limits = f"unpacks to more than the limit of {LARGEST_UNPACKED / 1e9:g} GB or {MOST_ENTRIES} files"
+        limits = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB or {MAX_ENTRIES} files"
         raise HeadwayError(
             f"{path}: " + (f"the entry '{outside[0]}' reaches outside the archive" if outside else limits)
         )
@@ -67,15 +67,15 @@ def read_xml(archive: zipfile.ZipFile, name: str) -> bytes:
         raise HeadwayError(f"{origin} declares a document type; XML entities are not accepted")
 
     try:
-        if archive.getinfo(name).file_size > LARGEST_XML:
-            raise HeadwayError(f"{origin} is larger than the limit of {LARGEST_XML // 10**6} MB")
+        if archive.getinfo(name).file_size > MAX_XML_BYTES:
+            raise HeadwayError(f"{origin} is larger than the limit of {MAX_XML_BYTES // 10**6} MB")
         content = archive.read(name)
         parser = expat.ParserCreate()
         parser.StartDoctypeDeclHandler = refuse_doctype
         parser.Parse(content, True)
     except KeyError:
         raise HeadwayError(f"{origin} is missing") from None
-    except (expat.ExpatError, *DAMAGE) as error:
+    except (expat.ExpatError, *ARCHIVE_ERRORS) as error:
         raise HeadwayError(f"{origin} is damaged: {error}") from None
     return content
 
@@ -86,7 +86,7 @@ def unpack(archive: zipfile.ZipFile, owner: object) -> Path:
     weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
     try:
         archive.extractall(folder)
-    except (OSError, *DAMAGE) as error:
+    except (OSError, *ARCHIVE_ERRORS) as error:
         raise HeadwayError(f"{archive.filename}: cannot be unpacked: {error}") from None
     return folder
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from headway.master.instances import Instance
 from headway.master.job import Job, RefusedError
-from headway.master.plan import Call, Plan, Verb
+from headway.master.plan import Call, FmiCall, Plan
 from headway_fmu.toolchain import compile_library, host_platform
 
 STEPS_AT_A_TIME = 20_000
@@ -23,19 +23,19 @@ def _fields(**groups: str) -> list[tuple[str, Any]]:
 
 
 class _Component(ctypes.Structure):
-    _fields_ = (("instance", c_void_p), ("functions", c_void_p * len(Verb)))
+    _fields_ = (("instance", c_void_p), ("functions", c_void_p * len(FmiCall)))
 
 
 class _Call(ctypes.Structure):
-    _fields_ = _fields(counts="verb component count", pointers="references slots scaling")
+    _fields_ = _fields(counts="function component count", pointers="references slots scaling")
 
 
 class _Run(ctypes.Structure):
     _fields_ = _fields(
-        pointers="components start step_calls recorded bus reals integers preparation feed table beacon",
+        pointers="components start step_calls recorded bus reals integers preparation feed table current_call",
         counts="start_count step_count recorded_count fed_count preparation_count steps every stop_slot",
         reals="start_time step",
-        counts_="steps_done rows stopped status failed_verb failed_component",
+        counts_="steps_done rows stopped status failed_function failed_component",
     )
 
 
@@ -54,7 +54,9 @@ class CompiledLoop:
         self._kept: list[object] = []
         self._components = (_Component * len(instances))()
         for component, instance in zip(self._components, instances, strict=True):
-            component.functions[:] = [ctypes.cast(instance.slave.dll[verb.function], c_void_p) for verb in Verb]
+            component.functions[:] = [
+                ctypes.cast(instance.slave.dll[function.c_name], c_void_p) for function in FmiCall
+            ]
         widest = max((len(call.references) for call in (*plan.start, *plan.step)), default=0) + 1
         self._run = _Run(
             components=ctypes.addressof(self._components),
@@ -79,12 +81,12 @@ class CompiledLoop:
         run.preparation, run.preparation_count = preparation.buffer_info()[0], len(job.preparation)
         run.start_time, run.step, run.steps, run.every = job.start_time, job.step, job.steps, job.every
         run.stop_slot, run.feed, run.table = job.stop_slot, job.feed.ctypes.data, job.table.ctypes.data
-        run.beacon = job.beacon.ctypes.data
+        run.current_call = job.current_call.ctypes.data
         library.begin(run)
         while run.steps_done < job.steps and not run.stopped and not run.status:
             library.advance(run, STEPS_AT_A_TIME)
         if run.status:
-            raise RefusedError(run.failed_component, Verb(run.failed_verb), run.status, run.steps_done)
+            raise RefusedError(run.failed_component, FmiCall(run.failed_function), run.status, run.steps_done)
         return int(run.rows)
 
     def _array(self, code: str, values: Sequence[Any]) -> int | None:
@@ -96,6 +98,6 @@ class CompiledLoop:
         for number, call in enumerate(calls):
             scaling = self._array("d", list(chain.from_iterable(call.scaling)))
             arrays = self._array("I", call.references), self._array("i", call.slots), scaling
-            table[number] = _Call(call.verb, call.component, len(call.references), *arrays)
+            table[number] = _Call(call.function, call.component, len(call.references), *arrays)
         self._kept.append(table)
         return ctypes.addressof(table)

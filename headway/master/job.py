@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from headway.master.plan import Verb
-from headway_scenarios.trace import Series
+from headway.master.plan import FmiCall
+from headway.master.system import Series
 
 
 @dataclass(frozen=True)
 class Job:
     preparation: list[tuple[int, int, int, float]]
-    """Verb, component, value reference and value of each reset and each start value."""
+    """Function, component, value reference and value of each reset and each start value."""
     start_time: float
     step: float
     steps: int
@@ -21,10 +21,10 @@ class Job:
     """A row of the fed signals for each step."""
     table: Series
     """To be filled: a row of the recorded signals for each recorded time."""
-    beacon: Series
+    current_call: Series
     """Kept up to date: the component that is being called, and the time."""
 
 
 class RefusedError(Exception):
-    def __init__(self, component: int, verb: Verb, status: int, steps_done: int) -> None:
-        self.component, self.verb, self.status, self.steps_done = component, verb, status, steps_done
+    def __init__(self, component: int, function: FmiCall, status: int, steps_done: int) -> None:
+        self.component, self.function, self.status, self.steps_done = component, function, status, steps_done

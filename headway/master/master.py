@@ -6,15 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from headway.master import beacon
+from headway.master import current_call
 from headway.master.archive import Port
 from headway.master.compiled import CompiledLoop
 from headway.master.instances import FmuError, Instance
 from headway.master.job import Job, RefusedError
-from headway.master.plan import TYPES, Plan, Scheme, Verb
+from headway.master.plan import TYPES, FmiCall, Plan, Scheme
 from headway.master.reference import ReferenceLoop
-from headway.master.system import System
-from headway_scenarios.trace import Series
+from headway.master.system import Series, System
 
 Loop = Literal["compiled", "reference"]
 StartValue = tuple[str, Port, float | str]
@@ -48,9 +47,9 @@ class Master:
         self.instances: list[Instance] = []
         for number, (name, fmu) in enumerate(system.components.items()):
             fmu.folder()
-            beacon.show(number, beacon.LOADING)
+            current_call.publish(number, current_call.LOADING)
             self.instances.append(Instance(name, fmu))
-        beacon.show(beacon.NOBODY)
+        current_call.publish(current_call.NO_COMPONENT)
         self._numbers = {name: number for number, name in enumerate(system.components)}
         self._loops: dict[object, tuple[Plan, CompiledLoop | ReferenceLoop]] = {}
 
@@ -69,12 +68,14 @@ class Master:
         stop_slot = plan.slots[e.stop_on] if e.stop_on else -1
         try:
             calls = self._prepare(e.start_values, e.start_time)
-            rows = loop.run(Job(calls, e.start_time, e.step, e.steps, e.every, stop_slot, feed, table, beacon.light))
+            rows = loop.run(
+                Job(calls, e.start_time, e.step, e.steps, e.every, stop_slot, feed, table, current_call.state)
+            )
         except RefusedError as refusal:
             time = e.start_time + refusal.steps_done * e.step
-            raise self.instances[refusal.component].failure(refusal.verb.function, refusal.status, time) from None
+            raise self.instances[refusal.component].failure(refusal.function.c_name, refusal.status, time) from None
         finally:
-            beacon.show(beacon.NOBODY)
+            current_call.publish(current_call.NO_COMPONENT)
         return e.start_time + np.arange(rows) * e.every * e.step, table[:rows]
 
     def close(self) -> None:
@@ -89,9 +90,9 @@ class Master:
         calls: list[tuple[int, int, int, float]] = []
         for number, instance in enumerate(self.instances):
             if instance.used and instance.fmu.is_native:
-                calls.append((Verb.RESET, number, 0, 0.0))
+                calls.append((FmiCall.RESET, number, 0, 0.0))
             elif instance.used:
-                beacon.show(number, time)
+                current_call.publish(number, time)
                 instance.renew()
             instance.used = True
             instance.messages.clear()

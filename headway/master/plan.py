@@ -14,7 +14,7 @@ Scheme = Literal["gauss-seidel", "jacobi"]
 TYPES = ("Real", "Integer", "Boolean")
 
 
-class Verb(IntEnum):
+class FmiCall(IntEnum):
     """The order is that of step_loop.c."""
 
     SET_REAL = 0
@@ -30,13 +30,13 @@ class Verb(IntEnum):
     EXIT_INITIALIZATION_MODE = 10
 
     @property
-    def function(self) -> str:
+    def c_name(self) -> str:
         return "fmi2" + self.name.title().replace("_", "")
 
 
 @dataclass(frozen=True)
 class Call:
-    verb: Verb
+    function: FmiCall
     component: int
     references: tuple[int, ...] = ()
     slots: tuple[int, ...] = ()
@@ -59,23 +59,27 @@ class Plan:
         wanted = {*recorded, *(signal for signal, _ in sinks)} - set(fed)
         sources = [(signal, source) for signal, source in system.sources.items() if signal in wanted]
 
-        gets = self._calls(sources, Verb.GET_REAL)
-        sets = self._calls(sinks, Verb.SET_REAL)
+        gets = self._calls(sources, FmiCall.GET_REAL)
+        sets = self._calls(sinks, FmiCall.SET_REAL)
         everyone = range(len(self._numbers))
         all_gets, all_sets = ([call for n in everyone for call in calls[n]] for calls in (gets, sets))
         self.start = [
-            *(Call(verb, n) for verb in (Verb.SETUP_EXPERIMENT, Verb.ENTER_INITIALIZATION_MODE) for n in everyone),
+            *(
+                Call(function, n)
+                for function in (FmiCall.SETUP_EXPERIMENT, FmiCall.ENTER_INITIALIZATION_MODE)
+                for n in everyone
+            ),
             # A foreign FMU's first outputs may depend on its inputs. Ours never do, and are spared the exchange.
             *(() if all(fmu.is_ours for fmu in system.components.values()) else (*all_gets, *all_sets)),
-            *(Call(Verb.EXIT_INITIALIZATION_MODE, n) for n in everyone),
+            *(Call(FmiCall.EXIT_INITIALIZATION_MODE, n) for n in everyone),
             *all_gets,
         ]
         if scheme == "jacobi":
-            self.step = [*all_sets, *(Call(Verb.DO_STEP, n) for n in everyone), *all_gets]
+            self.step = [*all_sets, *(Call(FmiCall.DO_STEP, n) for n in everyone), *all_gets]
         else:
-            self.step = [call for n in everyone for call in (*sets[n], Call(Verb.DO_STEP, n), *gets[n])]
+            self.step = [call for n in everyone for call in (*sets[n], Call(FmiCall.DO_STEP, n), *gets[n])]
 
-    def _calls(self, terminals: Iterable[tuple[str, Terminal]], real: Verb) -> dict[int, list[Call]]:
+    def _calls(self, terminals: Iterable[tuple[str, Terminal]], real: FmiCall) -> dict[int, list[Call]]:
         """One call for each component and type."""
         groups = defaultdict(list)
         for signal, terminal in terminals:
@@ -84,10 +88,10 @@ class Plan:
         for (component, kind), group in sorted(groups.items()):
             slots = tuple(self.slots.setdefault(signal, len(self.slots)) for signal, _ in group)
             scaling = tuple(
-                (end.gain, end.offset) if real == Verb.GET_REAL else (1.0 / end.gain, -end.offset / end.gain)
+                (end.gain, end.offset) if real == FmiCall.GET_REAL else (1.0 / end.gain, -end.offset / end.gain)
                 for _, end in group
             )
             references = tuple(end.port.reference for _, end in group)
             plain = all(pair == (1.0, 0.0) for pair in scaling)
-            calls[component].append(Call(Verb(real + kind), component, references, slots, () if plain else scaling))
+            calls[component].append(Call(FmiCall(real + kind), component, references, slots, () if plain else scaling))
         return calls

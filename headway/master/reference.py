@@ -7,7 +7,7 @@ from fmpy.fmi1 import FMICallException
 
 from headway.master.instances import Instance
 from headway.master.job import Job, RefusedError
-from headway.master.plan import TYPES, Call, Plan, Verb
+from headway.master.plan import TYPES, Call, FmiCall, Plan
 
 
 def _to_integer(value: float) -> int:
@@ -21,8 +21,8 @@ class ReferenceLoop:
     def run(self, job: Job) -> int:
         """Fill the job's table, and return the number of rows."""
         plan = self._plan
-        for verb, component, reference, value in job.preparation:
-            self._make([Call(Verb(verb), component, (reference,), (0,))], [value], job, 0)
+        for function, component, reference, value in job.preparation:
+            self._make([Call(FmiCall(function), component, (reference,), (0,))], [value], job, 0)
         bus = [0.0] * len(plan.slots)
         rows = 0
         for done in range(job.steps + 1):
@@ -40,32 +40,32 @@ class ReferenceLoop:
     def _make(self, calls: list[Call], bus: list[float], job: Job, steps_done: int) -> None:
         time = job.start_time + steps_done * job.step
         for call in calls:
-            job.beacon[:] = call.component, time
+            job.current_call[:] = call.component, time
             try:
                 self._call(call, bus, time, job.step)
             except FMICallException as refusal:
-                raise RefusedError(call.component, call.verb, refusal.status, steps_done) from None
+                raise RefusedError(call.component, call.function, refusal.status, steps_done) from None
 
     def _call(self, call: Call, bus: list[float], time: float, step: float) -> None:
         slave = self._instances[call.component].slave
-        match call.verb:
-            case Verb.SET_REAL | Verb.SET_INTEGER | Verb.SET_BOOLEAN:
+        match call.function:
+            case FmiCall.SET_REAL | FmiCall.SET_INTEGER | FmiCall.SET_BOOLEAN:
                 values = _scaled([bus[slot] for slot in call.slots], call)
-                convert = (float, _to_integer, bool)[call.verb]
-                getattr(slave, f"set{TYPES[call.verb]}")(call.references, [convert(value) for value in values])
-            case Verb.GET_REAL | Verb.GET_INTEGER | Verb.GET_BOOLEAN:
-                read = getattr(slave, f"get{TYPES[call.verb - Verb.GET_REAL]}")(call.references)
-                values = [float(value != 0 if call.verb == Verb.GET_BOOLEAN else value) for value in read]
+                convert = (float, _to_integer, bool)[call.function]
+                getattr(slave, f"set{TYPES[call.function]}")(call.references, [convert(value) for value in values])
+            case FmiCall.GET_REAL | FmiCall.GET_INTEGER | FmiCall.GET_BOOLEAN:
+                read = getattr(slave, f"get{TYPES[call.function - FmiCall.GET_REAL]}")(call.references)
+                values = [float(value != 0 if call.function == FmiCall.GET_BOOLEAN else value) for value in read]
                 bus[call.slots[0] : call.slots[-1] + 1] = _scaled(values, call)
-            case Verb.DO_STEP:
+            case FmiCall.DO_STEP:
                 slave.doStep(time, step)
-            case Verb.RESET:
+            case FmiCall.RESET:
                 slave.reset()
-            case Verb.SETUP_EXPERIMENT:
+            case FmiCall.SETUP_EXPERIMENT:
                 slave.setupExperiment(startTime=time)
-            case Verb.ENTER_INITIALIZATION_MODE:
+            case FmiCall.ENTER_INITIALIZATION_MODE:
                 slave.enterInitializationMode()
-            case Verb.EXIT_INITIALIZATION_MODE:
+            case FmiCall.EXIT_INITIALIZATION_MODE:
                 slave.exitInitializationMode()
 
 

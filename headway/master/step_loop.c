@@ -4,15 +4,15 @@
 
 #include "fmi2Functions.h"
 
-enum { SET_REAL, SET_INTEGER, SET_BOOLEAN, GET_REAL, GET_INTEGER, GET_BOOLEAN, DO_STEP, RESET, SETUP, ENTER, EXIT, VERBS };
+enum { SET_REAL, SET_INTEGER, SET_BOOLEAN, GET_REAL, GET_INTEGER, GET_BOOLEAN, DO_STEP, RESET, SETUP, ENTER, EXIT, FUNCTION_COUNT };
 
 typedef struct {
     fmi2Component instance;
-    void (*functions[VERBS])(void);
+    void (*functions[FUNCTION_COUNT])(void);
 } Component;
 
 typedef struct {
-    int64_t verb, component, count;
+    int64_t function, component, count;
     const fmi2ValueReference *references;
     const int32_t *slots;
     const double *scaling; /* gain and offset for each value, or NULL */
@@ -24,16 +24,16 @@ typedef struct {
     const int32_t *recorded;
     double *bus, *reals;
     int *integers;
-    const double *preparation; /* verb, component, reference and value of each call */
+    const double *preparation; /* function, component, reference and value of each call */
     const double *feed;
     double *table;
-    volatile double *beacon; /* the component that is being called, and the time */
+    volatile double *current_call; /* the component that is being called, and the time */
     int64_t start_count, step_count, recorded_count, fed_count, preparation_count, steps, every, stop_slot;
     double start_time, step;
-    int64_t steps_done, rows, stopped, status, failed_verb, failed_component; /* results */
+    int64_t steps_done, rows, stopped, status, failed_function, failed_component; /* results */
 } Run;
 
-#define FUNCTION(name) ((name##TYPE *)component->functions[call->verb])
+#define FUNCTION(name) ((name##TYPE *)component->functions[call->function])
 #define SCALED(value) (scaling ? (value) * scaling[2 * i] + scaling[2 * i + 1] : (value))
 
 static int to_integer(double value)
@@ -51,7 +51,7 @@ static inline fmi2Status make_call(const Run *run, const Call *call, double *bus
     double *reals = run->reals;
     int *integers = run->integers;
     fmi2Status status;
-    switch (call->verb) {
+    switch (call->function) {
     case SET_REAL:
         for (int64_t i = 0; i < count; i++) reals[i] = SCALED(bus[slots[i]]);
         return FUNCTION(fmi2SetReal)(component->instance, call->references, count, reals);
@@ -70,7 +70,7 @@ static inline fmi2Status make_call(const Run *run, const Call *call, double *bus
     case GET_BOOLEAN:
         reals = bus + slots[0];
         status = FUNCTION(fmi2GetInteger)(component->instance, call->references, count, integers);
-        for (int64_t i = 0; i < count; i++) reals[i] = SCALED(call->verb == GET_INTEGER ? integers[i] : !!integers[i]);
+        for (int64_t i = 0; i < count; i++) reals[i] = SCALED(call->function == GET_INTEGER ? integers[i] : !!integers[i]);
         return status;
     case DO_STEP: return FUNCTION(fmi2DoStep)(component->instance, time, run->step, fmi2True);
     case SETUP: return FUNCTION(fmi2SetupExperiment)(component->instance, fmi2False, 0.0, time, fmi2False, 0.0);
@@ -81,13 +81,13 @@ static inline fmi2Status make_call(const Run *run, const Call *call, double *bus
 static int make_calls(Run *run, const Call *calls, int64_t count, double *bus)
 {
     const double time = run->start_time + (double)run->steps_done * run->step;
-    run->beacon[1] = time;
+    run->current_call[1] = time;
     for (const Call *call = calls; call < calls + count; call++) {
-        run->beacon[0] = (double)call->component;
+        run->current_call[0] = (double)call->component;
         const fmi2Status status = make_call(run, call, bus, time);
         if (status != fmi2OK && status != fmi2Warning) {
             run->status = status;
-            run->failed_verb = call->verb;
+            run->failed_function = call->function;
             run->failed_component = call->component;
             return 0;
         }

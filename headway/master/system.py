@@ -1,8 +1,14 @@
 """FMUs and the connections between them."""
 
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from headway.master.archive import Fmu, Port
+
+Series = NDArray[np.floating[Any]]
 
 
 @dataclass(frozen=True)

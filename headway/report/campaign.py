@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from headway.campaign.summary import CONFIDENCE, Bins, PartSummary, Rate, Summary
+from headway.campaign.summary import CONFIDENCE, Bins, Rate, ScenarioSummary, Summary
 from headway.campaign.variables import Variable
 from headway.report.page import render
 from headway.results.provenance import command_line
+from headway_scenarios.standards import APPROVAL_RULES
 
 FORMAT = 1
-MOST_MAPS = 6
+MAX_MAPS = 6
 
 
 def campaign_bytes(summary: Summary, provenance: dict[str, Any], flags: Sequence[str]) -> bytes:
@@ -25,7 +26,7 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
     def rate(found: Rate) -> dict[str, Any]:
         return {"count": found.count, "of": found.of} | ({"bounds": found.bounds} if summary.interval(found) else {})
 
-    def outcome(of: Summary | PartSummary) -> dict[str, Any]:
+    def outcome(of: Summary | ScenarioSummary) -> dict[str, Any]:
         return {"failures": rate(of.failures), "contacts": rate(of.contacts), "not_judged": of.errors}
 
     parts = [
@@ -40,12 +41,12 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
         }
         for part in summary.parts
     ]
-    chances = {
-        chance.mark: {"estimate": chance.at(chance.failures.share), "at_least": chance.at(chance.failures.bounds[1])}
-        for chance in summary.chances()
-    }
+    chances: dict[str, dict[str, Any]] = {rule.key: {} for rule in APPROVAL_RULES.values()}
+    for chance in summary.chances():
+        estimate, at_least = chance.at(chance.failures.share), chance.at(chance.failures.bounds[1])
+        chances[chance.rule.key][chance.mark] = {"estimate": estimate, "at_least": at_least}
     head = {"format": FORMAT, "method": summary.campaign.method, "confidence": CONFIDENCE, **outcome(summary)}
-    return json.dumps(head | {"r152_6_10": chances, "scenarios": parts, "provenance": provenance}, indent=1).encode()
+    return json.dumps(head | chances | {"scenarios": parts, "provenance": provenance}, indent=1).encode()
 
 
 def _axis(variable: Variable) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def _cells(tally: Bins) -> dict[str, Any]:
     return {"axes": axes, "runs": tally.runs.tolist(), "failures": tally.failures.tolist(), "gaps": gaps.tolist()}
 
 
-def _charts(part: PartSummary) -> dict[str, Any]:
+def _charts(part: ScenarioSummary) -> dict[str, Any]:
     """The maps are those of the pairs of variables that matter most."""
     ranked = part.importance()
     rank = {tally.variables[0].name: place for place, (tally, _) in enumerate(ranked)}
@@ -66,5 +67,5 @@ def _charts(part: PartSummary) -> dict[str, Any]:
     return {
         "failing": part.failures.count > 0,
         "importance": [(tally.variables[0].name, share) for tally, share in ranked],
-        "maps": [_cells(tally) for tally in pairs[:MOST_MAPS] or part.singles],
+        "maps": [_cells(tally) for tally in pairs[:MAX_MAPS] or part.singles],
     }

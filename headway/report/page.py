@@ -1,7 +1,7 @@
 """Filling the templates. Jinja escapes all text, and the scripts put text in place only as text."""
 
-from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,11 @@ from markupsafe import Markup
 from headway.results.model import Results
 from headway_fmu.toolchain import package_folder
 from headway_scenarios.checks import Check
-from headway_scenarios.judging import CaseResult
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.standards import STANDARDS, edition_title
 
 TEMPLATES = Path(__file__).with_name("templates")
-THINNEST = 8
+MARGINS_SHOWN = 8
 
 
 def figure(value: float | None, unit: str = "") -> str:
@@ -32,7 +33,7 @@ def render(template: str, **values: Any) -> bytes:
         loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals |= {"figure": figure, "limit": limit}
+    environment.globals |= {"figure": figure, "limit": limit, "edition_title": edition_title}
     plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
     made = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
     return (
@@ -41,14 +42,16 @@ def render(template: str, **values: Any) -> bytes:
 
 
 def report_bytes(results: Results, plots: Mapping[str, str]) -> bytes:
+    sections = list(filter(None, (standard.section(results.cases) for standard in STANDARDS)))
+    charts = [[asdict(chart) for chart in section.charts] for section in sections]
     return render(
         "cases.html",
         results=results,
         provenance=results.provenance,
-        margins=results.thinnest_margins(THINNEST),
+        margins=results.thinnest_margins(MARGINS_SHOWN),
         problems=[case for case in results.cases if not case.passed],
-        grids=_grids(results),
-        data={"cases": [_case(case, plots.get(case.id)) for case in results.cases], "impacts": _impacts(results)},
+        sections=sections,
+        data={"cases": [_case(case, plots.get(case.id)) for case in results.cases], "charts": charts},
     )
 
 
@@ -69,28 +72,3 @@ def _case(case: CaseResult, plot: str | None) -> dict[str, Any]:
         "command": case.command,
         "plot": plot,
     }
-
-
-def _impacts(results: Results) -> dict[str, dict[str, list[tuple[float, float, float]]]]:
-    """By R152 test and vehicle: the table's speed, its limit, and the worst impact speed of the runs at that speed."""
-    worst: dict[str, dict[str, dict[float, tuple[float, float]]]] = defaultdict(lambda: defaultdict(dict))
-    for case in results.cases:
-        check = next((c for c in case.checks if c.name == "impact speed" and c.clause.startswith("R152")), None)
-        speed = case.tags.get("speed_kmh")
-        if check and check.value is not None and isinstance(speed, int | float) and "vehicle" in case.tags:
-            rows = worst[str(case.tags.get("target"))][str(case.tags["vehicle"])]
-            rows[speed] = max(rows.get(speed, (0.0, 0.0)), (check.limit or 0.0, check.value))
-    return {
-        test: {vehicle: [(speed, *rows[speed]) for speed in sorted(rows)] for vehicle, rows in vehicles.items()}
-        for test, vehicles in worst.items()
-    }
-
-
-def _grids(results: Results) -> dict[str, dict[float, CaseResult]]:
-    """By Euro NCAP grid and own speed: the case with the highest impact speed, or else the least gap."""
-    grids: dict[str, dict[float, CaseResult]] = defaultdict(dict)
-    found = (case for case in results.cases if "grid" in case.tags and "impact_speed_kmh" in case.metrics)
-    for case in sorted(found, key=lambda case: (case.metrics["impact_speed_kmh"], -case.metrics["min_gap"])):
-        if isinstance(speed := case.tags.get("speed_kmh"), int | float):
-            grids[str(case.tags["grid"])][speed] = case
-    return dict(sorted(grids.items()))

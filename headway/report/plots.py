@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from headway.bench.staging import Pose, follow, pieces_of, size_of
-from headway_scenarios.catalogue import VEHICLES
-from headway_scenarios.checks.following import decel_limit
-from headway_scenarios.judging import NOTHING_THERE
-from headway_scenarios.scenario import Scenario
-from headway_scenarios.trace import Series, Trace
+from headway.bench.plant_setup import Pose, pieces_of, pose_along, size_of
+from headway_scenarios.checks.judging import NO_TARGET_GAP, criteria_of
+from headway_scenarios.format.catalogue import VEHICLES
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Series, Trace
 
-FINEST = 0.08
-MOST_POINTS = 1500
+MIN_POINT_INTERVAL = 0.08
+MAX_POINTS = 1500
 """Seconds between plotted points, unless the run is too long for that."""
 CURVES = ("gap", "ego_speed", "target_speed", "ego_accel")
 LSF_STATES = {"LSF following": 2, "LSF retargeting": 3, "LSF hold": 4}
@@ -30,13 +29,13 @@ FLAGS = {
     "Brake light": "brake_light",
     "Driver brakes": "brake_pedal",
 }
-LAMP_CHECK = 2.0
+LAMP_CHECK_TIME = 2.0
 
 
 def pack(scenario: Scenario, trace: Trace) -> str:
     """Base64 of deflated JSON. Curves are differences of hundredths; states and warnings keep their exact times."""
     last = len(trace.time) - 1
-    picked = np.append(np.arange(0, last, max(trace.samples(FINEST), math.ceil(last / MOST_POINTS))), last)
+    picked = np.append(np.arange(0, last, max(trace.samples(MIN_POINT_INTERVAL), math.ceil(last / MAX_POINTS))), last)
     curves = {name: _coded(values[picked]) for name, values in _curves(scenario, trace)}
     car = VEHICLES[scenario.ego.vehicle]
     plot = {
@@ -60,7 +59,7 @@ def _curves(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:
     yield "time", trace.time
     for name in CURVES:
         if name in trace and (scenario.actors or name.startswith("ego")):
-            absent = trace["gap"] >= NOTHING_THERE if "gap" in trace and not name.startswith("ego") else False
+            absent = trace["gap"] >= NO_TARGET_GAP if "gap" in trace and not name.startswith("ego") else False
             yield name, np.where(absent, np.nan, trace[name])
     for prefix in ("", "aeb_", "lsf_"):
         if f"{prefix}accel_request" in trace and f"{prefix}accel_request_active" in trace:
@@ -69,8 +68,8 @@ def _curves(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:
                 np.where(trace.flag(f"{prefix}accel_request_active"), trace[f"{prefix}accel_request"], np.nan),
             )
             break
-    if scenario.uses_lsf:
-        yield "decel_limit", -decel_limit(trace["ego_speed"])
+    for criterion in criteria_of(scenario):
+        yield from ((f"limit:{label}", values) for label, values in criterion.acceleration_limits(trace).items())
     yield from _poses(scenario, trace)
 
 
@@ -98,13 +97,13 @@ def _flags(trace: Trace) -> Iterator[tuple[str, Any]]:
     for name, signal in FLAGS.items():
         if signal in trace:
             flags = trace[signal] > 0.02
-            if not (name.endswith("lamp") and not flags[trace.time > LAMP_CHECK].any()):
+            if not (name.endswith("lamp") and not flags[trace.time > LAMP_CHECK_TIME].any()):
                 yield name, flags
 
 
 def _spans(time: Series, flags: Any) -> list[float]:
     """Start and end of each stretch in which the flag is set."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))[: 2 * MOST_POINTS]
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))[: 2 * MAX_POINTS]
     spans: list[float] = np.round(time[np.minimum(edges, len(time) - 1)], 3).tolist()
     return spans
 
@@ -116,5 +115,5 @@ def _road(scenario: Scenario) -> list[tuple[float, float, float]]:
         distances += np.linspace(start, start + length, min(int(abs(curvature) * length * 20), 400) + 2).tolist()
         start += length
     distances.append(start + 100.0 * scenario.duration + 200.0)
-    poses = (follow(Pose(0.0, 0.0, 0.0), pieces, distance)[0] for distance in distances)
+    poses = (pose_along(Pose(0.0, 0.0, 0.0), pieces, distance)[0] for distance in distances)
     return [(round(pose.x, 2), round(pose.y, 2), round(pose.heading, 3)) for pose in poses]

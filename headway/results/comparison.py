@@ -9,7 +9,7 @@ from headway.results.model import Results
 from headway.results.store import load_results
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks import Check
-from headway_scenarios.judging import CaseResult
+from headway_scenarios.checks.result import CaseResult
 
 TOLERANCE = 0.1
 VERDICTS = {True: "passed", False: "failed", None: "not assessed"}
@@ -54,7 +54,7 @@ def compare(old: Results | str | Path, new: Results | str | Path, tolerance: flo
 
 def _changes(id: str, old: CaseResult | None, new: CaseResult | None, tolerance: float) -> Iterator[Change]:
     if old is None or new is None or old.status != new.status:
-        # A repeat under R152 6.10 goes away when the run that called for it is mended.
+        # A repeat under an approval rule goes away when the run that called for it is mended.
         worse = not (new and new.passed) and (old is None or old.passed) and not (old and id.endswith("/repeat"))
         yield Change(id, "verdict", old.status if old else "absent", new.status if new else "absent", worse)
     if old is None or new is None or new.error:

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from headway.results.model import Results
 from headway_fmu.files import xml_text
-from headway_scenarios.judging import CaseResult
+from headway_scenarios.checks.result import CaseResult
 
 ELEMENTS = {"failed": "failure", "invalid": "failure", "error": "error", "not assessed": "skipped"}
 

@@ -1,33 +1,29 @@
 """The results of a job, and the summaries that the terminal, the report and results.json share."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from headway_scenarios.approval import Approval
 from headway_scenarios.checks import Check
-from headway_scenarios.judging import CaseResult, Status
+from headway_scenarios.checks.result import CaseResult, Status
+from headway_scenarios.standards import APPROVAL_RULES, SUITES, standard_of
+from headway_scenarios.standards.standard import Approval, ApprovalRule
 
-STANDARDS = {
-    "iso22178": "ISO 22178",
-    "r152": "UN R152",
-    "ncap": "Euro NCAP grids",
-    "field": "Field cases",
-    "replay": "Recorded leaders",
-}
+TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recorded leaders"}
+"""By the first part of a case's id."""
 Finding = tuple[CaseResult, Check]
 
 
 @dataclass(frozen=True)
-class Tally:
+class SuiteSummary:
     name: str
     counts: Counter[Status]
     unassessed_checks: int
 
     @classmethod
-    def of(cls, name: str, cases: Sequence[CaseResult]) -> "Tally":
+    def of(cls, name: str, cases: Sequence[CaseResult]) -> "SuiteSummary":
         unassessed = sum(check.passed is None for case in cases for check in case.checks)
         return cls(name, Counter(case.status for case in cases), unassessed)
 
@@ -57,14 +53,25 @@ class ClauseSummary:
 class Results:
     cases: Sequence[CaseResult]
     approvals: Sequence[Approval] = ()
-    """UN R152 6.10, if any of its set-ups were run."""
+    """The verdicts on sets of repeated runs, where a standard has such a rule and any of its set-ups were run."""
     provenance: dict[str, Any] = field(default_factory=dict)
     """The command, versions, FMU hashes and parameters."""
     report: Path | None = None
     """Where report.html was written."""
 
-    def __getitem__(self, id: str) -> CaseResult:
-        return {case.id: case for case in self.cases}[id]
+    def __getitem__(self, id: str | int) -> CaseResult:
+        """A case by its id, or by its position."""
+        return self.cases[id] if isinstance(id, int) else {case.id: case for case in self.cases}[id]
+
+    def __iter__(self) -> Iterator[CaseResult]:
+        return iter(self.cases)
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    def __contains__(self, item: object) -> bool:
+        """Takes a case or its id."""
+        return any(item in (case.id, case) for case in self.cases)
 
     @property
     def passed(self) -> bool:
@@ -78,11 +85,15 @@ class Results:
             return 1
         return 0 if statuses == {"passed"} else 2
 
-    def standards(self) -> list[Tally]:
+    def standards(self) -> list[SuiteSummary]:
         groups = defaultdict(list)
         for case in self.cases:
-            groups[STANDARDS.get(case.id.partition("/")[0], "Own cases")].append(case)
-        return [Tally.of(name, cases) for name, cases in groups.items()]
+            groups[TITLES.get(case.id.partition("/")[0], "Own cases")].append(case)
+        return [SuiteSummary.of(name, cases) for name, cases in groups.items()]
+
+    def approvals_by_rule(self) -> list[tuple[ApprovalRule, list[Approval]]]:
+        groups = ((rule, [a for a in self.approvals if a.mark in rule.marks]) for rule in APPROVAL_RULES.values())
+        return [(rule, approvals) for rule, approvals in groups if approvals]
 
     def thinnest_margins(self, count: int) -> list[Finding]:
         """At most one for each kind of check."""
@@ -115,4 +126,4 @@ def _closeness(finding: Finding) -> tuple[bool, float, bool]:
 def clause_order(clause: str) -> tuple[bool, list[str]]:
     """The standards first, and 6.10 after 6.9."""
     steps = [step.zfill(8) if step.isdigit() else step for step in clause.replace(".", " ").split()]
-    return not clause.startswith(("ISO", "R152")), steps
+    return standard_of(clause) is None, steps

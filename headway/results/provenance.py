@@ -26,6 +26,6 @@ def provenance(command: str, bench: Bench | None = None, notes: Iterable[str] = 
             role: {"file": member.fmu.path.name, "sha256": member.fmu.sha256(), "tool": member.fmu.tool}
             for role, member in members.items()
         },
-        "parameters": dict(bench.rig.settings) if bench else {},
+        "parameters": dict(bench.fmu_set.settings) if bench else {},
         "notes": [*(bench.wiring.notes if bench else ()), *notes],
     }

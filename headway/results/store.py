@@ -9,16 +9,16 @@ from pydantic import BaseModel, Field
 
 from headway.results.model import Results
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.approval import Approval
 from headway_scenarios.checks import Check
 from headway_scenarios.checks.base import Relation
-from headway_scenarios.judging import CaseResult
-from headway_scenarios.schema import check_format, validated
-from headway_scenarios.text import read_text
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.schema import check_format, validated
+from headway_scenarios.format.text import read_text
+from headway_scenarios.standards.standard import Approval
 
 FORMAT = 1
 NAME = "results.json"
-LARGEST = 10**9
+MAX_FILE_BYTES = 10**9
 
 
 def case_record(case: CaseResult) -> dict[str, Any]:
@@ -91,7 +91,7 @@ def load_results(path: str | Path) -> Results:
     if not file.exists() and file.with_name("runs.csv").exists():
         raise HeadwayError(f"{path} holds a campaign, which has no {NAME}; its figures are in summary.json")
     try:
-        data = json.loads(read_text(file, LARGEST))
+        data = json.loads(read_text(file, MAX_FILE_BYTES))
     except (ValueError, RecursionError) as error:
         raise HeadwayError(f"{file}: not valid JSON: {error}") from None
     if not isinstance(data, dict) or "cases" not in data:

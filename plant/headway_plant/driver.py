@@ -9,14 +9,14 @@ from headway_plant.world import EgoPose
 
 LSF_FOLLOWING = 2
 """LSF's states from this one up are its active ones."""
-PRESS = 0.1
+BUTTON_PRESS_TIME = 0.1
 """Seconds that a button is held."""
 SPEED_GAIN = 1.0
 TRIM_GAIN = 0.25
-MOST_CORRECTION = 1.5
+MAX_CORRECTION_ACCEL = 1.5
 """m/s2 that the driver adds to the plan, to get back to its speed."""
-PEDAL_PREVIEW = 0.25
-STEERING_PREVIEW = 0.1
+PEDAL_PREVIEW_TIME = 0.25
+STEERING_PREVIEW_TIME = 0.1
 """Seconds by which the driver leads the plan, as the car answers late."""
 STEERING_GAIN = 0.75
 OFFSET_GAIN = 1.5
@@ -83,7 +83,7 @@ class Driver(Model):
         self.keep_speed()
         self.press_pedals()
         self.steer()
-        self.answer()
+        self.react()
         for action in self.parameters.actions:
             if action.control == 0:
                 break
@@ -118,13 +118,13 @@ class Driver(Model):
         # UN R152 6.4: the driver adjusts no control. Nor does one who has not noticed the braking.
         if now.aeb_accel_request_active or (self.cued[Cue.EMERGENCY_BRAKING] and not p.resumes):
             return
-        ahead = p.speed_at(self.time + PEDAL_PREVIEW)
+        ahead = p.speed_at(self.time + PEDAL_PREVIEW_TIME)
         error = p.speed_at(self.time).value - now.ego_speed
         if ahead.value == 0.0 and ahead.rate == 0.0:
             self.effort = min(self.effort, -1.0 - abs(p.road_load))
             return
-        correction = maths.clamp(SPEED_GAIN * error, -MOST_CORRECTION, MOST_CORRECTION)
-        if abs(correction) < MOST_CORRECTION:
+        correction = maths.clamp(SPEED_GAIN * error, -MAX_CORRECTION_ACCEL, MAX_CORRECTION_ACCEL)
+        if abs(correction) < MAX_CORRECTION_ACCEL:
             self.trim += TRIM_GAIN * error * TICK
         self.effort = ahead.rate + self.load(now.ego_speed) + correction + self.trim
 
@@ -140,18 +140,18 @@ class Driver(Model):
         now = self.inputs
         self.progress.advance(p, self.progress.place.local(now.ego_x, now.ego_y).x)
         lane = p.offset_at(self.time)
-        astray = lane.value - self.progress.place.local(now.ego_x, now.ego_y).y
-        heading = p.turn_at(self.progress.distance + now.ego_speed * STEERING_PREVIEW).value
-        sideways = (lane.rate + OFFSET_GAIN * astray) / max(now.ego_speed, 2.0)
+        lateral_error = lane.value - self.progress.place.local(now.ego_x, now.ego_y).y
+        heading = p.turn_at(self.progress.distance + now.ego_speed * STEERING_PREVIEW_TIME).value
+        sideways = (lane.rate + OFFSET_GAIN * lateral_error) / max(now.ego_speed, 2.0)
         self.outputs.steering_angle = maths.clamp(STEERING_GAIN * (heading + sideways - now.ego_heading), -0.6, 0.6)
 
-    def answer(self) -> None:
+    def react(self) -> None:
         p = self.parameters
         now = self.inputs
         out = self.outputs
         self.prompted_for = self.prompted_for + TICK if now.lsf_go_prompt and p.says_go else 0.0
         out.engage = self.prompted_for > p.go_delay
-        if self.prompted_for > p.go_delay + PRESS:
+        if self.prompted_for > p.go_delay + BUTTON_PRESS_TIME:
             self.prompted_for = 0.0
         if p.reacts and (self.warned_for > 0.0 or now.aeb_collision_warning or now.lsf_takeover_warning):
             self.warned_for += TICK

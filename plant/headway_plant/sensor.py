@@ -8,10 +8,10 @@ from headway_fmu.noise import Noise
 from headway_plant.visibility import Optics, View
 from headway_plant.world import ACTORS, ActorState, EgoMotion, Frame, Outline, Point, frame, outline_of
 
-SCANS = 8
+BUFFERED_SCANS = 8
 NEVER = 1e9
-GHOST_NEAREST = 5.0
-GHOST_FARTHEST = 50.0
+MIN_GHOST_RANGE = 5.0
+MAX_GHOST_RANGE = 50.0
 
 
 @dataclass
@@ -87,7 +87,7 @@ class Sensor(Model):
     view: View = part(View)
     noise: Noise = part(Noise)
     tracks: list[Track] = array(Track, ACTORS)
-    scans: list[Scan] = array(Scan, SCANS)
+    scans: list[Scan] = array(Scan, BUFFERED_SCANS)
     nothing: Detection = part(Detection)
     ticks: int = 0
     cycle_ticks: int = 1
@@ -95,24 +95,24 @@ class Sensor(Model):
     last_id: int = 0
     ghost_id: int = 0
     ghost_until: float = 0.0
-    ghost_at: float = 0.0
+    ghost_distance: float = 0.0
     scripted_ghost_shown: bool = False
 
     def initialize(self) -> None:
         p = self.parameters
         self.cycle_ticks = maths.nearest(p.cycle / TICK)
         self.latency_ticks = maths.nearest(p.latency / TICK)
-        if self.latency_ticks >= SCANS * self.cycle_ticks:
+        if self.latency_ticks >= BUFFERED_SCANS * self.cycle_ticks:
             raise ValueError("latency must be under 8 cycles")
         self.noise.seed(p.seed)
         self.view.prepare(p)
 
     def tick(self) -> None:
         if self.ticks % self.cycle_ticks == 0:
-            self.scan(self.scans[self.ticks // self.cycle_ticks % SCANS])
+            self.scan(self.scans[self.ticks // self.cycle_ticks % BUFFERED_SCANS])
         scanned = self.ticks - self.latency_ticks
         if scanned >= 0 and scanned % self.cycle_ticks == 0:
-            due = self.scans[scanned // self.cycle_ticks % SCANS]
+            due = self.scans[scanned // self.cycle_ticks % BUFFERED_SCANS]
             wire(due, self.outputs)
         self.ticks += 1
 
@@ -133,7 +133,7 @@ class Sensor(Model):
         for i, actor in enumerate(now.actors):
             detection = scan.objects[i]
             wire(self.nothing, detection)
-            reported = self.follow(self.tracks[i], actor.present and self.view.sees(p, i, actor))
+            reported = self.update_track(self.tracks[i], actor.present and self.view.sees(p, i, actor))
             if reported:
                 self.measure(detection, self.view.outlines[i], actor.speed)
                 detection.id = self.tracks[i].id
@@ -142,9 +142,9 @@ class Sensor(Model):
                 misread = i + 1 == p.misread_actor and 0.0 <= self.time - p.misread_time < p.misread_duration
                 if misread and detection.valid:
                     detection.range_rate += p.misread_error
-        self.haunt(scan)
+        self.add_ghost(scan)
 
-    def follow(self, track: Track, in_view: bool) -> bool:
+    def update_track(self, track: Track, in_view: bool) -> bool:
         """Confirm, drop out and lose a track. Returns whether it is reported in this scan."""
         p = self.parameters
         if not in_view:
@@ -184,14 +184,16 @@ class Sensor(Model):
             detection.range = self.noise.normal(distance, p.range_noise)
             detection.range_rate = self.noise.normal(range_rate, p.range_rate_noise)
 
-    def haunt(self, scan: Scan) -> None:
+    def add_ghost(self, scan: Scan) -> None:
         p = self.parameters
         scripted = self.time >= p.ghost_time and not self.scripted_ghost_shown
         random = self.happens(p.ghost_rate)
         if scripted or (random and self.time >= self.ghost_until):
             draw = self.noise.uniform()
             self.scripted_ghost_shown = self.scripted_ghost_shown or scripted
-            self.ghost_at = p.ghost_range if scripted else GHOST_NEAREST + draw * (GHOST_FARTHEST - GHOST_NEAREST)
+            self.ghost_distance = (
+                p.ghost_range if scripted else MIN_GHOST_RANGE + draw * (MAX_GHOST_RANGE - MIN_GHOST_RANGE)
+            )
             self.ghost_until = self.ticks * TICK + p.ghost_duration
             self.last_id += 1
             self.ghost_id = self.last_id
@@ -200,8 +202,8 @@ class Sensor(Model):
         for i, actor in enumerate(self.inputs.actors):
             if actor.kind == 0:
                 ghost = scan.objects[i]
-                self.measure(ghost, Outline(Frame(self.ghost_at, 0.0), 0.0, 0.9), 0.0)
+                self.measure(ghost, Outline(Frame(self.ghost_distance, 0.0), 0.0, 0.9), 0.0)
                 ghost.id = self.ghost_id
                 ghost.height = 1.5
                 break
-        self.ghost_at -= self.inputs.ego_speed * self.cycle_ticks * TICK
+        self.ghost_distance -= self.inputs.ego_speed * self.cycle_ticks * TICK

@@ -6,7 +6,7 @@ from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
 from headway_plant.route import Progress, Route
 from headway_plant.world import ACTORS, ActorState, Body, EgoPose, Frame, Outline, clearance, frame, outline_of
 
-FAR = 1000.0
+NO_TARGET_DISTANCE = 1000.0
 """Metres, reported where there is nothing to measure to."""
 
 GROUND_CLEARANCE = 0.1
@@ -43,18 +43,22 @@ class Inputs(EgoPose):
 
 @dataclass
 class Outputs:
-    clearance: float = port(FAR, "m", "From our outline to the nearest other; negative when they overlap")
+    clearance: float = port(
+        NO_TARGET_DISTANCE, "m", "From our outline to the nearest other; negative when they overlap"
+    )
     contact: bool = port(False, about="Our outline touches another")
-    gap: float = port(FAR, "m", "From our front bumper to the subject's nearest point, along our x")
+    gap: float = port(NO_TARGET_DISTANCE, "m", "From our front bumper to the subject's nearest point, along our x")
     target_speed: float = port(0.0, "m/s", "Of the subject, along our x")
     target_offset: float = port(0.0, "m", "Of the subject's centre, along our y")
     target_lateral_speed: float = port(0.0, "m/s", "Of the subject over the ground, along our y")
-    target_side_gap: float = port(FAR, "m", "From our side to the subject's, along our y; negative when in line")
+    target_side_gap: float = port(
+        NO_TARGET_DISTANCE, "m", "From our side to the subject's, along our y; negative when in line"
+    )
     actors: list[ActorState] = slots(ActorState, ACTORS, "actor")
 
 
 @dataclass
-class Mover:
+class ActorMotion:
     progress: Progress = part(Progress)
     speed: float = 0.0
 
@@ -69,7 +73,7 @@ class Traffic(Model):
     parameters: Parameters = part(Parameters)
     inputs: Inputs = part(Inputs)
     outputs: Outputs = part(Outputs)
-    movers: list[Mover] = array(Mover, ACTORS)
+    motions: list[ActorMotion] = array(ActorMotion, ACTORS)
     ticks: int = 0
 
     def initialize(self) -> None:
@@ -77,9 +81,9 @@ class Traffic(Model):
             if script.kind != 0:
                 state = self.outputs.actors[i]
                 wire(script, state)
-                self.movers[i].progress.begin(script.start_x, script.start_y, script.start_heading)
-                self.movers[i].speed = script.initial_speed
-                place(state, script, self.movers[i], 0.0)
+                self.motions[i].progress.begin(script.start_x, script.start_y, script.start_heading)
+                self.motions[i].speed = script.initial_speed
+                update_state(state, script, self.motions[i], 0.0)
         self.measure(Frame(), 0.0)
 
     def tick(self) -> None:
@@ -87,12 +91,12 @@ class Traffic(Model):
         time = self.ticks * TICK
         for i, script in enumerate(self.parameters.scripts):
             if script.kind != 0:
-                mover = self.movers[i]
+                motion = self.motions[i]
                 command = self.inputs.actors[i].speed_command
                 speed = command if command >= 0.0 else script.speed_at(time).value
-                mover.progress.advance(script, (mover.speed + speed) / 2.0 * TICK)
-                mover.speed = speed
-                place(self.outputs.actors[i], script, mover, time)
+                motion.progress.advance(script, (motion.speed + speed) / 2.0 * TICK)
+                motion.speed = speed
+                update_state(self.outputs.actors[i], script, motion, time)
         ego = self.inputs
         self.measure(frame(ego.ego_x, ego.ego_y, ego.ego_heading), ego.ego_heading)
 
@@ -100,9 +104,9 @@ class Traffic(Model):
         p = self.parameters
         out = self.outputs
         own = Outline(Frame(-p.ego_length / 2.0, 0.0), p.ego_length / 2.0, p.ego_width / 2.0)
-        out.clearance = FAR
-        out.gap = FAR
-        out.target_side_gap = FAR
+        out.clearance = NO_TARGET_DISTANCE
+        out.gap = NO_TARGET_DISTANCE
+        out.target_side_gap = NO_TARGET_DISTANCE
         for i, actor in enumerate(out.actors):
             if not actor.present:
                 continue
@@ -118,12 +122,12 @@ class Traffic(Model):
         out.contact = out.clearance <= 0.0
 
 
-def place(state: ActorState, script: Script, mover: Mover, time: float) -> None:
-    progress = mover.progress
+def update_state(state: ActorState, script: Script, motion: ActorMotion, time: float) -> None:
+    progress = motion.progress
     shift = script.offset_at(time)
     offset = script.offset + shift.value
     centre = progress.place.point(0.0, offset)
-    forward = mover.speed * (1.0 - progress.curvature * offset)
+    forward = motion.speed * (1.0 - progress.curvature * offset)
     state.present = script.appears <= time < script.vanishes
     state.x = centre.x
     state.y = centre.y

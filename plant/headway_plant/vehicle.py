@@ -11,7 +11,7 @@ REFERENCE_FRICTION = 0.9
 DELAY_TICKS = 64
 CREEP_SPEED = 0.3
 """m/s. Below it the inner loop holds the car against the slope until the drive has built up."""
-HOLD_RESERVE = 1.0
+HOLD_RESERVE_DECEL = 1.0
 """m/s2 of braking beyond what the slope needs, while the car is held."""
 
 
@@ -121,7 +121,7 @@ class Vehicle(Model):
         before = Forces(self.drive, self.brake)
         self.drive += (goal.drive - self.drive) * self.drive_share
         self.brake += min((goal.brake - self.brake) * self.brake_share, p.brake_buildup * TICK)
-        self.brake = min(self.brake, self.most_braking())
+        self.brake = min(self.brake, self.max_braking())
         # A lag never quite arrives, and arithmetic on the vanishing rest would be slow.
         if self.drive < 1e-9:
             self.drive = 0.0
@@ -137,7 +137,7 @@ class Vehicle(Model):
         speed = self.outputs.ego_speed
         return p.rolling_resistance * GRAVITY + 0.5 * AIR_DENSITY * p.drag_area * speed * speed / p.mass
 
-    def most_braking(self) -> float:
+    def max_braking(self) -> float:
         """ABS: the peak deceleration follows friction, less what cornering uses of it."""
         p = self.parameters
         grip = p.peak_decel * p.friction / REFERENCE_FRICTION
@@ -164,7 +164,7 @@ class Vehicle(Model):
                 brake = max(brake, self.slope_pull - self.drive)
         if demand.hold or (demand.active and demand.accel < 0.0 and speed <= 0.0):
             drive = 0.0
-            brake = max(brake, abs(self.slope_pull) + (HOLD_RESERVE if demand.hold else -demand.accel))
+            brake = max(brake, abs(self.slope_pull) + (HOLD_RESERVE_DECEL if demand.hold else -demand.accel))
         traction = p.driven_share * p.friction * GRAVITY
         return Forces(min(drive, traction, p.power / (p.mass * max(speed, 1.0))), brake)
 
@@ -206,7 +206,7 @@ class Vehicle(Model):
         p = self.parameters
         out = self.outputs
         speed = out.ego_speed
-        pace = abs(speed)
+        abs_speed = abs(speed)
         wheelbase = p.front_arm + p.rear_arm
         front = p.front_stiffness * GRAVITY * p.rear_arm / wheelbase
         rear = p.rear_stiffness * GRAVITY * p.front_arm / wheelbase
@@ -214,15 +214,15 @@ class Vehicle(Model):
         moment = front * p.front_arm - rear * p.rear_arm
         steering = front * speed * maths.clamp(self.inputs.steering_angle, -0.7, 0.7)
         # Side force and yaw moment, as two linear equations in the new side speed and yaw rate.
-        side_side = pace / TICK + front + rear
-        side_yaw = moment + pace * speed
-        side_rest = pace / TICK * self.side_speed + steering
-        yaw_yaw = inertia * pace / TICK + front * p.front_arm * p.front_arm + rear * p.rear_arm * p.rear_arm
-        yaw_rest = inertia * pace / TICK * out.yaw_rate + p.front_arm * steering
+        side_side = abs_speed / TICK + front + rear
+        side_yaw = moment + abs_speed * speed
+        side_rest = abs_speed / TICK * self.side_speed + steering
+        yaw_yaw = inertia * abs_speed / TICK + front * p.front_arm * p.front_arm + rear * p.rear_arm * p.rear_arm
+        yaw_rest = inertia * abs_speed / TICK * out.yaw_rate + p.front_arm * steering
         yaw_rate = (side_side * yaw_rest - moment * side_rest) / (side_side * yaw_yaw - moment * side_yaw)
         side_speed = (side_rest - side_yaw * yaw_rate) / side_side
         # The tyres give no more than the road's friction.
-        most = p.friction * GRAVITY / max(pace, 1.0)
+        most = p.friction * GRAVITY / max(abs_speed, 1.0)
         share = most / abs(yaw_rate) if abs(yaw_rate) > most else 1.0
         out.yaw_rate = yaw_rate * share
         self.side_speed = side_speed * share

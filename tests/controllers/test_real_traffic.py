@@ -6,7 +6,7 @@ import pytest
 from benchmarks import open_loop, recordings, waves
 from benchmarks.baselines import Idm
 from headway_scenarios.checks.following import driving_quality
-from headway_scenarios.judging import judge_trace
+from headway_scenarios.checks.judging import judge_trace
 from tests.support import shared_data
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy.integrate import solve_ivp
 
-from headway_scenarios.catalogue import VEHICLES
+from headway_scenarios.format.catalogue import VEHICLES
 from tests.support import Fmu
 
 # Mass, peak deceleration and build-up, written out so that the catalogue cannot drift.

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from headway_plant.world import Outline, clearance, frame
 from headway_scenarios.checks import Always
-from headway_scenarios.scenario import Action, Actor, Bend, Ego, Road, Scenario
-from headway_scenarios.trace import first
+from headway_scenarios.format.scenario import Action, Actor, Bend, Ego, Road, Scenario
+from headway_scenarios.format.trace import first
 
 NO_AEB = (Action(control="auto_off_condition"),)
 

@@ -4,24 +4,31 @@ import math
 from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Inputs
-from headway_controllers.signals import Button
+from headway_controllers.signals import MAX_YAW_RATE, Button, lateral_plausible
 from headway_fmu import TICK, part
 
-TEN_KMH = 10.0 / 3.6
-SELF_TEST = 0.05
-LAMP_CHECK = 1.0
-CONFIRM_WITHIN = 5.0
-RECOVERY = 1.0
-"""Seconds without a fault before AEB is back, so that an intermittent one shows as a constant lamp."""
-LONGEST_START = 15.0
+MAX_SWITCH_OFF_SPEED = 10.0 / 3.6
+"""m/s. 5.4.1 forbids switching off by hand above 10 km/h."""
+MIN_INITIALISATION_SPEED = 10.0 / 3.6
+"""m/s. 5.1.4.1.2 counts the time without an initialised sensor only above 10 km/h."""
+MAX_INITIALISATION_TIME = 15.0
+"""s in total above that speed, after which 5.1.4.1.2 wants the driver told."""
+SELF_TEST_TIME = 0.05
+"""s from ignition until AEB is armed. It is short, so that a simulation can start at speed."""
+LAMP_CHECK_TIME = 1.0
+"""s for which the lamps light at ignition (5.5): long enough to be seen."""
+MAX_CONFIRM_TIME = 5.0
+"""s within which the second action of switching off must follow the first, so that both are one decision."""
+FAULT_RECOVERY_TIME = 1.0
+"""s without a fault before AEB is back, so that an intermittent fault shows as a constant lamp."""
 
 
 def inputs_plausible(now: Inputs) -> bool:
-    if not (now.driving_plausible and now.target_plausible and abs(now.yaw_rate) <= 10.0):
+    if not (now.driving_plausible and now.target_plausible and abs(now.yaw_rate) <= MAX_YAW_RATE):
         return False
     if not now.target_valid:
         return math.isfinite(now.lateral_offset) and math.isfinite(now.lateral_rate) and math.isfinite(now.target_width)
-    return abs(now.lateral_offset) <= 2000.0 and abs(now.lateral_rate) <= 2000.0 and 0.0 <= now.target_width <= 200.0
+    return lateral_plausible(now.lateral_offset, now.lateral_rate, now.target_width)
 
 
 @dataclass
@@ -43,12 +50,12 @@ class Availability:
 
     @property
     def lamp_check(self) -> bool:
-        return 0.0 < self.on_for <= LAMP_CHECK
+        return 0.0 < self.on_for <= LAMP_CHECK_TIME
 
     @property
     def slow_to_start(self) -> bool:
         """5.1.4.1.2"""
-        return self.unready_for >= LONGEST_START - TICK / 2.0
+        return self.unready_for >= MAX_INITIALISATION_TIME - TICK / 2.0
 
     def sample(self, now: Inputs) -> None:
         self.off_switch.sample(now.off_switch)
@@ -57,8 +64,8 @@ class Availability:
     def update(self, now: Inputs) -> None:
         if now.ignition:
             self.on_for += TICK
-            self.watch_faults(now)
-            self.watch_switches(now)
+            self.monitor_faults(now)
+            self.read_switches(now)
         else:
             # 5.4.1: each ignition cycle undoes a deactivation.
             self.on_for = 0.0
@@ -68,23 +75,23 @@ class Availability:
             self.manual_off = False
             self.off_with_esc = False
         self.deactivated = now.ignition and (self.manual_off or self.off_with_esc or now.auto_off_condition)
-        self.ready = self.on_for >= SELF_TEST and now.sensor_ready
+        self.ready = self.on_for >= SELF_TEST_TIME and now.sensor_ready
         self.off_switch.clear()
         self.off_confirm.clear()
 
-    def watch_faults(self, now: Inputs) -> None:
+    def monitor_faults(self, now: Inputs) -> None:
         faulty = now.fault_sensor or now.fault_brake or now.fault_controller or now.sensor_blind
-        self.failed_left = RECOVERY if faulty or not inputs_plausible(now) else self.failed_left - TICK
+        self.failed_left = FAULT_RECOVERY_TIME if faulty or not inputs_plausible(now) else self.failed_left - TICK
         if now.sensor_ready:
             self.unready_for = 0.0
-        elif now.ego_speed > TEN_KMH:
+        elif now.ego_speed > MIN_INITIALISATION_SPEED:
             self.unready_for += TICK
 
-    def watch_switches(self, now: Inputs) -> None:
+    def read_switches(self, now: Inputs) -> None:
         # 5.4.1: two deliberate actions, one after the other, and neither above 10 km/h.
-        slow = abs(now.ego_speed) <= TEN_KMH
+        slow = abs(now.ego_speed) <= MAX_SWITCH_OFF_SPEED
         if self.off_switch.pressed:
-            self.confirm_left = 0.0 if self.manual_off else CONFIRM_WITHIN
+            self.confirm_left = 0.0 if self.manual_off else MAX_CONFIRM_TIME
             self.manual_off = False
         elif self.off_confirm.pressed and self.confirm_left > 0.0 and slow:
             self.manual_off = True

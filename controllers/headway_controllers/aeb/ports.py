@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from headway_controllers.signals import CLASSES, Car, Installation, Request, Target
+from headway_controllers.signals import AebTarget, Car, Installation, Request
 from headway_fmu import port
 
-NO_COLLISION = 99.0
-"""Seconds: the time to collision while none is in sight."""
+NO_COLLISION_TTC = 99.0
+"""s. The time to collision that is reported while none is in sight, since a port should not carry infinity."""
 
 
 class Mode(IntEnum):
@@ -58,14 +58,6 @@ class Parameters(Calibration, Installation):
 
 
 @dataclass
-class AebTarget(Target):
-    lateral_offset: float = port(0.0, "m", "Of the target's centre, positive to the left")
-    lateral_rate: float = port(0.0, "m/s", "Rate of change of lateral_offset")
-    target_width: float = port(1.8, "m", "The target's extent across our path")
-    target_class: int = port(0, about=CLASSES)
-
-
-@dataclass
 class Controls:
     yaw_rate: float = port(0.0, "rad/s", "Positive to the left; wire it together with lateral_offset and lateral_rate")
     turn_indicator: bool = port(False, about="Switching it on interrupts warning and braking")
@@ -92,4 +84,4 @@ class Outputs(Request):
     warning_haptic: bool = port(False, about="With the collision warning, once braking has begun")
     off_warning: bool = port(False, about="AEB is deactivated; also lit for the lamp check")
     not_ready_warning: bool = port(False, about="The sensor has not initialised after 15 s above 10 km/h")
-    time_to_collision: float = port(NO_COLLISION, "s", "Gap over closing speed to a target in our way; else 99")
+    time_to_collision: float = port(NO_COLLISION_TTC, "s", "Gap over closing speed to a target in our way; else 99")

@@ -2,33 +2,52 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.aeb.ports import NO_COLLISION, Inputs, Parameters
+from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
-from headway_controllers.path import LateralTracker, Path
-from headway_controllers.signals import BICYCLE, PEDAL_TOUCHED, PEDESTRIAN
-from headway_controllers.tracking import History, Lead, Tracker
+from headway_controllers.perception.path import EgoPath, LateralTracker
+from headway_controllers.perception.tracker import Lead, SignalHistory, Tracker
+from headway_controllers.signals import BICYCLE, MIN_PEDAL_TRAVEL, PEDESTRIAN
 from headway_fmu import TICK, maths, part
 
-BRIDGE = 0.12
-"""Seconds of dropout that are bridged by prediction."""
-BLIND_ZONE = 4.0
-"""Metres. A target lost nearer than this, in our way, has not gone: the poorest sensor ranges nothing nearer."""
-LONGEST_BLIND = 1.5
-ACCEL_NOISE = 0.8
-"""m/s2. Estimated braking of the target below this is noise; from twice this it is believed in full."""
-HORIZON = 4.0
-"""Seconds beyond which motion across our path is not extrapolated."""
+MAX_DROPOUT_TIME = 0.12
+"""s of dropout that are bridged by prediction: two sensor cycles. Longer would delay the release for a target that has
+really left."""
+BLIND_ZONE_RANGE = 4.0
+"""m. A target that is lost nearer than this during braking has not gone: the poorest sensor ranges nothing nearer."""
+MAX_BLIND_TIME = 1.5
+"""s for which such a target is predicted on: longer than a stop from that range takes."""
+LEAD_DECEL_NOISE = 0.8
+"""m/s2. Estimated braking of the target below this is noise; from twice this it counts in full."""
+MAX_PREDICTION_TIME = 4.0
+"""s beyond which motion across our path is not extrapolated, as road users change their minds."""
+FOLLOWING_PREDICTION_TIME = 1.0
+"""s. The same for a lead that nearly keeps our speed, where the time to arrival says nothing."""
+FOLLOWING_CLOSING_SHARE = 0.5
+"""Share of our speed. A target that closes more slowly counts as such a lead."""
+MIN_CLOSING_SPEED = 0.01
+"""m/s under which no time to collision is worked out, to avoid dividing by nearly 0."""
 RELEASE_CLEARANCE = 0.3
-WARNING_HYSTERESIS = 0.3
-WARNING_RESERVE = 0.2
-"""Metres. When closing slowly, noise on the range would otherwise eat into the warning's lead."""
-BITE = 0.3
-"""Seconds from a change of demand to its effect, once the brakes are on."""
+"""m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
+RELEASE_DECEL = 2.0
+"""m/s2. Once we no longer close, braking ends when no more than this is needed, which any driver can do."""
+MAX_BLOCKING_SPEED = 0.5
+"""m/s. A slower target still blocks our way after a stop; a faster one is driving off."""
+WARNING_HYSTERESIS_TIME = 0.3
+"""s by which the threat must ease before a warning ends, so that it does not flicker."""
+WARNING_RESERVE_GAP = 0.2
+"""m. When closing slowly, noise on the range would otherwise shorten the warning."""
+BRAKE_RESPONSE_TIME = 0.3
+"""s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
 ATTENTIVE_DECEL = 1.0
-ATTENTION_SPAN = 1.5
-TRAFFIC_DECEL = 3.0
-TRAFFIC_PERSISTENCE = 0.7
-"""Braking up to this many m/s2 is ordinary in traffic, and mostly ends soon: the warning expects this share of it."""
+"""m/s2. A driver who brakes harder than coasting would slow the car has noticed something."""
+ATTENTIVE_TIME = 1.5
+"""s for which the driver then counts as attentive, which covers easing off the brake to steer."""
+ATTENTIVE_WARNING_SHARE = 0.25
+"""Share of the warning time that an attentive driver gets (5.1.6), who needs no time to notice."""
+ORDINARY_LEAD_DECEL = 3.0
+"""m/s2. Braking up to this is ordinary in traffic, and mostly ends soon."""
+ORDINARY_DECEL_SHARE = 0.7
+"""Share of such braking that the warning expects to go on; expecting all of it would warn in ordinary traffic."""
 
 
 @dataclass(frozen=True)
@@ -43,13 +62,13 @@ class Threat:
     """The target stands close before us."""
     demand: float = 0.0
     closing: float = 0.0
-    time_to_collision: float = NO_COLLISION
+    time_to_collision: float = NO_COLLISION_TTC
 
 
 @dataclass
-class Assessor:
-    own_speed: History = part(History)
-    path: Path = part(Path)
+class ThreatAssessment:
+    own_speed: SignalHistory = part(SignalHistory)
+    path: EgoPath = part(EgoPath)
     tracker: Tracker = part(Tracker)
     lateral: LateralTracker = part(LateralTracker)
     width: float = 0.0
@@ -69,7 +88,7 @@ class Assessor:
         tracker = self.tracker
         self.own_speed.add(now.ego_speed)
         self.path.update(now.yaw_rate, now.ego_speed, p)
-        near = tracker.exists and tracker.lead.gap < BLIND_ZONE and tracker.unseen_for < LONGEST_BLIND
+        near = tracker.exists and tracker.lead.gap < BLIND_ZONE_RANGE and tracker.unseen_for < MAX_BLIND_TIME
         self.blind = intervening and near and not now.target_valid
         tracker.update(now, self.own_speed, self.blind)
         if now.target_valid:
@@ -79,54 +98,53 @@ class Assessor:
             self.lateral.predict(self.path, tracker.range, self.kind, p)
         if tracker.fresh:
             self.lateral.measure(self.path, now.lateral_offset, now.lateral_rate, tracker.restarted)
-        driver_brakes = now.brake_pedal > PEDAL_TOUCHED or not (now.automated_driving or intervening)
+        driver_brakes = now.brake_pedal > MIN_PEDAL_TRAVEL or not (now.automated_driving or intervening)
         slowing = driver_brakes and self.own_speed.rate < -ATTENTIVE_DECEL
         attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
-        self.attentive_left = ATTENTION_SPAN if attentive else self.attentive_left - TICK
+        self.attentive_left = ATTENTIVE_TIME if attentive else self.attentive_left - TICK
 
     def assess(self, p: Parameters, warned: bool) -> Threat:
         tracker = self.tracker
-        if not tracker.exists or (tracker.unseen_for > BRIDGE and not self.blind):
+        if not tracker.exists or (tracker.unseen_for > MAX_DROPOUT_TIME and not self.blind):
             return Threat()
         speed = self.own_speed.ago(0)
         accel = self.own_speed.rate
         estimate = tracker.lead
-        belief = maths.blend(-estimate.accel, ACCEL_NOISE, 0.0, 2.0 * ACCEL_NOISE, 1.0)
-        lead = Lead(estimate.gap, estimate.speed, estimate.accel * belief)
+        decel_weight = maths.blend(-estimate.accel, LEAD_DECEL_NOISE, 0.0, 2.0 * LEAD_DECEL_NOISE, 1.0)
+        lead = Lead(estimate.gap, estimate.speed, estimate.accel * decel_weight)
         closing = speed - lead.speed
-        arrival = max(lead.gap, 0.0) / closing if closing > 0.01 else NO_COLLISION
-        across = self.lateral.across(self.path, lead.speed, self.width, p)
-        # Toward a lead that keeps our speed, arrival says nothing: it is in our way if it is in line soon.
-        lookahead = min(arrival, HORIZON if closing > 0.5 * speed else 1.0)
+        arrival = max(lead.gap, 0.0) / closing if closing > MIN_CLOSING_SPEED else NO_COLLISION_TTC
+        across = self.lateral.relative_to_path(self.path, lead.speed, self.width, p)
+        horizon = MAX_PREDICTION_TIME if closing > FOLLOWING_CLOSING_SHARE * speed else FOLLOWING_PREDICTION_TIME
+        lookahead = min(arrival, horizon)
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
-        may_get_in_way = across.least_clearance(min(arrival, HORIZON)) < p.side_margin + RELEASE_CLEARANCE
+        may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and tracker.age > p.track_confirmation + TICK / 2.0
 
         steady = Lead(lead.gap, lead.speed, 0.0)
-        need = needed_decel(lead, speed, accel, BITE, p.stop_margin)
+        need = needed_decel(lead, speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)
         return Threat(
             warn=confirmed and self.calls_for_warning(lead, speed, accel, p, warned),
             brake=confirmed and calls_for_braking(lead, speed, accel, p),
-            doubtful=-estimate.accel < TRAFFIC_DECEL and not calls_for_braking(steady, speed, accel, p),
-            persists=may_get_in_way and (closing > 0.0 or need > 2.0 or lead.speed < p.min_speed),
-            blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE and lead.speed < 0.5,
+            doubtful=-estimate.accel < ORDINARY_LEAD_DECEL and not calls_for_braking(steady, speed, accel, p),
+            persists=may_get_in_way and (closing > 0.0 or need > RELEASE_DECEL or lead.speed < p.min_speed),
+            blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE_RANGE and lead.speed < MAX_BLOCKING_SPEED,
             demand=maths.clamp(need, p.least_demand, p.most_demand),
             closing=closing,
-            time_to_collision=min(arrival, NO_COLLISION) if in_way else NO_COLLISION,
+            time_to_collision=min(arrival, NO_COLLISION_TTC) if in_way else NO_COLLISION_TTC,
         )
 
     def calls_for_warning(self, lead: Lead, speed: float, accel: float, p: Parameters, warned: bool) -> bool:
-        """Whether braking would be called for a warning's lead from now."""
-        notice = p.warning_lead_people if self.is_person else p.warning_lead
+        """Whether braking will be called for by the time that a warning given now has lasted `warning_lead`."""
+        warning_time = p.warning_lead_people if self.is_person else p.warning_lead
         if warned:
-            notice += WARNING_HYSTERESIS
+            warning_time += WARNING_HYSTERESIS_TIME
         elif self.attentive_left > 0.0:
-            # 5.1.6: a driver who is already braking needs no time to notice.
-            notice *= 0.25
-        share = maths.blend(-lead.accel, TRAFFIC_DECEL, TRAFFIC_PERSISTENCE, 2.0 * TRAFFIC_DECEL, 1.0)
+            warning_time *= ATTENTIVE_WARNING_SHARE
+        share = maths.blend(-lead.accel, ORDINARY_LEAD_DECEL, ORDINARY_DECEL_SHARE, 2.0 * ORDINARY_LEAD_DECEL, 1.0)
         expected = Lead(lead.gap, lead.speed, lead.accel * share)
-        margin = p.trigger_margin + WARNING_RESERVE
-        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + notice, margin)
+        margin = p.trigger_margin + WARNING_RESERVE_GAP
+        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + warning_time, margin)
         return need >= p.trigger_decel
 
 

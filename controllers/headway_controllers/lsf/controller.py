@@ -7,38 +7,51 @@ from headway_controllers.lsf.brake_light import BrakeLight
 from headway_controllers.lsf.failure import Failure, Health, inputs_plausible
 from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
-from headway_controllers.lsf.ports import LONGEST_TIME_GAP, SHORTEST_TIME_GAP, Inputs, Mode, Outputs, Parameters
-from headway_controllers.lsf.target import BRIDGE, Quarry
+from headway_controllers.lsf.ports import MAX_TIME_GAP, MIN_TIME_GAP, Inputs, Mode, Outputs, Parameters
+from headway_controllers.lsf.target import MAX_DROPOUT_TIME, FollowedTarget
 from headway_controllers.lsf.trim import Trim
-from headway_controllers.signals import PEDAL_TOUCHED, STANDSTILL, Button
-from headway_controllers.tracking import History
+from headway_controllers.perception.tracker import SignalHistory
+from headway_controllers.signals import MIN_PEDAL_TRAVEL, STANDSTILL_SPEED, Button
 from headway_fmu import TICK, Model, maths, part
 
 SPEED_TOLERANCE = 0.02
-"""m/s of measuring error allowed on v_max."""
-GO_WINDOW = 2.0
-"""Seconds for which a 'go' lasts if the car does not move off."""
-STOP_WITHOUT_HOLD = 1.5
-"""Seconds. 6.3.5 allows 3."""
-AT_REST = 0.01
-LONGEST_ROLL = 0.6
-"""m/s, and the seconds under STANDSTILL that will do as well, for a speed signal that never reads 0."""
+"""m/s by which the speed may read above v_max before LSF drops out, to allow for measuring error."""
+GO_TIMEOUT = 2.0
+"""s for which a 'go' lasts if the car does not move off. A later start would surprise the driver."""
+STANDBY_DELAY_WITHOUT_HOLD = 1.5
+"""s from the stop to standby, where hold is disabled: half of the 3 s that 6.3.5 allows."""
+REST_SPEED = 0.01
+"""m/s under which hold begins. Its braking would jolt a car that still rolls."""
+MAX_ROLL_OUT_TIME = 0.6
+"""s under STANDSTILL_SPEED after which hold begins all the same, for a speed signal that never reads 0."""
 HOLD_DECEL = 1.0
+"""m/s2 requested in hold. It is net of the slope, so it is the reserve against rolling."""
+HOLD_JERK = 2.0
+"""m/s3 at which that braking builds up: quickly enough to be there before the driver could notice."""
 LAUNCH_JERK = 6.0
+"""m/s3 at which the request rises after 'go'. The usual smoothing would make the start feel late."""
 LAUNCH_ACCEL = 0.35
-LAUNCH_SPEED = 0.3
-"""After 'go', behind a lead that is leaving: at least that acceleration, up to this speed."""
-DOUBTFUL_AGE = 0.18
-DOUBTFUL_DECEL = 2.0
-"""A target younger than the first may be a ghost, so no braking beyond the second begins for it."""
-NEAR_DECEL = 0.2
+"""m/s2 that are requested at least after 'go', behind a lead that is leaving, so that the car moves off promptly."""
+LAUNCH_END_SPEED = 0.3
+"""m/s at which the car has moved off, and the control law takes over."""
+LAUNCH_GAP_TOLERANCE = 0.5
+"""m by which the gap may be short of `standstill_gap` at a launch, since stops scatter by that much."""
+TRACK_CONFIRMATION_TIME = 0.18
+"""s. A younger target may be a ghost; radar ghosts last up to three cycles."""
+UNCONFIRMED_TARGET_DECEL = 2.0
+"""m/s2. No harder braking begins for such a target, so that a ghost costs little speed."""
+TOO_NEAR_DECEL = 0.2
+"""m/s2 of braking, at least, behind a target that has come too near to be ranged (6.2.3), so that the gap opens."""
 UNRANGED_DECEL = 1.5
-"""m/s2 behind a target too near to range: at least the first, and the second if it was never ranged."""
+"""m/s2 behind such a target if it was never ranged: firmer, as its speed is unknown."""
 RELEASE_JERK = 1.5
-"""m/s3. 6.5: no sudden release of the brakes."""
-HANDOVER = 1.0
-"""Seconds for which braking is kept whole while the driver's foot takes over (6.4.2.1)."""
-WARNING_STAY = 2.0
+"""m/s3 at which braking fades when LSF gives up control: 6.5 forbids a sudden release."""
+RETARGETING_RESERVE_TIME = 0.15
+"""s by which retargeting ends before tau_max (6.3.5), since the loss of the target was noticed that late."""
+HANDOVER_TIME = 1.0
+"""s for which braking is kept whole while the driver's foot takes over (6.4.2.1)."""
+TAKEOVER_WARNING_TIME = 2.0
+"""s for which the driver is warned after LSF has shut down by itself: long enough to be noticed."""
 
 
 @dataclass
@@ -54,8 +67,8 @@ class LSF(Model):
     engage: Button = part(Button)
     cancel: Button = part(Button)
     health: Health = part(Health)
-    own_speed: History = part(History)
-    quarry: Quarry = part(Quarry)
+    own_speed: SignalHistory = part(SignalHistory)
+    target: FollowedTarget = part(FollowedTarget)
     limiter: Limiter = part(Limiter)
     trim: Trim = part(Trim)
     light: BrakeLight = part(BrakeLight)
@@ -63,8 +76,7 @@ class LSF(Model):
     request: float = 0.0
     """Carried from tick to tick, through every change of mode."""
     in_mode_for: float = 0.0
-    searched: float = 0.0
-    """Metres covered while retargeting."""
+    retargeting_distance: float = 0.0
     stopped_for: float = 0.0
     go_left: float = 0.0
     handover_left: float = 0.0
@@ -74,7 +86,7 @@ class LSF(Model):
         p = self.parameters
         if p.hold_enabled and p.min_speed > 0.0:
             raise ValueError("ISO 22178 6.3.4: hold needs a min_speed of 0; set hold_enabled to false")
-        self.quarry.tracker.configure(p.sensor_delay, p.lead_agility)
+        self.target.tracker.configure(p.sensor_delay, p.lead_agility)
 
     def sample(self) -> None:
         self.engage.sample(self.inputs.engage)
@@ -103,23 +115,22 @@ class LSF(Model):
         self.health.update(now)
         self.own_speed.add(now.ego_speed if now.driving_plausible else self.speed)
         if inputs_plausible(now) and self.health.on_for > 0.0 and self.health.failure <= Failure.ENGINE:
-            self.outputs.active_time_gap = maths.clamp(now.time_gap, SHORTEST_TIME_GAP, LONGEST_TIME_GAP)
-            self.quarry.update(now, self.own_speed, self.parameters, self.mode == Mode.HOLD)
+            self.outputs.active_time_gap = maths.clamp(now.time_gap, MIN_TIME_GAP, MAX_TIME_GAP)
+            self.target.update(now, self.own_speed, self.parameters, self.mode == Mode.HOLD)
         else:
-            self.quarry.forget()
+            self.target.forget()
         self.in_mode_for += TICK
-        self.searched += self.speed * TICK
-        resting = self.speed < AT_REST or (self.speed < STANDSTILL and self.request <= 0.0)
+        self.retargeting_distance += self.speed * TICK
+        resting = self.speed < REST_SPEED or (self.speed < STANDSTILL_SPEED and self.request <= 0.0)
         self.stopped_for = self.stopped_for + TICK if resting else 0.0
-        self.go_left = max(self.go_left - TICK, 0.0) if self.speed < LAUNCH_SPEED else 0.0
+        self.go_left = max(self.go_left - TICK, 0.0) if self.speed < LAUNCH_END_SPEED else 0.0
 
     def conditions(self) -> Conditions:
         p = self.parameters
         now = self.inputs
-        accelerating = now.driving_plausible and now.accelerator_pedal > PEDAL_TOUCHED
-        standstill = self.speed < STANDSTILL
-        # The hold would jolt a car that still rolls, however slowly.
-        at_rest = self.speed < AT_REST or self.stopped_for > LONGEST_ROLL
+        accelerating = now.driving_plausible and now.accelerator_pedal > MIN_PEDAL_TRAVEL
+        standstill = self.speed < STANDSTILL_SPEED
+        at_rest = self.speed < REST_SPEED or self.stopped_for > MAX_ROLL_OUT_TIME
         stopped = at_rest and self.go_left == 0.0 and not accelerating
         slow_enough = self.speed <= p.max_speed + SPEED_TOLERANCE
         return Conditions(
@@ -129,15 +140,16 @@ class LSF(Model):
             engage=self.engage.pressed,
             cancel=self.cancel.pressed,
             accelerating=accelerating,
-            braking=now.driving_plausible and now.brake_pedal > PEDAL_TOUCHED,
+            braking=now.driving_plausible and now.brake_pedal > MIN_PEDAL_TRAVEL,
             acc_active=now.acc_active,
             in_speed_range=slow_enough and (p.min_speed == 0.0 or self.speed >= p.min_speed),
             standstill=standstill,
             stopped=stopped,
-            stopped_too_long=stopped and min(self.stopped_for, self.in_mode_for) >= STOP_WITHOUT_HOLD,
-            has_target=self.quarry.exists,
-            target_replaced=self.quarry.tracker.replaced,
-            search_over=self.in_mode_for >= LONGEST_TIME_GAP - 0.15 or self.searched >= self.quarry.lost_at,
+            stopped_too_long=stopped and min(self.stopped_for, self.in_mode_for) >= STANDBY_DELAY_WITHOUT_HOLD,
+            has_target=self.target.exists,
+            target_replaced=self.target.tracker.replaced,
+            retargeting_over=self.in_mode_for >= MAX_TIME_GAP - RETARGETING_RESERVE_TIME
+            or self.retargeting_distance >= self.target.last_ranged_gap,
         )
 
     def change_mode(self, mode: Mode, now: Conditions) -> None:
@@ -145,17 +157,17 @@ class LSF(Model):
             return
         if self.mode >= Mode.FOLLOWING and mode <= Mode.STANDBY:
             by_driver = now.braking or now.cancel or now.acc_active or self.health.on_for == 0.0
-            self.warning_left = 0.0 if by_driver else WARNING_STAY
-            self.handover_left = HANDOVER if now.braking else 0.0
+            self.warning_left = 0.0 if by_driver else TAKEOVER_WARNING_TIME
+            self.handover_left = HANDOVER_TIME if now.braking else 0.0
         if self.mode == Mode.HOLD and mode == Mode.FOLLOWING:
-            self.go_left = GO_WINDOW
-            self.request = max(self.request, -law.SOFTEST_STOP)
+            self.go_left = GO_TIMEOUT
+            self.request = max(self.request, -law.MIN_STOP_DECEL)
         if self.mode == Mode.STANDBY and mode >= Mode.FOLLOWING:
             self.warning_left = 0.0
         self.mode = mode
         self.in_mode_for = 0.0
-        # The loss is known only once the sensor has reported it, and the bridge has run out.
-        self.searched = self.speed * (self.parameters.sensor_delay + BRIDGE)
+        # The loss is known only once the sensor has reported it, and the dropout has outlasted MAX_DROPOUT_TIME.
+        self.retargeting_distance = self.speed * (self.parameters.sensor_delay + MAX_DROPOUT_TIME)
 
     def plan(self, now: Conditions) -> bool:
         """Move the request on. Returns whether the driver's accelerator overrides it."""
@@ -186,34 +198,34 @@ class LSF(Model):
 
     def hold(self) -> None:
         # The brakes tighten only once the wheels have stopped, so that nobody feels it.
-        settled = self.stopped_for > law.RESPONSE_TIME or self.speed > STANDSTILL
-        goal = -HOLD_DECEL if settled else -law.SOFTEST_STOP
-        self.request = min(self.request, maths.approach(min(self.request, -law.SOFTEST_STOP), goal, 2.0 * TICK))
+        settled = self.stopped_for > law.RESPONSE_TIME or self.speed > STANDSTILL_SPEED
+        goal = -HOLD_DECEL if settled else -law.MIN_STOP_DECEL
+        self.request = min(self.request, maths.approach(min(self.request, -law.MIN_STOP_DECEL), goal, HOLD_JERK * TICK))
 
     def follow(self) -> None:
         p = self.parameters
-        quarry = self.quarry
-        lead = quarry.tracker.lead
-        wish = law.follow(lead, quarry.trend, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
-        goal = wish.accel + self.trim.at(self.speed)
-        if quarry.near:
-            goal = min(goal, -NEAR_DECEL) if quarry.tracker.exists else -UNRANGED_DECEL
-        urgency = 1.0 if quarry.near else wish.urgency
-        if quarry.tracker.age < DOUBTFUL_AGE and not quarry.near:
-            goal = max(goal, min(self.request, -DOUBTFUL_DECEL))
+        target = self.target
+        lead = target.tracker.lead
+        candidate = law.follow(lead, target.trend, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
+        goal = candidate.accel + self.trim.at(self.speed)
+        if target.too_near:
+            goal = min(goal, -TOO_NEAR_DECEL) if target.tracker.exists else -UNRANGED_DECEL
+        urgency = 1.0 if target.too_near else candidate.urgency
+        if target.tracker.age < TRACK_CONFIRMATION_TIME and not target.too_near:
+            goal = max(goal, min(self.request, -UNCONFIRMED_TARGET_DECEL))
             urgency = 0.0
-        self.request = law.ease(self.request, goal, urgency, p)
+        self.request = law.smooth(self.request, goal, urgency, p)
         self.request = min(self.request, law.keep_under_top_speed(self.speed, self.own_speed.rate, p))
-        leaving = lead.speed > law.LEAD_AT_REST and lead.gap > p.standstill_gap - 0.5
-        if self.go_left > 0.0 and leaving and not quarry.near:
+        leaving = lead.speed > law.LEAD_REST_SPEED and lead.gap > p.standstill_gap - LAUNCH_GAP_TOLERANCE
+        if self.go_left > 0.0 and leaving and not target.too_near:
             launch = min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
             self.request = max(self.request, launch)
         if not self.inputs.target_valid:
             # 6.2.3: without a measured range there is no acceleration.
             self.request = min(self.request, 0.0)
-        confirmed = quarry.ranged and quarry.tracker.age > law.RESPONSE_TIME
-        if confirmed and wish.need > decel_limit(p.max_speed) and self.speed > law.FINAL_SPEED:
-            self.warning_left = max(self.warning_left, WARNING_STAY / 2.0)
+        confirmed = target.ranged and target.tracker.age > law.RESPONSE_TIME
+        if confirmed and candidate.needed_decel > decel_limit(p.max_speed) and self.speed > law.FINAL_APPROACH_SPEED:
+            self.warning_left = max(self.warning_left, TAKEOVER_WARNING_TIME / 2.0)
 
     def fail_safe(self, now: Conditions) -> None:
         """6.7: what is left of braking, until the driver uses a pedal or a switch."""
@@ -238,7 +250,7 @@ class LSF(Model):
         out.hold_request = self.mode == Mode.HOLD or (self.mode == Mode.OFF and self.request < 0.0 and now.standstill)
         out.ready = self.mode == Mode.STANDBY and may_activate(now)
         out.target_detected = now.has_target
-        out.go_prompt = self.mode == Mode.HOLD and (out.go_prompt or self.quarry.has_left) and now.has_target
+        out.go_prompt = self.mode == Mode.HOLD and (out.go_prompt or self.target.has_left) and now.has_target
         out.failure_warning = self.health.lamp
 
         # 6.6. Downhill the car brakes even for a request of 0, which only its own signal can tell us.

@@ -7,8 +7,10 @@ from enum import IntEnum
 from headway_controllers.lsf.ports import Inputs
 from headway_fmu import TICK
 
-SELF_TEST = 0.1
-LAMP_CHECK = 1.0
+SELF_TEST_TIME = 0.1
+"""s from switching on to standby (6.1). It is short, so that a simulation can start at speed."""
+LAMP_CHECK_TIME = 1.0
+"""s for which the failure lamp lights at ignition: long enough to be seen."""
 
 
 class Failure(IntEnum):
@@ -50,8 +52,8 @@ class Health:
 
     @property
     def healthy(self) -> bool:
-        return self.on_for >= SELF_TEST and self.failure == Failure.NONE
+        return self.on_for >= SELF_TEST_TIME and self.failure == Failure.NONE
 
     @property
     def lamp(self) -> bool:
-        return self.failure != Failure.NONE or 0.0 < self.ignition_for <= LAMP_CHECK
+        return self.failure != Failure.NONE or 0.0 < self.ignition_for <= LAMP_CHECK_TIME

@@ -4,26 +4,34 @@ from dataclasses import dataclass
 
 from headway_fmu import array, maths
 
-MOST_ACCEL = 1.9
-"""m/s2. The scanned standard reads 4 or 2 at low speed; this stays within both."""
-ALLOWANCE = 0.95
+MAX_ACCEL = 1.9
+"""m/s2. The limit at low speed reads as 4 or 2 in the scanned standard; this stays within both."""
+LIMIT_SHARE = 0.95
 """Share of each limit that is used, as a car overshoots its request a little."""
-SLICES = 14
+LOW_SPEED, HIGH_SPEED = 5.0, 20.0
+"""m/s. The clause gives its limits at these two speeds, and they are linear in between."""
+LOW_SPEED_DECEL, HIGH_SPEED_DECEL = 5.0, 3.5
+"""m/s2. The clause's limits on the mean deceleration over 2 s."""
+LOW_SPEED_JERK, HIGH_SPEED_JERK = 5.0, 2.5
+"""m/s3. The clause's limits on the growth of deceleration over 1 s."""
+WINDOW_SLICES = 14
+"""Slices of the request that are remembered: 1.3 s or more, not the clause's 1 s, as the drive fades more slowly than
+the brakes build up."""
 SLICE_TICKS = 10
-"""The request is remembered for 1.3 s or more, not the clause's 1 s: drive fades later than the brakes bite."""
+"""Ticks in a slice. Keeping only the highest request of each makes the search short."""
 
 
 def decel_limit(speed: float) -> float:
-    return ALLOWANCE * maths.blend(speed, 5.0, 5.0, 20.0, 3.5)
+    return LIMIT_SHARE * maths.blend(speed, LOW_SPEED, LOW_SPEED_DECEL, HIGH_SPEED, HIGH_SPEED_DECEL)
 
 
 def jerk_limit(speed: float) -> float:
-    return ALLOWANCE * maths.blend(speed, 5.0, 5.0, 20.0, 2.5)
+    return LIMIT_SHARE * maths.blend(speed, LOW_SPEED, LOW_SPEED_JERK, HIGH_SPEED, HIGH_SPEED_JERK)
 
 
 @dataclass
 class Limiter:
-    highest: list[float] = array(float, SLICES)
+    highest: list[float] = array(float, WINDOW_SLICES)
     ticks: int = 0
 
     def limit(self, request: float, top_speed: float) -> float:
@@ -31,8 +39,8 @@ class Limiter:
         recent = self.highest[0]
         for value in self.highest:
             recent = max(recent, value)
-        limited = maths.clamp(request, max(-decel_limit(top_speed), recent - jerk_limit(top_speed)), MOST_ACCEL)
+        limited = maths.clamp(request, max(-decel_limit(top_speed), recent - jerk_limit(top_speed)), MAX_ACCEL)
         now = self.ticks // SLICE_TICKS
         self.highest[now] = limited if self.ticks % SLICE_TICKS == 0 else max(self.highest[now], limited)
-        self.ticks = (self.ticks + 1) % (SLICES * SLICE_TICKS)
+        self.ticks = (self.ticks + 1) % (WINDOW_SLICES * SLICE_TICKS)
         return limited

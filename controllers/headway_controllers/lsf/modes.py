@@ -23,7 +23,7 @@ class Conditions:
     stopped_too_long: bool
     has_target: bool
     target_replaced: bool
-    search_over: bool
+    retargeting_over: bool
     """Retargeting has lasted tau_max, or we have reached the place where the target was lost."""
 
 
@@ -62,7 +62,7 @@ def next_while_driving(mode: Mode, now: Conditions) -> Mode:
         return Mode.STANDBY
     if now.has_target and not now.target_replaced:
         return Mode.FOLLOWING
-    if not now.may_retarget or (mode == Mode.RETARGETING and now.search_over):
+    if not now.may_retarget or (mode == Mode.RETARGETING and now.retargeting_over):
         return Mode.STANDBY
     # 6.3.3
     return Mode.RETARGETING

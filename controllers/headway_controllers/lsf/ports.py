@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from headway_controllers.signals import Car, Installation, Request, Target
+from headway_controllers.signals import Car, Installation, LsfTarget, Request
 from headway_fmu import port
 
-SHORTEST_TIME_GAP = 1.0
-LONGEST_TIME_GAP = 2.2
-"""Seconds: the standard's tau_min and tau_max."""
+MIN_TIME_GAP = 1.0
+"""s. tau_min, the shortest setting that 6.3.2 allows."""
+MAX_TIME_GAP = 2.2
+"""s. tau_max, the longest setting. It also sets how far ahead a target may be, and how long retargeting may last."""
 
 
 class Mode(IntEnum):
@@ -59,11 +60,6 @@ class Calibration(Tuning):
 @dataclass
 class Parameters(Calibration, Installation):
     pass
-
-
-@dataclass
-class LsfTarget(Target):
-    target_present: bool = port(False, about="A target is seen, but too near to range")
 
 
 @dataclass

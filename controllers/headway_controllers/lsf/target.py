@@ -3,29 +3,38 @@
 from dataclasses import dataclass
 
 from headway_controllers.lsf.departure import Departure
-from headway_controllers.lsf.ports import LONGEST_TIME_GAP, Inputs, Parameters
-from headway_controllers.signals import STANDSTILL
-from headway_controllers.tracking import History, Tracker
+from headway_controllers.lsf.ports import MAX_TIME_GAP, Inputs, Parameters
+from headway_controllers.perception.tracker import SignalHistory, Tracker
+from headway_controllers.signals import STANDSTILL_SPEED
 from headway_fmu import TICK, part
 
-BRIDGE = 0.12
-"""Seconds of dropout that are bridged by prediction."""
-BLIND_ZONE = 2.5
-"""Metres: d0, and an allowance for noise. A target lost nearer than this has not gone."""
-LONGEST_BLIND = 3.0
-TREND_TIME = 0.06
+MAX_DROPOUT_TIME = 0.12
+"""s of dropout that are bridged by prediction: two sensor cycles. Longer would delay the reaction to a cut-out."""
+BLIND_ZONE_RANGE = 2.5
+"""m: the standard's d0, and an allowance for noise. A target that is lost nearer than this has not gone."""
+MAX_BLIND_TIME = 3.0
+"""s for which such a target is kept: longer than a stop from that range takes."""
+TREND_SMOOTHING_TIME = 0.06
+"""s. The time constant of the trend: about one sensor cycle, which evens out the steps of the estimate."""
+MIN_MOVING_SPEED = 1.0
+"""m/s. 6.2.2 calls an object stationary up to the greater of this and MIN_MOVING_SHARE."""
+MIN_MOVING_SHARE = 0.1
+"""Share of our own speed, from the same clause."""
+TARGET_RANGE_TIME = 3.0 * MAX_TIME_GAP
+"""s of travel. 6.2.4 allows no target beyond the greater of this and MIN_TARGET_RANGE."""
+MIN_TARGET_RANGE = 36.0
+"""m, from the same clause."""
 
 
 @dataclass
-class Quarry:
+class FollowedTarget:
     tracker: Tracker = part(Tracker)
     has_moved: bool = False
     ranged: bool = False
     """There is a target with a gap, measured or bridged."""
-    near: bool = False
+    too_near: bool = False
     """There is a target too near to be ranged."""
-    lost_at: float = 0.0
-    """The gap when it was last ranged."""
+    last_ranged_gap: float = 0.0
     departure: Departure = part(Departure)
     recent_speed: float = 0.0
     trend: float = 0.0
@@ -33,7 +42,7 @@ class Quarry:
 
     @property
     def exists(self) -> bool:
-        return self.ranged or self.near
+        return self.ranged or self.too_near
 
     @property
     def has_left(self) -> bool:
@@ -42,28 +51,27 @@ class Quarry:
     def forget(self) -> None:
         self.tracker.forget()
         self.ranged = False
-        self.near = False
+        self.too_near = False
 
-    def update(self, now: Inputs, own_speed: History, p: Parameters, held: bool) -> None:
+    def update(self, now: Inputs, own_speed: SignalHistory, p: Parameters, held: bool) -> None:
         tracker = self.tracker
         speed = now.ego_speed
         present = now.target_present and not now.target_valid
-        blind = self.exists and tracker.exists and tracker.lead.gap < BLIND_ZONE and speed > STANDSTILL
-        self.near = present or (blind and not now.target_valid and tracker.unseen_for < LONGEST_BLIND)
-        tracker.update(now, own_speed, self.near)
+        blind = self.exists and tracker.exists and tracker.lead.gap < BLIND_ZONE_RANGE and speed > STANDSTILL_SPEED
+        self.too_near = present or (blind and not now.target_valid and tracker.unseen_for < MAX_BLIND_TIME)
+        tracker.update(now, own_speed, self.too_near)
         if tracker.restarted:
             self.has_moved = False
             self.recent_speed = tracker.lead.speed
-        self.trend = (tracker.lead.speed - self.recent_speed) / TREND_TIME
+        self.trend = (tracker.lead.speed - self.recent_speed) / TREND_SMOOTHING_TIME
         self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
-        self.has_moved = self.has_moved or tracker.lead.speed > max(1.0, 0.1 * speed)
-        # 6.2.4
-        in_reach = tracker.lead.gap <= max(3.0 * LONGEST_TIME_GAP * speed, 36.0)
-        tracked = tracker.exists and tracker.unseen_for <= BRIDGE and not self.near
+        self.has_moved = self.has_moved or tracker.lead.speed > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * speed)
+        in_reach = tracker.lead.gap <= max(TARGET_RANGE_TIME * speed, MIN_TARGET_RANGE)
+        tracked = tracker.exists and tracker.unseen_for <= MAX_DROPOUT_TIME and not self.too_near
         self.ranged = tracked and in_reach and (self.has_moved or p.follow_stationary)
         if self.ranged:
-            self.lost_at = tracker.lead.gap
+            self.last_ranged_gap = tracker.lead.gap
         self.departure.update(now, tracker.restarted)
         if not held:
             self.departure.range_at_rest = tracker.lead.gap if tracker.exists else p.standstill_gap

@@ -1,15 +1,20 @@
-"""What the car steadily falls short of a request. The gap law's gains are low, so this would show as metres of gap."""
+"""Integral trim for a car that steadily gives less than is requested.
+
+The gap law's gains are low, so such a shortfall would otherwise show as metres of gap.
+"""
 
 from dataclasses import dataclass
 
 from headway_fmu import TICK, maths
 
-CAR_LAG = 0.45
+CAR_LAG_TIME = 0.45
+"""s by which a typical car's acceleration follows the request; that lag is no shortfall."""
 LEARNING_TIME = 8.0
-MOST = 0.3
-"""m/s2"""
-SLOWEST = 2.0
-"""m/s. Stopping and moving off say nothing about it, and are left as they are planned."""
+"""s. The time constant of the estimate: much slower than the gap law, so that the two do not interact."""
+MAX_TRIM_ACCEL = 0.3
+"""m/s2 that may be learnt. More than this is a transient or a limit of the car, and no steady error."""
+MIN_LEARNING_SPEED = 2.0
+"""m/s. Stopping and moving off say nothing about the shortfall, and are left as they are planned."""
 
 
 @dataclass
@@ -18,12 +23,12 @@ class Trim:
     shortfall: float = 0.0
 
     def learn(self, request: float, accel: float, speed: float, in_control: bool) -> None:
-        self.expected += (request - self.expected) * TICK / CAR_LAG
+        self.expected += (request - self.expected) * TICK / CAR_LAG_TIME
         if not in_control:
             self.expected = accel
-        elif speed > SLOWEST:
-            missing = maths.clamp(self.expected - accel, -MOST, MOST)
+        elif speed > MIN_LEARNING_SPEED:
+            missing = maths.clamp(self.expected - accel, -MAX_TRIM_ACCEL, MAX_TRIM_ACCEL)
             self.shortfall += (missing - self.shortfall) * TICK / LEARNING_TIME
 
     def at(self, speed: float) -> float:
-        return maths.blend(speed, SLOWEST / 2.0, 0.0, SLOWEST, self.shortfall)
+        return maths.blend(speed, MIN_LEARNING_SPEED / 2.0, 0.0, MIN_LEARNING_SPEED, self.shortfall)

@@ -1,4 +1,4 @@
-/* The list of cases, the one that is open, and the impact speed panels. */
+/* The list of cases, the one that is open, and the standards' charts. */
 
 const LISTED = 300;
 const cases = [...data.cases].sort((a, b) => (a.status === "passed") - (b.status === "passed"));
@@ -41,21 +41,21 @@ async function openCase(one) {
   await showRun(one.plot);
 }
 
-async function drawImpacts() {
+async function drawCharts() {
   const colours = [COLOURS.blue, COLOURS.green, COLOURS.orange, COLOURS.purple];
-  for (const [target, [test, vehicles]] of Object.entries(data.impacts).map((entry) => [panel("impacts"), entry])) {
-    const traces = Object.entries(vehicles).flatMap(([vehicle, rows], n) => {
-      const [x, limits, impacts] = [0, 1, 2].map((column) => rows.map((row) => row[column]));
-      const color = colours[n % colours.length], name = label(vehicle);
+  for (const [target, chart] of data.charts.flatMap((charts, n) => charts.map((chart) => [panel(`charts${n}`), chart]))) {
+    const traces = Object.entries(chart.series).flatMap(([series, rows], n) => {
+      const [x, limits, values] = [0, 1, 2].map((column) => rows.map((row) => row[column]));
+      const color = colours[n % colours.length], name = label(series);
       return [
         { x, y: limits, name, legendgroup: name, mode: "lines", line: { color, shape: "vh", width: 1.5 } },
-        { x, y: impacts, name, legendgroup: name, mode: "markers", marker: { color, size: 10 - 2 * n }, showlegend: false },
+        { x, y: values, name, legendgroup: name, mode: "markers", marker: { color, size: 10 - 2 * n }, showlegend: false },
       ];
     });
     await draw(target, traces, {
-      height: 300, title: heading(test), legend: { x: 0.02, y: 0.98, font: { size: 11 }, tracegroupgap: 0, bgcolor: "transparent" },
-      xaxis: axis(test.endsWith("car") ? "Relative speed, km/h" : "Own speed, km/h"),
-      yaxis: axis("Impact speed, km/h", { range: [-3, Math.max(50, ...traces.flatMap((trace) => trace.y)) + 3] }),
+      height: 300, title: heading(chart.title), legend: { x: 0.02, y: 0.98, font: { size: 11 }, tracegroupgap: 0, bgcolor: "transparent" },
+      xaxis: axis(chart.x_label),
+      yaxis: axis(chart.y_label, { range: [-3, Math.max(50, ...traces.flatMap((trace) => trace.y)) + 3] }),
     });
   }
 }
@@ -68,6 +68,6 @@ async function followLink() {
 
 byId("filter").oninput = byId("problems").onchange = list;
 addEventListener("hashchange", followLink);
-drawImpacts()
+drawCharts()
   .then(() => (linked() ? followLink() : openCase(cases[0])))
   .then(() => (document.body.dataset.readyAfter = Math.round(performance.now())));

@@ -1,6 +1,6 @@
 /* One run: the linked plots, and the view from above. */
 
-const LANE = 3.5, MISSING = 1e7, PLOT_MARGIN = { l: 125, r: 10, t: 28, b: 40 };
+const LANE = 3.5, LIMIT = "limit:", MISSING = 1e7, PLOT_MARGIN = { l: 125, r: 10, t: 28, b: 40 };
 let shown = null, playing = null;
 
 /** The reverse of plots.py. */
@@ -18,7 +18,6 @@ async function plotRun(run) {
   const { curves, spans } = run, x = curves.time;
   const line = (name, y, yaxis, color, dash) => y ? [{ x, y, name, yaxis, mode: "lines", line: { color, dash, width: 1.8 } }] : [];
   const kmh = (speeds) => speeds?.map((speed) => (speed === null ? null : +(speed * 3.6).toFixed(1)));
-  const level = (value) => x.map(() => value);
   const bars = Object.entries(spans).map(([name, edges]) => ({
     x: edges.flatMap((time, n) => (n % 2 ? [time, null] : [time])),
     y: edges.flatMap((_, n) => (n % 2 ? [name, null] : [name])),
@@ -31,9 +30,7 @@ async function plotRun(run) {
     ...line("Target", kmh(curves.target_speed), "y2", COLOURS.orange),
     ...line("Acceleration", curves.ego_accel, "y3", "#1c2733"),
     ...line("Request", curves.request, "y3", COLOURS.purple),
-    ...line("ISO 22178 limit, mean over 2 s", curves.decel_limit, "y3", COLOURS.red, "dot"),
-    ...line("Limit", curves.decel_limit && level(2), "y3", COLOURS.red, "dot").map((trace) => ({ ...trace, showlegend: false })),
-    ...line("R152 least demand", spans["Emergency braking"] && level(-5), "y3", COLOURS.grey, "dash"),
+    ...Object.keys(curves).filter((name) => name.startsWith(LIMIT)).flatMap((name) => line(name.slice(LIMIT.length), curves[name], "y3", COLOURS.red, "dot")),
     ...bars,
   ];
   await draw("plot", traces, {

@@ -1,48 +1,23 @@
-"""Expectations, each of which turns a recorded run into checks with a clause, value, limit and margin.
+"""A trace in, checks out: each with a clause, value, limit and margin.
 
-They see ground truth and output ports only, so they can judge anybody's controller.
+Checks see ground truth and output ports only, so they can judge anybody's controller. Those here belong to no standard.
 """
 
-from typing import Annotated
-
-from pydantic import Field
-
-from headway_scenarios.checks.base import Check
-from headway_scenarios.checks.braking import EmergencyBraking, ImpactSpeed, Mitigation, NotEarly, Silent, ValidTest
-from headway_scenarios.checks.following import LsfLimits
+from headway_scenarios.checks.base import Check, Criterion
+from headway_scenarios.checks.braking import NotEarly
 from headway_scenarios.checks.general import Always, Count, Delay, Never, NoContact, Signal
 
-Expectation = Annotated[
-    NoContact
-    | Signal
-    | Always
-    | Never
-    | Delay
-    | Count
-    | LsfLimits
-    | ValidTest
-    | ImpactSpeed
-    | Mitigation
-    | EmergencyBraking
-    | NotEarly
-    | Silent,
-    Field(discriminator="check"),
-]
+GENERAL_CHECKS: tuple[type[Criterion], ...] = (NoContact, Signal, Always, Never, Delay, Count, NotEarly)
 
 __all__ = [
+    "GENERAL_CHECKS",
     "Always",
     "Check",
     "Count",
+    "Criterion",
     "Delay",
-    "EmergencyBraking",
-    "Expectation",
-    "ImpactSpeed",
-    "LsfLimits",
-    "Mitigation",
     "Never",
     "NoContact",
     "NotEarly",
     "Signal",
-    "Silent",
-    "ValidTest",
 ]

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
-from headway_scenarios.conditions import NeverHappenedError, Term
-from headway_scenarios.schema import Table
-from headway_scenarios.trace import MissingSignalError, Trace
+from headway_scenarios.format.conditions import NeverHappenedError
+from headway_scenarios.format.expectation import Expectation
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import MissingSignalError, Series, Trace
 
-OURS = "Headway"
+HEADWAY_CLAUSE = "Headway"
 """The clause of a figure that is ours and no standard's."""
 
 Relation = Literal["<=", ">=", ">"]
@@ -98,7 +99,22 @@ def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bo
     return Check(clause, name, value, relation, round(float(limit), 9), found.unit, bool(passed), found.note, validity)
 
 
-class Expect(Table):
+class Criterion(Expectation):
+    """An expectation that can be held against a recorded run."""
+
+    @classmethod
+    def implied_by(cls, scenario: Scenario) -> Self | None:
+        """The criterion of this kind that applies to a scenario which lists none."""
+        return None
+
+    def bound_to(self, scenario: Scenario) -> Self:
+        """With the keys filled in whose default comes from the scenario."""
+        return self
+
+    def for_campaign(self, speed_varies: bool) -> Self | None:
+        """What remains of it where a campaign leaves the case's nominal conditions on purpose."""
+        return self
+
     def assess(self, trace: Trace) -> list[Check]:
         raise NotImplementedError
 
@@ -106,6 +122,6 @@ class Expect(Table):
         """Figures to report beside the checks."""
         return {}
 
-    def terms(self) -> list[Term]:
-        """The signals that the user's text names."""
-        return []
+    def acceleration_limits(self, trace: Trace) -> dict[str, Series]:
+        """Lines for the report's plot of acceleration, by their labels."""
+        return {}

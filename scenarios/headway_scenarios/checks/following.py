@@ -1,87 +1,10 @@
-"""ISO 22178's limits on automatic driving, and the figures of driving quality."""
+"""How smoothly a car follows."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 
-from headway_scenarios.checks.base import Check, Expect, Measured, judged
-from headway_scenarios.trace import Flags, Series, Trace
-
-SETTLING = 1.0
-"""Seconds for which the car may still be answering the driver or AEB."""
-SERVICE_BRAKING = 0.2
-REQUESTED_BRAKING = 0.5
-"""m/s2 that count as service braking: applied by the brakes or, where a run lacks that signal, requested."""
-
-
-def decel_limit(speed: Series) -> Series:
-    return np.interp(speed, (5.0, 20.0), (5.0, 3.5))
-
-
-def jerk_limit(speed: Series) -> Series:
-    return np.interp(speed, (5.0, 20.0), (5.0, 2.5))
-
-
-def accel_limit(speed: Series) -> Series:
-    """The scan reads 4 or 2 m/s2 at low speed. This is the stricter."""
-    return np.full_like(speed, 2.0)
-
-
-def _any_within(flags: Flags, samples: int) -> Flags:
-    """Whether a flag is set at each sample or in the `samples` before it."""
-    total = np.cumsum(flags, dtype=np.int64)
-    total[samples + 1 :] -= total[: max(len(total) - samples - 1, 0)].copy()
-    return total > 0
-
-
-def lsf_in_control(trace: Trace) -> Flags:
-    others = np.zeros(len(trace.time), dtype=bool)
-    for name in ("aeb_accel_request_active", "brake_pedal", "accelerator_pedal"):
-        if name in trace:
-            others |= trace[name] > 0.02
-    return trace.flag("lsf_accel_request_active") & ~_any_within(others, trace.samples(SETTLING))
-
-
-class LsfLimits(Expect):
-    """ISO 22178 6.5 and 6.6, over every stretch in which LSF alone drives the car."""
-
-    check: Literal["lsf_limits"] = "lsf_limits"
-
-    def assess(self, trace: Trace) -> list[Check]:
-        return [
-            judged("ISO 22178 6.5", "deceleration over 2 s", lambda: _worst(trace, "decel")),
-            judged("ISO 22178 6.5", "growth of deceleration over 1 s", lambda: _worst(trace, "jerk")),
-            judged("ISO 22178 6.5", "acceleration over 2 s", lambda: _worst(trace, "accel")),
-            judged("ISO 22178 6.6", "braking without brake light", lambda: _dark_braking(trace)),
-        ]
-
-
-def _worst(trace: Trace, what: Literal["decel", "jerk", "accel"]) -> Measured:
-    """Each window is held to the limit at the higher of the speeds at its ends."""
-    samples = trace.samples(1.0 if what == "jerk" else 2.0)
-    signal, unit = ("ego_accel", "m/s3") if what == "jerk" else ("ego_speed", "m/s2")
-    whole = ~_any_within(~lsf_in_control(trace), samples)[samples:]
-    speed = np.maximum(trace["ego_speed"][samples:], trace["ego_speed"][:-samples])[whole]
-    rise = (trace[signal][samples:] - trace[signal][:-samples])[whole] / (samples * trace.step)
-    note = "" if len(speed) else "LSF never drove alone for a whole window"
-    if note:
-        speed = rise = np.zeros(1)
-    values = rise if what == "accel" else -rise
-    limits = {"decel": decel_limit, "jerk": jerk_limit, "accel": accel_limit}[what](speed)
-    worst = int(np.argmin(limits - values))
-    return Measured(values[worst], unit, at_most=limits[worst], note=note)
-
-
-def _dark_braking(trace: Trace) -> Measured:
-    """The longest stretch."""
-    lit = trace.flag("lsf_brake_light")
-    if "service_braking" in trace:
-        braking = trace["service_braking"] > SERVICE_BRAKING
-    else:
-        braking = trace["lsf_accel_request"] < -REQUESTED_BRAKING
-    edges = np.flatnonzero(np.diff(braking & ~lit & lsf_in_control(trace), prepend=False, append=False))
-    return Measured(int(np.diff(edges)[::2].max(initial=0)) * trace.step, "s", at_most=0.35)
+from headway_scenarios.format.trace import Series, Trace
 
 
 def driving_quality(traces: Sequence[Trace]) -> dict[str, float]:

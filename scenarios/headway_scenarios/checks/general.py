@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, model_validator
 
-from headway_scenarios.checks.base import OURS, Check, Expect, Measured, judged
-from headway_scenarios.conditions import (
+from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, judged
+from headway_scenarios.format.conditions import (
     NeverHappenedError,
     Term,
     holds,
@@ -15,9 +15,9 @@ from headway_scenarios.conditions import (
     parse_moment,
     terms_of,
 )
-from headway_scenarios.schema import Length, Time
-from headway_scenarios.trace import Trace
-from headway_scenarios.units import QUANTITY, find_unit, to_si
+from headway_scenarios.format.schema import Length, Time
+from headway_scenarios.format.trace import Trace
+from headway_scenarios.format.units import QUANTITY, find_unit, to_si
 
 
 def _condition(text: str) -> str:
@@ -44,14 +44,17 @@ STATISTICS = {
 }
 
 
-class Single(Expect):
-    clause: str = OURS
+class SingleCheck(Criterion):
+    clause: str = HEADWAY_CLAUSE
     name: str = ""
     validity: bool = False
     """It shows that the run was a proper test, not that the controller was right."""
 
     def assess(self, trace: Trace) -> list[Check]:
         return [judged(self.clause, self.name or self.default_name(), lambda: self.measure(trace), self.validity)]
+
+    def for_campaign(self, speed_varies: bool) -> Self | None:
+        return None if self.validity else self
 
     def default_name(self) -> str:
         raise NotImplementedError
@@ -60,7 +63,7 @@ class Single(Expect):
         raise NotImplementedError
 
 
-class Windowed(Single):
+class WindowCheck(SingleCheck):
     since: When = 0.0
     """A time, or a condition's first moment, such as "lsf_state == 4 + 0.5 s". It must happen."""
     until: When | None = None
@@ -78,7 +81,7 @@ class Windowed(Single):
         return terms_of(self.since, self.until)
 
 
-class NoContact(Single):
+class NoContact(SingleCheck):
     """Our outline keeps clear of every other."""
 
     check: Literal["no_contact"] = "no_contact"
@@ -91,7 +94,7 @@ class NoContact(Single):
         return Measured(max(float(trace["clearance"].min()), 0.0), "m", above=self.at_least)
 
 
-class Signal(Windowed):
+class Signal(WindowCheck):
     """A signal, or a statistic of it, stays within limits."""
 
     check: Literal["signal"] = "signal"
@@ -136,14 +139,14 @@ class Signal(Windowed):
         return Measured(float(STATISTICS[statistic](values)), trace.unit(self.signal), low, high)  # type: ignore[operator]
 
 
-class Conditional(Windowed):
+class ConditionCheck(WindowCheck):
     condition: Condition
 
     def terms(self) -> list[Term]:
         return [*super().terms(), *terms_of(self.condition)]
 
 
-class Always(Conditional):
+class Always(ConditionCheck):
     """A condition holds throughout. The value is the time for which it does not."""
 
     check: Literal["always"] = "always"
@@ -155,7 +158,7 @@ class Always(Conditional):
         return Measured(int((~holds(trace, self.condition)[self.window(trace)]).sum()) * trace.step, "s", at_most=0.0)
 
 
-class Never(Conditional):
+class Never(ConditionCheck):
     """A condition never holds. The value is the time for which it does."""
 
     check: Literal["never"] = "never"
@@ -167,7 +170,7 @@ class Never(Conditional):
         return Measured(int(holds(trace, self.condition)[self.window(trace)].sum()) * trace.step, "s", at_most=0.0)
 
 
-class Count(Conditional):
+class Count(ConditionCheck):
     """How often a condition comes to hold."""
 
     check: Literal["count"] = "count"
@@ -188,7 +191,7 @@ class Count(Conditional):
         return Measured(int(flags[0]) + int((flags[1:] & ~flags[:-1]).sum()), "", self.at_least or None, self.at_most)
 
 
-class Delay(Single):
+class Delay(SingleCheck):
     """The time from one moment to the next time that a condition holds. Both must happen."""
 
     check: Literal["delay"] = "delay"

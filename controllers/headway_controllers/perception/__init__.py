@@ -1,0 +1,1 @@
+"""From measurements to targets: tracks, our own path, and which object each controller gets."""

@@ -1,0 +1,72 @@
+"""Files for other simulators, and running theirs."""
+
+import warnings
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from headway.api.setup import Setup
+from headway.bench.bench import Bench
+from headway.exchange.openscenario import write_openscenario
+from headway.exchange.ssp_export import STOP_AND_GO, write_ssp
+from headway.exchange.ssp_reader import Package
+from headway.exchange.ssp_run import Simulator, experiment_for
+from headway.logs.writing import check_trace_path, write_trace
+from headway.master.child_process import CALL_TIMEOUT, ChildProcess
+from headway.master.plan import Scheme
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Trace
+from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS, cases, one_scenario
+
+
+def export_openscenario(out: str | Path, *patterns: str, edition: str = DEFAULT_EDITION) -> list[Path]:
+    """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests."""
+    driving_tests = (pattern for standard in STANDARDS for pattern in standard.driving_tests)
+    return write_openscenario(Path(out), cases(*patterns or driving_tests, edition=edition))
+
+
+def export_ssp(
+    out: str | Path,
+    case: Scenario | str | Path | None = None,
+    *,
+    edition: str = DEFAULT_EDITION,
+    setup: Setup | None = None,
+) -> Path:
+    """Write the FMUs, wiring and parameters of a built-in case or a scenario file; by default, endless stop-and-go."""
+    if Path(out).suffix.lower() != ".ssp":
+        raise HeadwayError(f"{out}: a package's name ends in .ssp")
+    setup = setup or Setup()
+    scenario = setup.adapt(STOP_AND_GO if case is None else one_scenario(case, edition))
+    write_ssp(Path(out), Bench(setup.rig()), scenario)
+    return Path(out)
+
+
+def simulate(
+    system: str | Path,
+    stop_time: float | None = None,
+    *,
+    step: float | None = None,
+    output_interval: float | None = None,
+    out: str | Path | None = None,
+    scheme: Scheme = "jacobi",
+    timeout: float = CALL_TIMEOUT,
+) -> Trace:
+    """Run an SSP 1.0 package, and record every output connector as `component.name`. `out` is a .csv or .mf4 file."""
+    if out is not None:
+        check_trace_path(Path(out))
+    package = Package(Path(system))
+    experiment = experiment_for(package, stop_time, package.step if step is None else step, output_interval, scheme)
+    for note in package.notes:
+        warnings.warn(note, stacklevel=2)
+    fmus = package.system.components
+    if all(fmu.is_native for fmu in fmus.values()):
+        with closing(Simulator(package)) as simulator:
+            trace = simulator.run(experiment)
+    else:
+        names = [f"{fmu.path.name} ({name})" for name, fmu in fmus.items()]
+        with closing(ChildProcess(partial(Simulator, Path(system).absolute()), names, timeout)) as worker:
+            trace = worker.call("run", experiment)
+    if out is not None:
+        write_trace(trace, out, units_in_header=False)
+    return trace

@@ -1,0 +1,63 @@
+"""Running one scenario after another on the same FMUs."""
+
+import dataclasses
+from functools import partial
+from typing import Self
+
+from headway.api.setup import Setup
+from headway.bench.bench import Bench
+from headway.master.child_process import ChildProcess, ProcessLostError
+from headway.master.instances import FmuError
+from headway_scenarios.checks.judging import judge_trace, unassessed_checks
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Trace
+
+
+class Runner:
+    """Loads the FMUs once. Ours run in this process if they are native; any other sends the loop to a child process.
+
+    >>> with Runner() as runner:
+    ...     result = runner.run(case("r152/6.4/m1-laden-60"))
+    """
+
+    def __init__(self, setup: Setup | None = None) -> None:
+        self.setup = setup or Setup()
+        self.bench = Bench(self.setup.rig())
+        self._process = ChildProcess(partial(Bench, self.bench.fmu_set), self.bench.names, self.setup.timeout)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._process.close()
+        self.bench.close()
+
+    def simulate(self, scenario: Scenario) -> Trace:
+        """The recorded signals. An FMU that fails, crashes or hangs raises HeadwayError."""
+        scenario = self.setup.adapt(scenario)
+        self.bench.check(scenario)
+        if self.bench.is_native:
+            return self.bench.simulate(scenario)
+        trace: Trace = self._process.call("simulate", scenario)
+        return trace
+
+    def run(self, scenario: Scenario) -> CaseResult:
+        """An FMU that fails, crashes or hangs gives a result with an `error`, and the runner stays usable."""
+        return self.run_with_trace(scenario)[0]
+
+    def run_with_trace(self, scenario: Scenario) -> tuple[CaseResult, Trace | None]:
+        adapted = self.setup.adapt(scenario)
+        empty = CaseResult(scenario.id, title=scenario.title, seed=adapted.seed, tags=scenario.tags)
+        if unmet := self.bench.unmet(scenario):
+            return dataclasses.replace(
+                empty, checks=unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
+            ), None
+        try:
+            trace = self.simulate(scenario)
+        except (FmuError, ProcessLostError) as error:
+            return dataclasses.replace(empty, error=str(error)), None
+        return judge_trace(adapted, trace), trace

@@ -1,0 +1,74 @@
+"""What is put to the test, and how: the options that all the commands share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from headway.api.build import provide
+from headway.bench.fmu_set import FmuSet
+from headway.bench.mapping import Map, load_map
+from headway.bench.overrides import Overrides
+from headway.master.child_process import CALL_TIMEOUT
+from headway_fmu.build import Backend
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.scenario import Scenario, Setting
+
+REPLACEABLE = ("vehicle", "lsf", "aeb")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """By default, Headway's own native FMUs as they are."""
+
+    vehicle: str | Path | None = None
+    lsf: str | Path | None = None
+    aeb: str | Path | None = None
+    """Any FMI 2.0 co-simulation FMU, in the place of ours."""
+    map: str | Path | None = None
+    """A map file with their port names, units, signs and constants."""
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """Parameters as ROLE.NAME, such as {"aeb.warning_lead": 1.2}. They win over a scenario's."""
+    assist: bool = False
+    """Assist.fmu takes the place of Selector, LSF, AEB and Arbiter."""
+    step: float | None = None
+    """The communication step, in the place of each scenario's."""
+    seed: int = 0
+    """Gives every scenario other noise; 0 leaves it as it is."""
+    fmus: str | Path = "build"
+    """The folder of Headway's own FMUs. What is missing or out of date there is built."""
+    backend: Backend | None = None
+    """By default that of the FMUs in the folder, or else native."""
+    timeout: float = CALL_TIMEOUT
+    """Seconds after which an FMU that does not answer one call counts as hung."""
+
+    def __post_init__(self) -> None:
+        if not self.timeout > 0.0:
+            raise HeadwayError(f"the timeout must be above 0 s, not {self.timeout}")
+        if not 0 <= self.seed < 2**31:
+            raise HeadwayError(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
+        if self.step is not None and not 1e-4 <= self.step <= 0.1:
+            raise HeadwayError(f"the step must be from 0.0001 to 0.1 s, not {self.step}")
+
+    def rig(self) -> FmuSet:
+        """The FMUs of the loop. Those of ours that are missing or out of date are built."""
+        mapping = load_map(self.map) if self.map else Map()
+        replacements = {role: Path(path).absolute() for role in REPLACEABLE if (path := getattr(self, role))}
+        ours = provide(Path(self.fmus).absolute(), self.backend)
+        return FmuSet(ours, replacements, mapping, dict(self.settings), self.assist)
+
+    def overrides(self) -> Overrides:
+        return Overrides(self.step, self.seed)
+
+    def adapt(self, scenario: Scenario) -> Scenario:
+        """The scenario as it is run, with this step and seed."""
+        return self.overrides().apply(scenario)
+
+    def flags(self) -> Iterator[str]:
+        """The same on the command line."""
+        for name in (*REPLACEABLE, "map", "step", "seed", "fmus", "backend", "timeout"):
+            if (value := getattr(self, name)) and str(value) != str(getattr(Setup, name)):
+                yield from (f"--{name}", str(value))
+        for name, setting in self.settings.items():
+            yield from ("--set", f"{name}={setting}")
+        if self.assist:
+            yield "--assist"

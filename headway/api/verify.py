@@ -1,0 +1,39 @@
+"""Running the built-in suites."""
+
+from pathlib import Path
+
+from headway.api.jobs import Task, run_tasks
+from headway.api.output import Output, TraceFormat
+from headway.api.runner import Runner
+from headway.api.setup import Setup
+from headway.common.progress import Progress
+from headway.results.model import Results
+from headway.results.provenance import command_line, provenance
+from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, cases
+
+
+def verify(
+    *patterns: str,
+    edition: str = DEFAULT_EDITION,
+    setup: Setup | None = None,
+    out: str | Path | None = None,
+    traces: TraceFormat | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run the built-in cases that match the patterns, as `cases` takes them; with none, all.
+
+    With `out`, results.json, junit.xml and report.html are written there, and with `traces` each case's signals too.
+    """
+    scenarios = cases(*patterns, edition=edition)
+    tasks = [Task(scenario, ("verify", scenario.id, "--edition", edition)) for scenario in scenarios]
+    with Runner(setup) as runner, Output(out, traces) as output:
+        results = run_tasks(runner, tasks, output, progress)
+        repeats = [
+            Task(again, ("verify", *earlier, "--edition", edition))
+            for rule in APPROVAL_RULES.values()
+            for again, earlier in rule.repeats(scenarios, results)
+        ]
+        results += run_tasks(runner, repeats, output, None)
+        approvals = [approval for rule in APPROVAL_RULES.values() for approval in rule.approvals(edition, results)]
+        command = command_line("verify", *patterns, "--edition", edition, *runner.setup.flags())
+        return output.write(Results(results, approvals, provenance(command, runner.bench, edition=edition)))

@@ -1,0 +1,23 @@
+"""Which FMUs a run uses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from headway.bench.mapping import Map
+from headway_scenarios.format.scenario import Setting
+
+
+@dataclass(frozen=True)
+class FmuSet:
+    """Everything that a bench is made from. It is plain data, so another process can make the same bench."""
+
+    fmus: Mapping[str, Path]
+    """Headway's own, by role."""
+    replacements: Mapping[str, Path] = field(default_factory=dict)
+    """Other FMUs for the roles vehicle, lsf and aeb."""
+    mapping: Map = field(default_factory=Map)
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """Parameters as ROLE.NAME. They win over a scenario's."""
+    assist: bool = False
+    """Assist.fmu takes the place of Selector, LSF, AEB and Arbiter."""

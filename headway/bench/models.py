@@ -1,0 +1,19 @@
+"""The models that Headway ships."""
+
+from headway_controllers.aeb.controller import AEB
+from headway_controllers.arbiter import Arbiter
+from headway_controllers.assist import Assist
+from headway_controllers.lsf.controller import LSF
+from headway_controllers.perception.selector import Selector
+from headway_fmu import Model
+from headway_plant.driver import Driver
+from headway_plant.odometer import Odometer
+from headway_plant.sensor import Sensor
+from headway_plant.traffic import Traffic
+from headway_plant.vehicle import Vehicle
+
+MODELS: dict[str, type[Model]] = {
+    model.__name__.lower(): model
+    for model in (LSF, AEB, Assist, Selector, Arbiter, Vehicle, Sensor, Traffic, Driver, Odometer)
+}
+"""By role: the name that an FMU has in the loop."""

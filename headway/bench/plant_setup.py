@@ -1,0 +1,172 @@
+"""A scenario as the parameters of the plant's FMUs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from headway_plant.route import KNOTS
+from headway_plant.script import Control, Cue
+from headway_plant.vehicle import AIR_DENSITY
+from headway_plant.vehicle import Parameters as VehicleParameters
+from headway_plant.world import GRAVITY
+from headway_scenarios.format.catalogue import SENSORS, SHAPES, VEHICLES
+from headway_scenarios.format.scenario import Action, Actor, Bend, Motion, Scenario
+from headway_scenarios.format.trace import Series
+
+BUTTONS = ("engage", "cancel", "off_switch", "off_confirm")
+BUTTON_PRESS_TIME = 0.1
+Values = dict[str, float]
+Piece = tuple[float, float]
+"""Length and curvature."""
+
+
+@dataclass(frozen=True)
+class Pose:
+    x: float
+    y: float
+    heading: float
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where an actor's path begins, how far left of that path it keeps, and the path."""
+
+    start: Pose
+    offset: float
+    pieces: list[Piece]
+
+
+def plant_parameters(scenario: Scenario) -> dict[str, Values]:
+    """By role. The scenario's own `parameters` go on top of these."""
+    ego, road, car = scenario.ego, scenario.road, VEHICLES[scenario.ego.vehicle]
+    traffic = {"ego_length": car.length, "ego_width": car.width}
+    for number, actor in enumerate(scenario.actors, 1):
+        traffic |= {f"script{number}_{name}": value for name, value in _script(actor, scenario).items()}
+    return {
+        "vehicle": {
+            "initial_speed": ego.speed,
+            "mass": car.mass,
+            "peak_decel": car.peak_decel,
+            "brake_buildup": car.brake_buildup,
+            "drag_area": car.drag_area,
+            "friction": road.friction,
+            "grade": road.grade,
+        },
+        "odometer": {"initial_speed": ego.speed},
+        "sensor": {"seed": scenario.seed, **SENSORS[scenario.sensor]},
+        "traffic": traffic,
+        "driver": _driver(scenario),
+        **{role: {"own_width": car.width} for role in ("selector", "aeb", "assist")},
+    }
+
+
+def fed_signals(scenario: Scenario) -> dict[str, Series]:
+    """Speed profiles with more knots than the traffic FMU has parameters for."""
+    fed = {}
+    for number, actor in enumerate(scenario.actors, 1):
+        if len(actor.speeds) > KNOTS:
+            times = np.arange(1, scenario.steps + 1) * scenario.step
+            knots = np.array([(0.0, actor.speed), *actor.speeds]).T
+            fed[f"actor{number}_speed_command"] = np.interp(times % (actor.repeat or np.inf), *knots)
+    return fed
+
+
+def size_of(actor: Actor) -> tuple[float, float]:
+    shape = SHAPES[actor.type]
+    return actor.length or shape.length, actor.width or shape.width
+
+
+def pieces_of(bends: Sequence[Bend]) -> list[Piece]:
+    return [(bend.length, bend.curvature) for bend in bends]
+
+
+def pose_along(start: Pose, pieces: Sequence[Piece], distance: float) -> tuple[Pose, list[Piece]]:
+    """The pose `distance` along a path, and the pieces that are left. Behind its start the path is straight."""
+    x, y, heading = start.x, start.y, start.heading
+    left = [(-distance, 0.0)] if distance < 0.0 and pieces else []
+    for length, curvature in pieces:
+        covered = min(max(distance, 0.0), length)
+        chord = 2.0 * math.sin(curvature * covered / 2.0) / curvature if curvature else covered
+        x += chord * math.cos(heading + curvature * covered / 2.0)
+        y += chord * math.sin(heading + curvature * covered / 2.0)
+        heading += curvature * covered
+        distance -= covered
+        if covered < length:
+            left.append((length - covered, curvature))
+    return Pose(x + distance * math.cos(heading), y + distance * math.sin(heading), heading), left
+
+
+def placement_of(actor: Actor, scenario: Scenario) -> Placement:
+    length, width = size_of(actor)
+    cos, sin = math.cos(actor.heading), math.sin(actor.heading)
+    gap, offset = actor.gap + actor.time_gap * scenario.ego.speed, actor.offset
+    if actor.placed_at:
+        covered = actor.distance(actor.placed_at)
+        gap, offset = gap + scenario.ego.distance(actor.placed_at) - covered * cos, offset - covered * sin
+    road = pieces_of(scenario.road.bends) if actor.bends is None else []
+    pose, onward = pose_along(Pose(0.0, 0.0, 0.0), road, gap + (length * abs(cos) + width * abs(sin)) / 2.0)
+    if actor.bends is None and actor.heading == 0.0:
+        return Placement(pose, offset, onward)
+    x, y = pose.x - offset * math.sin(pose.heading), pose.y + offset * math.cos(pose.heading)
+    return Placement(Pose(x, y, pose.heading + actor.heading), 0.0, pieces_of(actor.bends or ()))
+
+
+def _route(motion: Motion, pieces: Sequence[Piece]) -> Values:
+    values = {"initial_speed": motion.speed, "period": motion.repeat or 0.0}
+    for n, (time, speed) in enumerate(motion.speeds if len(motion.speeds) <= KNOTS else (), 1):
+        values |= {f"knot{n}_time": time, f"knot{n}_speed": speed}
+    for n, (length, curvature) in enumerate(pieces, 1):
+        values |= {f"bend{n}_length": length, f"bend{n}_curvature": curvature}
+    for n, change in enumerate(motion.lane_changes, 1):
+        values |= {
+            f"shift{n}_time": change.at,
+            f"shift{n}_duration": change.duration,
+            f"shift{n}_offset": change.offset,
+        }
+    return values
+
+
+def _script(actor: Actor, scenario: Scenario) -> Values:
+    shape, placement = SHAPES[actor.type], placement_of(actor, scenario)
+    length, width = size_of(actor)
+    values = {
+        "kind": shape.kind,
+        "length": length,
+        "width": width,
+        "height": actor.height or shape.height,
+        "elevation": actor.elevation,
+        "cross_section": shape.cross_section if actor.cross_section is None else actor.cross_section,
+        "lidar_coefficient": shape.lidar_coefficient if actor.lidar_coefficient is None else actor.lidar_coefficient,
+        "start_x": placement.start.x,
+        "start_y": placement.start.y,
+        "start_heading": placement.start.heading,
+        "offset": placement.offset,
+        "appears": actor.appears,
+    }
+    return values | _route(actor, placement.pieces) | ({} if actor.vanishes is None else {"vanishes": actor.vanishes})
+
+
+def _driver(scenario: Scenario) -> Values:
+    ego, car, grade = scenario.ego, VEHICLES[scenario.ego.vehicle], scenario.road.grade
+    values = _route(ego, pieces_of(scenario.road.bends)) | {
+        "time_gap_setting": ego.time_gap,
+        "says_go": ego.says_go,
+        "reacts": ego.reacts,
+        "resumes": ego.resumes,
+        # The driver knows the car, so the pedal is right from the first step.
+        "road_load": GRAVITY * (VehicleParameters.rolling_resistance + grade / math.hypot(1.0, grade)),
+        "air_drag": 0.5 * AIR_DENSITY * car.drag_area / car.mass,
+    }
+    engage = [] if ego.engage_at is None else [Action(control="engage", at=ego.engage_at)]
+    for n, action in enumerate([*engage, *scenario.actions], 1):
+        values[f"action{n}_control"] = Control[action.control.upper()]
+        values[f"action{n}_cue"] = Cue[action.after.upper()]
+        values[f"action{n}_time"] = action.at
+        values[f"action{n}_value"] = action.value
+        if duration := action.duration or (
+            max(BUTTON_PRESS_TIME, 1.5 * scenario.step) if action.control in BUTTONS else None
+        ):
+            values[f"action{n}_duration"] = duration
+    return values

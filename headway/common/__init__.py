@@ -1,0 +1,1 @@
+"""What every layer of `headway` may use: optional libraries, and the names and folders of output files."""

@@ -1,0 +1,64 @@
+"""The vehicles, targets and sensors that scenarios name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+VehicleName = Literal["m1-running", "m1-laden", "n1-running", "n1-laden"]
+ActorType = Literal["car", "adult", "child", "bicycle", "sign", "plate"]
+SensorProfile = Literal["default", "poorest", "ideal"]
+
+
+@dataclass(frozen=True)
+class VehicleData:
+    """Engineering assumptions, not measurements of one car."""
+
+    category: Literal["M1", "N1"]
+    laden: bool
+    mass: float
+    peak_decel: float
+    brake_buildup: float
+    width: float
+    length: float
+    drag_area: float
+
+
+VEHICLES: dict[VehicleName, VehicleData] = {
+    "m1-running": VehicleData("M1", False, 1500.0, 8.8, 20.0, 1.8, 4.5, 0.7),
+    "m1-laden": VehicleData("M1", True, 2000.0, 8.5, 18.0, 1.8, 4.5, 0.7),
+    "n1-running": VehicleData("N1", False, 2100.0, 8.3, 17.0, 2.0, 5.3, 1.4),
+    "n1-laden": VehicleData("N1", True, 3500.0, 7.8, 15.0, 2.0, 5.3, 1.4),
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Length is along the target's own motion. The road users' outlines are those of test tracks' soft targets."""
+
+    kind: int
+    length: float
+    width: float
+    height: float
+    cross_section: float
+    lidar_coefficient: float
+
+
+SHAPES: dict[ActorType, Shape] = {
+    "car": Shape(1, 4.023, 1.712, 1.45, 10.0, 4.0),
+    "adult": Shape(2, 0.6, 0.5, 1.8, 0.5, 0.6),
+    "child": Shape(2, 0.711, 0.298, 1.15, 0.3, 0.5),
+    "bicycle": Shape(3, 1.89, 0.5, 1.8, 2.0, 1.0),
+    "sign": Shape(4, 0.3, 1.0, 1.5, 5.0, 10.0),
+    "plate": Shape(4, 3.7, 2.4, 0.025, 10.0, 0.1),
+}
+BICYCLE_CRANK_OFFSET = SHAPES["bicycle"].length / 2 - 0.93
+"""Metres from a bicycle's centre forward to its crank."""
+
+SENSORS: dict[SensorProfile, dict[str, float]] = {
+    "default": {},
+    # The least that a following controller may be given: blind under 2 m, and no range under 4 m.
+    "poorest": {"blind_range": 2.0, "ranging_from": 4.0},
+    "ideal": dict.fromkeys(
+        ("latency", "confirmation", "range_noise", "range_rate_noise", "lateral_noise", "lateral_rate_noise"), 0.0
+    )
+    | {"cycle": 0.01},
+}

@@ -1,0 +1,238 @@
+"""The scenario format. The built-in suites and users' files are the same model."""
+
+import itertools
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationInfo, field_validator, model_validator
+
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.catalogue import ActorType, SensorProfile, VehicleName
+from headway_scenarios.format.expectation import AnyExpectation
+from headway_scenarios.format.schema import Angle, Length, Ratio, Speed, Table, Time, merged, validated
+from headway_scenarios.format.units import to_si
+
+FORMAT = 1
+MAX_DURATION = 86_400.0
+MAX_STEPS = 10_000_000
+MAX_ACTORS = 8
+MAX_ACTIONS = 15
+MAX_DRIVER_SPEEDS = 8
+
+Moment = Annotated[Time, Field(ge=0.0)]
+ForwardSpeed = Annotated[Speed, Field(ge=0.0, le=100.0)]
+Size = Annotated[Length, Field(gt=0.0, le=100.0)]
+Role = Literal["lsf", "aeb", "selector", "arbiter", "vehicle", "sensor", "driver", "traffic"]
+Setting = StrictBool | StrictInt | float | str
+ControlName = Literal[
+    "accelerator_pedal", "brake_pedal", "ignition", "main_switch", "engage", "cancel", "time_gap", "turn_indicator",
+    "off_switch", "off_confirm", "esc_off", "auto_off_condition", "acc_active", "sensor_ready", "sensor_blind",
+    "fault_sensor", "fault_brake", "fault_controller", "fault_engine",
+]  # fmt: skip
+
+
+class Bend(Table):
+    """A piece of path. After the last, the path runs straight."""
+
+    length: Annotated[Length, Field(gt=0.0)]
+    radius: Length | None = None
+    """Positive to the left, negative to the right; leave it out for a straight."""
+
+    @model_validator(mode="after")
+    def _drivable(self) -> Self:
+        if self.radius is not None and abs(self.radius) < 1.0:
+            raise ValueError("a radius is at least 1 m; leave it out for a straight")
+        return self
+
+    @property
+    def curvature(self) -> float:
+        return 1.0 / self.radius if self.radius else 0.0
+
+
+Bends = Annotated[tuple[Bend, ...], Field(max_length=4)]
+
+
+class Road(Table):
+    friction: Annotated[Ratio, Field(ge=0.01, le=2.0)] = 0.9
+    """Peak braking coefficient."""
+    grade: Annotated[Ratio, Field(ge=-0.5, le=0.5)] = 0.0
+    """Positive uphill, such as "5 %"."""
+    bends: Bends = ()
+    """Our lane, from our front bumper on."""
+
+
+class LaneChange(Table):
+    at: Moment
+    offset: Length
+    """How far to the left."""
+    duration: Annotated[Time, Field(ge=0.01)] = 3.0
+
+
+class Motion(Table):
+    speed: ForwardSpeed = 0.0
+    """At time 0."""
+    speeds: tuple[tuple[Moment, ForwardSpeed], ...] = ()
+    """Later [time, speed] pairs, joined by straight lines. The last speed is kept."""
+    repeat: Annotated[Time, Field(gt=0.0)] | None = None
+    """The speed profile begins again after this time."""
+    lane_changes: Annotated[tuple[LaneChange, ...], Field(max_length=2)] = ()
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for before, after in itertools.pairwise([0.0, *(time for time, _ in self.speeds)]):
+            if after <= before:
+                raise ValueError(f"the times of speeds must rise from above 0, but {after:g} s follows {before:g} s")
+        return self
+
+    def distance(self, time: float) -> float:
+        """Planned, from time 0."""
+        if self.repeat and time > self.repeat:
+            return time // self.repeat * self.distance(self.repeat) + self.distance(time % self.repeat)
+        covered, since, speed = 0.0, 0.0, self.speed
+        for until, next_speed in self.speeds:
+            if until >= time:
+                return covered + (speed + (next_speed - speed) * (time - since) / (until - since) / 2) * (time - since)
+            covered, since, speed = covered + (speed + next_speed) / 2 * (until - since), until, next_speed
+        return covered + speed * (time - since)
+
+
+class Ego(Motion):
+    """Our car and its driver, who keeps to `speeds` with the pedals until LSF takes over."""
+
+    vehicle: VehicleName = "m1-running"
+    engage_at: Moment | None = None
+    """When the driver activates LSF. The sensor needs 0.3 s to report a target."""
+    time_gap: Annotated[Time, Field(ge=1.0, le=2.2)] = 1.5
+    says_go: bool = True
+    """The driver presses `engage` after LSF's prompt that the lead has left."""
+    reacts: bool = False
+    """The driver brakes hard after a warning."""
+    resumes: bool = False
+    """The driver returns to the planned speed after emergency braking; otherwise the pedals stay as they were."""
+
+    @model_validator(mode="after")
+    def _fits_the_driver(self) -> Self:
+        if len(self.speeds) > MAX_DRIVER_SPEEDS:
+            raise ValueError(f"the driver takes at most {MAX_DRIVER_SPEEDS} speeds")
+        return self
+
+
+class Actor(Motion):
+    type: ActorType = "car"
+    gap: Annotated[Length, Field(ge=-1e5, le=1e5)] = 0.0
+    """Along the road, from our front bumper to its nearest point."""
+    offset: Annotated[Length, Field(ge=-1e4, le=1e4)] = 0.0
+    """Of its centre, to the left of our lane's."""
+    placed_at: Moment = 0.0
+    """When `gap` and `offset` hold, if we and it keep to our planned speeds. With a gap of 0, that is when we meet."""
+    time_gap: Annotated[Time, Field(ge=0.0, le=100.0)] = 0.0
+    """Adds this time at our first speed to `gap`."""
+    heading: Angle = 0.0
+    """From the road's direction, counter-clockwise: "90 deg" crosses from the right."""
+    bends: Bends | None = None
+    """A path of its own. It is then placed as if the road were straight."""
+    appears: Moment = 0.0
+    vanishes: Moment | None = None
+    length: Size | None = None
+    width: Size | None = None
+    height: Size | None = None
+    elevation: Annotated[Length, Field(ge=0.0, le=20.0)] = 0.0
+    """Of its underside."""
+    cross_section: Annotated[float, Field(ge=0.0)] | None = None
+    """For radar, in m2."""
+    lidar_coefficient: Annotated[float, Field(ge=0.0)] | None = None
+    """In m2/sr."""
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if not (self.model_fields_set & {"gap", "offset", "placed_at", "time_gap"}):
+            raise ValueError("needs a place: gap, time_gap, or placed_at for the time when we meet")
+        return self
+
+
+class Action(Table):
+    """The driver works a control, or a fault is injected."""
+
+    control: ControlName
+    at: Moment = 0.0
+    after: Literal["start", "warning", "emergency_braking", "standstill", "go_prompt"] = "start"
+    """`at` counts from the first time that this happens."""
+    value: StrictBool | float = True
+    duration: Annotated[Time, Field(gt=0.0)] | None = None
+    """By default 0.1 s for a button, and to the end for anything else."""
+
+    @field_validator("value", mode="before", json_schema_input_type=bool | float | str)
+    @classmethod
+    def _with_unit(cls, value: Any, info: ValidationInfo) -> Any:
+        return to_si(value, "s" if info.data.get("control") == "time_gap" else "") if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _value_fits(self) -> Self:
+        low, high = {"accelerator_pedal": (0, 1), "brake_pedal": (0, 1), "time_gap": (1, 2.2)}.get(self.control, (0, 0))
+        if high and (isinstance(self.value, bool) or not low <= self.value <= high):
+            raise ValueError(f"{self.control} needs a value from {low} to {high}")
+        if not high and self.value not in (0, 1):
+            raise ValueError(f"{self.control} is true or false")
+        return self
+
+
+class ScenarioError(HeadwayError, ValueError):
+    """A change that gives no valid scenario."""
+
+
+class Scenario(Table):
+    model_config = ConfigDict(defer_build=True)  # Until the kinds of expectation are known.
+
+    format: Literal[1] = 1
+    id: Annotated[str, Field(min_length=1, max_length=500)]
+    """In a file, by default the file's name."""
+    title: str = ""
+    duration: Annotated[Time, Field(gt=0.0, le=MAX_DURATION)]
+    """A run also ends at the first contact."""
+    step: Annotated[Time, Field(ge=1e-4, le=0.1)] = 0.01
+    """The communication step."""
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
+    sensor: SensorProfile = "default"
+    road: Road = Road()
+    ego: Ego = Ego()
+    actors: Annotated[tuple[Actor, ...], Field(max_length=MAX_ACTORS)] = ()
+    """The first is the subject: the one that `gap` and `target_speed` describe."""
+    actions: Annotated[tuple[Action, ...], Field(max_length=MAX_ACTIONS)] = ()
+    parameters: dict[Role, dict[str, Setting]] = Field(default_factory=dict)
+    """Any parameter of any FMU, by role and name."""
+    expect: tuple[AnyExpectation, ...] = ()
+    """By default, no contact. `lsf_limits` is added whenever LSF is engaged."""
+    tags: dict[str, str | float] = Field(default_factory=dict)
+    """Copied into the results."""
+
+    @model_validator(mode="after")
+    def _affordable(self) -> Self:
+        if self.steps > MAX_STEPS:
+            raise ValueError(f"duration / step is {self.steps} steps; the limit is {MAX_STEPS}")
+        return self
+
+    @model_validator(mode="after")
+    def _actions_happen(self) -> Self:
+        times = {f"actions[{n}].at": action.at for n, action in enumerate(self.actions, 1)}
+        for key, time in (times | {"ego.engage_at": self.ego.engage_at or 0.0}).items():
+            if time >= self.duration:
+                raise ValueError(f"{key} is {time:g} s, but the run ends at {self.duration:g} s")
+        return self
+
+    @property
+    def steps(self) -> int:
+        return max(round(self.duration / self.step), 1)
+
+    @property
+    def uses_lsf(self) -> bool:
+        return self.ego.engage_at is not None or any(action.control == "engage" for action in self.actions)
+
+    def but(self, **changes: Any) -> "Scenario":
+        """A checked copy with these keys changed, as in `case.but(ego={"speed": "50 km/h"}, seed=2)`.
+
+        A dict changes only the keys that it names, at any depth, and an empty one restores the default. Anything else,
+        such as a list of actors, takes the place of the old value whole.
+        """
+        try:
+            return validated(Scenario, merged(self, changes), self.id)
+        except HeadwayError as error:
+            raise ScenarioError(str(error)) from None

@@ -1,0 +1,116 @@
+"""A recorded run: signals over time, and those that follow from them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Series = NDArray[np.floating[Any]]
+Flags = NDArray[np.bool_]
+
+NO_COLLISION_TIME = 99.0
+"""Seconds: where time to collision and headway level off."""
+
+
+class MissingSignalError(LookupError):
+    """The run has no such signal, so what needs it cannot be assessed."""
+
+
+@dataclass
+class Trace:
+    """Signals in SI units at even steps. Booleans are 0 and 1."""
+
+    time: Series
+    signals: Mapping[str, Series]
+    units: Mapping[str, str] = field(default_factory=dict)
+    _derived: dict[str, Series] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def step(self) -> float:
+        return float(self.time[1] - self.time[0]) if len(self.time) > 1 else 1.0
+
+    def __getitem__(self, name: str) -> Series:
+        if name in self.signals:
+            return self.signals[name]
+        if name not in self._derived:
+            if name not in DERIVED:
+                raise MissingSignalError(name)
+            self._derived[name] = DERIVED[name][1](self)
+        return self._derived[name]
+
+    def __contains__(self, name: str) -> bool:
+        try:
+            self[name]
+        except MissingSignalError:
+            return False
+        return True
+
+    def unit(self, name: str) -> str:
+        return self.units.get(name, DERIVED[name][0] if name in DERIVED else "")
+
+    def flag(self, name: str) -> Flags:
+        return self[name] > 0.5
+
+    def samples(self, seconds: float) -> int:
+        return max(round(seconds / self.step), 1)
+
+
+def first(flags: Flags, start: int = 0) -> int | None:
+    """The first index from `start` on at which the flag is set."""
+    if start >= len(flags):
+        return None
+    index = start + int(flags[start:].argmax())
+    return index if flags[index] else None
+
+
+def _time_to(distance: Series, speed: Series) -> Series:
+    return np.minimum(
+        np.maximum(distance, 0.0) / np.maximum(speed, 1e-9) + NO_COLLISION_TIME * (speed <= 0), NO_COLLISION_TIME
+    )
+
+
+def _accel(trace: Trace) -> Series:
+    """Over 0.1 s, for logs with a noisy speed and no accelerometer."""
+    speed, reach = trace["ego_speed"], trace.samples(0.05)
+    index = np.arange(len(speed))
+    before, after = np.maximum(index - reach, 0), np.minimum(index + reach, len(speed) - 1)
+    accel: Series = (speed[after] - speed[before]) / (np.maximum(after - before, 1) * trace.step)
+    return accel
+
+
+def _clearance(trace: Trace) -> Series:
+    """For logs, which have a gap and at best a side gap, and no outlines."""
+    gap = trace["gap"]
+    if "target_side_gap" not in trace:
+        return gap
+    side = trace["target_side_gap"]
+    return np.where((gap > 0) & (side > 0), np.hypot(gap, side), np.maximum(gap, side))
+
+
+def _target_speed(trace: Trace) -> Series:
+    if "range_rate" not in trace:
+        raise MissingSignalError("target_speed")
+    return trace["ego_speed"] + trace["range_rate"]
+
+
+def _excess_gap(trace: Trace) -> Series:
+    return trace["gap"] - 3.0 - trace["time_gap"] * trace["ego_speed"]
+
+
+DERIVED: dict[str, tuple[str, Callable[[Trace], Series]]] = {
+    "time": ("s", lambda trace: trace.time),
+    "closing_speed": ("m/s", lambda trace: trace["ego_speed"] - trace["target_speed"]),
+    "ttc": ("s", lambda trace: _time_to(trace["gap"], trace["closing_speed"])),
+    "headway": ("s", lambda trace: _time_to(trace["gap"], trace["ego_speed"])),
+    "excess_gap": ("m", _excess_gap),
+    "brake_release": ("m/s2", lambda trace: trace["accel_request"] - np.minimum.accumulate(trace["accel_request"])),
+    "ego_accel": ("m/s2", _accel),
+    "clearance": ("m", _clearance),
+    "target_speed": ("m/s", _target_speed),
+    "contact": ("", lambda trace: (trace["clearance"] <= 0.0) * 1.0),
+    "aeb_accel_request_active": ("", lambda trace: (trace["aeb_accel_request"] < 0.0) * 1.0),
+    "lsf_accel_request_active": ("", lambda trace: (trace["lsf_state"] >= 2) * 1.0),
+}
+"""Worked out when the run has no signal of that name."""

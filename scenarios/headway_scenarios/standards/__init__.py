@@ -1,0 +1,83 @@
+"""The standards, a folder each, and finding their cases. To add one, write its folder and list it in STANDARDS."""
+
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.files import load_scenarios
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.units import nearest
+from headway_scenarios.standards import field, iso22178, ncap, r152
+from headway_scenarios.standards.standard import Standard
+
+STANDARDS: tuple[Standard, ...] = (iso22178.Iso22178(), r152.R152(), ncap.Ncap(), field.FieldCases())
+
+SUITES = {standard.suite: standard for standard in STANDARDS}
+APPROVAL_RULES = {standard.suite: standard.approval for standard in STANDARDS if standard.approval}
+EDITIONS = tuple(edition for standard in STANDARDS for edition in standard.editions)
+DEFAULT_EDITION = EDITIONS[0]
+
+
+def check_edition(edition: str) -> None:
+    if edition not in EDITIONS:
+        raise HeadwayError(f"there is no edition '{edition}'; they are {' and '.join(EDITIONS)}")
+
+
+def edition_title(edition: str) -> str:
+    return ", ".join(f"{standard.title} edition {edition}" for standard in STANDARDS if edition in standard.editions)
+
+
+def standard_of(clause: str) -> Standard | None:
+    return next((each for each in STANDARDS if each.clause_prefix and clause.startswith(each.clause_prefix)), None)
+
+
+def cases(*patterns: str, edition: str = DEFAULT_EDITION) -> list[Scenario]:
+    """The built-in cases that match any pattern; with none, all.
+
+    A pattern is a suite, the leading parts of an id such as `r152/6.4`, a whole id, or one with * and ? in it.
+    """
+    check_edition(edition)
+    wanted = [pattern.rstrip("/") for pattern in patterns or SUITES]
+    candidates = list(_candidates(wanted, edition))
+    chosen: set[str] = set()
+    for pattern in wanted:
+        ids = [case.id for case in candidates]
+        found = (
+            [pattern]
+            if pattern in ids
+            else [i for i in ids if fnmatchcase(i, pattern) or fnmatchcase(i, f"{pattern}/*")]
+        )
+        if not found:
+            hint = nearest(pattern, [*SUITES, *ids]) or f"; the suites are {', '.join(SUITES)}"
+            raise HeadwayError(f"no suite or case matches '{pattern}'{hint}")
+        chosen.update(found)
+    return [case for case in candidates if case.id in chosen]
+
+
+def case(id: str, edition: str = DEFAULT_EDITION) -> Scenario:
+    """One built-in case."""
+    found = cases(id, edition=edition)
+    if len(found) > 1:
+        raise HeadwayError(f"'{id}' matches {len(found)} cases, such as {found[0].id}; name one")
+    return found[0]
+
+
+def one_scenario(given: Scenario | str | Path, edition: str = DEFAULT_EDITION, only: str | None = None) -> Scenario:
+    """A scenario in hand, a built-in case's id, or a .toml file. Of a grid, the case whose id ends with `only`."""
+    if isinstance(given, Scenario):
+        return given
+    if isinstance(given, str) and not given.lower().endswith(".toml"):
+        return case(given, edition)
+    grid = load_scenarios(given)
+    found = [scenario for scenario in grid if scenario.id.endswith(only or "")]
+    if len(found) != 1:
+        example = grid[0].id.rpartition("/")[2]
+        raise HeadwayError(f"{given}: one case is needed, and {len(found)} fit; `judge` takes --only '{example}'")
+    return found[0]
+
+
+def _candidates(patterns: Sequence[str], edition: str) -> Iterator[Scenario]:
+    for name, standard in SUITES.items():
+        if any(pattern.startswith("*") or fnmatchcase(name, pattern.partition("/")[0]) for pattern in patterns):
+            yield from standard.cases(edition)

@@ -1,0 +1,73 @@
+"""Set-ups that several suites share."""
+
+import math
+import zlib
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from headway_scenarios.format.catalogue import SHAPES, ActorType
+from headway_scenarios.format.expectation import Expectation
+from headway_scenarios.format.scenario import Action, Actor, ControlName, Ego, Scenario
+
+Side = Literal["left", "right"]
+SIDES: dict[Side, float] = {"left": 1.0, "right": -1.0}
+
+STANDSTILL_GAP = 3.0
+TOP_SPEED = 13.8
+"""m/s. LSF keeps itself under its v_max of 13.9 m/s, so a case at v_max follows at this."""
+ENGAGE_TIME = 0.5
+LANE_WIDTH = 3.5
+
+OFF, STANDBY, FOLLOWING, RETARGETING, HOLD = (f"lsf_state == {code}" for code in range(5))
+WARNING, BRAKING = "aeb_collision_warning", "aeb_accel_request_active"
+STOPPED = "ego_speed < 0.001"
+
+
+def scenario(id: str, title: str, duration: float, expect: Sequence[Expectation], **rest: Any) -> Scenario:
+    """Each case has noise of its own, seeded by its id."""
+    return Scenario(
+        id=id, title=title, duration=duration, expect=tuple(expect), seed=zlib.crc32(id.encode()) >> 1, **rest
+    )
+
+
+def set_gap(speed: float, time_gap: float = 1.5) -> float:
+    return STANDSTILL_GAP + time_gap * speed
+
+
+def lead(speed: float, *speeds: tuple[float, float], time_gap: float = 1.5, **rest: Any) -> Actor:
+    """A car at the set gap."""
+    return Actor(**{"gap": set_gap(speed, time_gap), **rest}, speed=speed, speeds=speeds)
+
+
+def stopping(speed: float, at: float, decel: float) -> tuple[tuple[float, float], ...]:
+    return (at, speed), (at + speed / decel, 0.0)
+
+
+def following(
+    id: str, title: str, duration: float, actors: Sequence[Actor], expect: Sequence[Expectation], **rest: Any
+) -> Scenario:
+    """LSF is engaged at the first actor's speed."""
+    ego = Ego(**{"speed": actors[0].speed, "engage_at": ENGAGE_TIME, **rest.pop("ego", {})})
+    return scenario(id, title, duration, expect, ego=ego, actors=tuple(actors), **rest)
+
+
+def act(
+    control: ControlName, at: float, value: bool | float = True, duration: float | None = None, **rest: Any
+) -> Action:
+    return Action(control=control, at=at, value=value, duration=duration, **rest)
+
+
+def crossing(
+    type: ActorType, side: Side, speed: float, *, meets_at: float, gap: float = 0.0, offset: float = 0.0,
+    run_up: float = 0.0, starts_at: float = 0.0, **rest: Any,
+) -> Actor:  # fmt: skip
+    """A target from `side` whose centre is at `offset` at the time `meets_at`. It gathers speed for `run_up` s."""
+    motion = {"speeds": ((starts_at, 0.0), (starts_at + run_up, speed))} if run_up else {"speed": speed}
+    return Actor(
+        type=type, placed_at=meets_at, gap=gap, offset=offset, heading=-SIDES[side] * math.pi / 2, **motion | rest
+    )
+
+
+def beside(type: ActorType, side: Side, clear: float, own_width: float = 1.8, **rest: Any) -> Actor:
+    """A target that faces our way, `clear` metres from our side."""
+    return Actor(type=type, offset=SIDES[side] * (own_width / 2 + clear + SHAPES[type].width / 2), **rest)

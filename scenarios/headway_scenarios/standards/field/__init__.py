@@ -1,0 +1,15 @@
+"""Headway's own cases, from what drivers and integrators report of other systems."""
+
+from collections.abc import Iterable
+
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.standards.field import complaints
+from headway_scenarios.standards.standard import Standard
+
+
+class FieldCases(Standard):
+    suite = "field"
+    title = "Field cases"
+
+    def cases(self, edition: str) -> Iterable[Scenario]:
+        return complaints.cases()

@@ -1,0 +1,111 @@
+"""What a standard's folder gives the rest of Headway, which knows no standard by name."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from headway_scenarios.checks import Criterion
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Approval:
+    """The verdict on a set of repeated runs, for one vehicle category and approval mark."""
+
+    category: str
+    mark: str
+    verdict: Literal["pass", "fail", "incomplete"]
+    """Incomplete if runs were left out or could not be assessed in full, and the others do not already fail it."""
+    setups: int
+    runs: int
+    failed_runs: int
+    quota: float
+
+
+class ApprovalRule:
+    """How a standard repeats its tests and grants approval from the set of runs."""
+
+    title: str
+    key: str
+    """Its name in a campaign's summary.json."""
+    marks: Mapping[str, str]
+    """What each approval mark stands for."""
+    campaign_category: str
+    """The vehicle category for which a campaign estimates the chance of approval."""
+
+    def outcome(self, result: CaseResult) -> bool | None:
+        """Whether a run met the standard's own clauses. None if that cannot be said, or it has none of them."""
+        raise NotImplementedError
+
+    def repeats(
+        self, scenarios: Iterable[Scenario], results: Iterable[CaseResult]
+    ) -> Iterator[tuple[Scenario, tuple[str, ...]]]:
+        """The further runs that the results call for, each with the ids of the runs that led to it."""
+        raise NotImplementedError
+
+    def approvals(self, edition: str, results: Sequence[CaseResult]) -> list[Approval]:
+        raise NotImplementedError
+
+    def marks_of(self, scenario: Scenario) -> set[str]:
+        """The marks toward which such a run would count."""
+        raise NotImplementedError
+
+    def setups(self, edition: str, mark: str) -> int:
+        """How many the campaign category needs for this mark."""
+        raise NotImplementedError
+
+    def chance(self, mark: str, setups: int, failure_rate: float) -> float:
+        """Of approval, if each run fails independently at this rate."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class LimitChart:
+    """Results against their limits. Each series is a list of x, limit and result."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Mapping[str, Sequence[tuple[float, float, float]]]
+
+
+@dataclass(frozen=True)
+class Cell:
+    case: str
+    text: str
+    tone: Literal["passed", "incomplete", "failed"]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A standard's own part of the report."""
+
+    title: str
+    note: str
+    charts: Sequence[LimitChart] = ()
+    grid: Mapping[str, Mapping[float, Cell]] = field(default_factory=dict)
+    """By row and column."""
+    grid_unit: str = ""
+    """Of the columns."""
+
+
+class Standard:
+    suite: str
+    """The first part of its cases' ids."""
+    title: str
+    clause_prefix: str = ""
+    """What its checks' clauses begin with; empty if all its limits are Headway's own."""
+    editions: tuple[str, ...] = ()
+    """The values of `--edition` that it tells apart, the default first."""
+    checks: tuple[type[Criterion], ...] = ()
+    """The kinds of check that it adds to the scenario format."""
+    driving_tests: tuple[str, ...] = ()
+    """Patterns of the cases that are exported to other simulators by default."""
+    approval: ApprovalRule | None = None
+
+    def cases(self, edition: str) -> Iterable[Scenario]:
+        raise NotImplementedError
+
+    def section(self, results: Sequence[CaseResult]) -> Section | None:
+        return None
