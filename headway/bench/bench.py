@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from headway.bench.fmu_set import FmuSet
-from headway.bench.plant_setup import fed_signals, plant_parameters
+from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
 from headway.bench.wiring import CONTROLLERS, wire
 from headway.master.archive import Fmu, Port
 from headway.master.master import Experiment, Loop, Master, StartValue
@@ -22,7 +22,6 @@ from headway_scenarios.format.units import nearest, to_si
 MAX_COPIED_BYTES = 50 * 10**6
 SLOT = re.compile(r"(actor|object)(\d)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
-GHOSTS = {"ghost_rate", "ghost_time"}
 IN_ASSIST = ("selector", "lsf", "aeb", "arbiter")
 WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
 
@@ -95,7 +94,7 @@ class Bench:
             *scenario.parameters.get("sensor", ()),
             *(key.partition(".")[2] for key in self.fmu_set.settings),
         }
-        slots = len(scenario.actors) + bool(GHOSTS & sensor_settings)
+        slots = object_slots(scenario, sensor_settings)
         named = frozenset(term.signal for expectation in criteria_of(scenario) for term in expectation.terms())
         key = (slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:

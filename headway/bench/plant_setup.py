@@ -73,6 +73,11 @@ def fed_signals(scenario: Scenario) -> dict[str, Series]:
     return fed
 
 
+def object_slots(scenario: Scenario, sensor_settings: set[str]) -> int:
+    """How many of the sensor's slots can come into use. The others need not be passed on."""
+    return len(scenario.actors) + bool(sensor_settings & {"ghost_rate", "ghost_time"})
+
+
 def size_of(actor: Actor) -> tuple[float, float]:
     shape = SHAPES[actor.type]
     return actor.length or shape.length, actor.width or shape.width

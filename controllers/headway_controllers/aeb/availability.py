@@ -19,6 +19,9 @@ LAMP_CHECK_TIME = 1.0
 """s for which the lamps light at ignition (5.5): long enough to be seen."""
 MAX_CONFIRM_TIME = 5.0
 """s within which the second action of switching off must follow the first, so that both are one decision."""
+MIN_READY_TIME = 0.3
+"""s for which the sensor must have been ready to count as initialised. A host may leave the input at its start value,
+true, for the first steps."""
 FAULT_RECOVERY_TIME = 1.0
 """s without a fault before AEB is back, so that an intermittent fault shows as a constant lamp."""
 
@@ -35,10 +38,15 @@ def inputs_plausible(now: Inputs) -> bool:
 class Availability:
     off_switch: Button = part(Button)
     off_confirm: Button = part(Button)
+    esc_switch: Button = part(Button)
     on_for: float = 0.0
     failed_left: float = 0.0
     confirm_left: float = 0.0
+    esc_confirm_left: float = 0.0
     unready_for: float = 0.0
+    ready_for: float = 0.0
+    sensor_lost: bool = False
+    """It was initialised in this ignition cycle, and is not ready now."""
     manual_off: bool = False
     off_with_esc: bool = False
     deactivated: bool = False
@@ -60,6 +68,7 @@ class Availability:
     def sample(self, now: Inputs) -> None:
         self.off_switch.sample(now.off_switch)
         self.off_confirm.sample(now.off_confirm)
+        self.esc_switch.sample(now.esc_off)
 
     def update(self, now: Inputs) -> None:
         if now.ignition:
@@ -71,18 +80,25 @@ class Availability:
             self.on_for = 0.0
             self.failed_left = 0.0
             self.confirm_left = 0.0
+            self.esc_confirm_left = 0.0
             self.unready_for = 0.0
+            self.ready_for = 0.0
+            self.sensor_lost = False
             self.manual_off = False
             self.off_with_esc = False
         self.deactivated = now.ignition and (self.manual_off or self.off_with_esc or now.auto_off_condition)
         self.ready = self.on_for >= SELF_TEST_TIME and now.sensor_ready
         self.off_switch.clear()
         self.off_confirm.clear()
+        self.esc_switch.clear()
 
     def monitor_faults(self, now: Inputs) -> None:
-        faulty = now.fault_sensor or now.fault_brake or now.fault_controller or now.sensor_blind
+        # The 15 s of 5.1.4.1.2 are for starting up. A sensor that stops later has failed, and 5.1.4.1 allows no delay.
+        self.sensor_lost = not now.sensor_ready and self.ready_for >= MIN_READY_TIME
+        faulty = now.fault_sensor or now.fault_brake or now.fault_controller or now.sensor_blind or self.sensor_lost
         self.failed_left = FAULT_RECOVERY_TIME if faulty or not inputs_plausible(now) else self.failed_left - TICK
         if now.sensor_ready:
+            self.ready_for += TICK
             self.unready_for = 0.0
         elif now.ego_speed > MIN_INITIALISATION_SPEED:
             self.unready_for += TICK
@@ -96,5 +112,7 @@ class Availability:
         elif self.off_confirm.pressed and self.confirm_left > 0.0 and slow:
             self.manual_off = True
         self.confirm_left = self.confirm_left - TICK if slow and not self.manual_off else 0.0
-        # 5.4.2: ESC-off is one action, so it needs the confirmation too.
-        self.off_with_esc = now.esc_off and (self.off_with_esc or self.off_confirm.pressed)
+        # 5.4.2: switching ESC off is the first action, and the confirmation must follow it as soon.
+        confirmed = self.off_confirm.pressed and self.esc_confirm_left > 0.0
+        self.off_with_esc = now.esc_off and (self.off_with_esc or confirmed)
+        self.esc_confirm_left = MAX_CONFIRM_TIME if self.esc_switch.pressed else self.esc_confirm_left - TICK

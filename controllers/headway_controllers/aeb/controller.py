@@ -159,5 +159,5 @@ class AEB(Model):
         out.warning_haptic = self.mode == Mode.BRAKING
         out.failure_warning = availability.failed or availability.lamp_check
         out.off_warning = availability.deactivated or availability.lamp_check
-        out.not_ready_warning = availability.slow_to_start
+        out.not_ready_warning = availability.slow_to_start or availability.sensor_lost
         out.time_to_collision = threat.time_to_collision

@@ -44,6 +44,9 @@ ATTENTIVE_TIME = 1.5
 """s for which the driver then counts as attentive, which covers easing off the brake to steer."""
 ATTENTIVE_WARNING_SHARE = 0.25
 """Share of the warning time that an attentive driver gets (5.1.6), who needs no time to notice."""
+STEERING_YAW_RATE = 0.02
+"""rad/s. An attentive driver who also turns this fast has begun to steer, and the path lags behind the wheel: the
+warning then comes only with braking."""
 ORDINARY_LEAD_DECEL = 3.0
 """m/s2. Braking up to this is ordinary in traffic, and mostly ends soon."""
 ORDINARY_DECEL_SHARE = 0.7
@@ -140,7 +143,7 @@ class ThreatAssessment:
         if warned:
             warning_time += WARNING_HYSTERESIS_TIME
         elif self.attentive_left > 0.0:
-            warning_time *= ATTENTIVE_WARNING_SHARE
+            warning_time *= 0.0 if abs(self.path.yaw_rates.ago(0)) > STEERING_YAW_RATE else ATTENTIVE_WARNING_SHARE
         share = maths.blend(-lead.accel, ORDINARY_LEAD_DECEL, ORDINARY_DECEL_SHARE, 2.0 * ORDINARY_LEAD_DECEL, 1.0)
         expected = Lead(lead.gap, lead.speed, lead.accel * share)
         margin = p.trigger_margin + WARNING_RESERVE_GAP

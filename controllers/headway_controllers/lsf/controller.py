@@ -7,6 +7,7 @@ from headway_controllers.lsf.brake_light import BrakeLight
 from headway_controllers.lsf.failure import Failure, Health, inputs_plausible
 from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
+from headway_controllers.lsf.override import AcceleratorOverride
 from headway_controllers.lsf.ports import MAX_TIME_GAP, MIN_TIME_GAP, Inputs, Mode, Outputs, Parameters
 from headway_controllers.lsf.target import MAX_DROPOUT_TIME, FollowedTarget
 from headway_controllers.lsf.trim import Trim
@@ -70,6 +71,7 @@ class LSF(Model):
     own_speed: SignalHistory = part(SignalHistory)
     target: FollowedTarget = part(FollowedTarget)
     limiter: Limiter = part(Limiter)
+    override: AcceleratorOverride = part(AcceleratorOverride)
     trim: Trim = part(Trim)
     light: BrakeLight = part(BrakeLight)
     mode: Mode = Mode.OFF
@@ -96,12 +98,12 @@ class LSF(Model):
         self.sense()
         now = self.conditions()
         self.change_mode(next_mode(self.mode, now), now)
-        overridden = self.plan(now)
+        self.plan(now)
         top_speed = max(self.speed, self.parameters.max_speed)
         self.request = self.limiter.limit(self.request, top_speed)
         in_control = self.mode == Mode.FOLLOWING and not (now.accelerating or self.inputs.aeb_active)
         self.trim.learn(self.request, self.own_speed.rate, self.speed, in_control)
-        self.publish(now, overridden)
+        self.publish(now)
         self.engage.clear()
         self.cancel.clear()
 
@@ -169,8 +171,8 @@ class LSF(Model):
         # The loss is known only once the sensor has reported it, and the dropout has outlasted MAX_DROPOUT_TIME.
         self.retargeting_distance = self.speed * (self.parameters.sensor_delay + MAX_DROPOUT_TIME)
 
-    def plan(self, now: Conditions) -> bool:
-        """Move the request on. Returns whether the driver's accelerator overrides it."""
+    def plan(self, now: Conditions) -> None:
+        """Move the request on."""
         before = self.request
         match self.mode:
             case Mode.FOLLOWING:
@@ -188,13 +190,16 @@ class LSF(Model):
         if self.inputs.aeb_active:
             # 6.8: no drive against emergency braking.
             self.request = min(self.request, 0.0)
-        # 6.4.2.2: the greater drive demand wins, and automatic braking is released at once.
-        if now.accelerating and self.mode != Mode.HOLD:
-            overridden = self.inputs.accelerator_pedal * self.parameters.full_accelerator > self.request
-            if overridden:
-                self.request = max(self.request, 0.0)
-            return overridden
-        return False
+        pedal = self.inputs.accelerator_pedal if now.accelerating and self.mode != Mode.HOLD else 0.0
+        controlling = self.mode >= Mode.FOLLOWING or (self.mode == Mode.STANDBY and self.outputs.accel_request_active)
+        drive = pedal * self.parameters.full_accelerator
+        self.override.update(drive, self.request, self.speed, self.own_speed.rate, controlling)
+        if self.override.wins:
+            # 6.4.2.2: automatic braking is released at once.
+            self.request = max(self.request, min(self.override.demand(drive), 0.0))
+        if self.inputs.aeb_active or now.braking:
+            # Others' braking would be taken for a hill.
+            self.override.won_for = 0.0
 
     def hold(self) -> None:
         # The brakes tighten only once the wheels have stopped, so that nobody feels it.
@@ -241,9 +246,10 @@ class LSF(Model):
                 self.follow()
             self.request = min(self.request + (0.0 if now.has_target else RELEASE_JERK * TICK), 0.0)
 
-    def publish(self, now: Conditions, overridden: bool) -> None:
+    def publish(self, now: Conditions) -> None:
         out = self.outputs
-        out.accel_request_active = not overridden and (self.mode >= Mode.FOLLOWING or self.request < 0.0)
+        wanted = self.mode >= Mode.FOLLOWING or self.request < 0.0
+        out.accel_request_active = self.override.prevents_rollback or (wanted and not self.override.wins)
         out.accel_request = self.request if out.accel_request_active else 0.0
         # After a failure LSF is off only when it has stopped braking too.
         out.state = Mode.STANDBY if self.mode == Mode.OFF and out.accel_request_active else self.mode
@@ -253,8 +259,7 @@ class LSF(Model):
         out.go_prompt = self.mode == Mode.HOLD and (out.go_prompt or self.target.has_left) and now.has_target
         out.failure_warning = self.health.lamp
 
-        # 6.6. Downhill the car brakes even for a request of 0, which only its own signal can tell us.
-        self.light.update(max(-out.accel_request, self.inputs.service_braking) if out.accel_request_active else 0.0)
+        self.light.update(-out.accel_request, self.inputs.service_braking if out.accel_request_active else 0.0)
         out.brake_light = self.light.lit
         self.warning_left = 0.0 if now.braking or self.health.on_for == 0.0 else self.warning_left - TICK
         out.takeover_warning = self.warning_left > 0.0 or (self.mode == Mode.OFF and out.accel_request_active)

@@ -92,3 +92,16 @@ def test_the_needed_deceleration_just_keeps_the_margin(gap, lead_speed, lead_acc
 
     searched = brentq(lambda decel: least_gap(decel) - 1.0, 1e-3, 100.0)
     assert needed_decel(Lead(gap, lead_speed, lead_accel), speed, 0.0, 0.3, 1.0) == pytest.approx(searched, rel=0.01)
+
+
+@pytest.mark.parametrize(("seconds", "accepted"), [(0.1, True), (4.8, True), (5.2, False), (600.0, False)])
+def test_the_confirmation_must_follow_esc_off_soon(loaded, seconds, accepted):
+    aeb = loaded.restart().set(ego_speed=27.8).run(2.0).set(esc_off=True).run(seconds).press("off_confirm")
+    assert aeb["off_warning"] is accepted
+
+
+@pytest.mark.parametrize(("ready_for", "lit"), [(0.1, False), (3.0, True)])
+def test_a_sensor_that_stops_is_shown_at_once_and_one_that_is_starting_is_not(loaded, ready_for, lit):
+    aeb = loaded.restart().set(ego_speed=15.0).run(ready_for).set(sensor_ready=False).run(3.01 - ready_for)
+    assert (aeb["failure_warning"], aeb["not_ready_warning"]) == (lit, lit)
+    assert aeb.set(sensor_ready=True).run(1.1)["state"] == ARMED
