@@ -2,15 +2,20 @@
 
 import itertools
 import logging
+import re
+import zipfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from headway.bench.fmu_set import REPLACEABLE
 from headway.bench.models import MODELS
-from headway.master.archive import Fmu
+from headway.master.archive import Fmu, open_zip
 from headway_fmu.build import Backend, build_fmu, guid_of
 from headway_fmu.errors import HeadwayError
 from headway_fmu.toolchain import host_platform
+
+STOCK_PACKAGES = ("headway_controllers.", "headway_plant.")
 
 Recipe = tuple[Backend, Sequence[str]]
 """The back end and the platforms."""
@@ -20,6 +25,8 @@ logger = logging.getLogger(__name__)
 
 def build(out: str | Path = "build", backend: Backend = "native", platforms: Sequence[str] = ()) -> dict[str, Path]:
     """Build every FMU into `out`, and return their paths by role. What is unchanged is not compiled again."""
+    for model in MODELS.values():
+        _refuse_users_fmu(Path(out, f"{model.__name__}.fmu"))
     return _build_all(Path(out), dict.fromkeys(MODELS, (backend, platforms)))
 
 
@@ -30,22 +37,42 @@ def provide(folder: Path, backend: Backend | None = None) -> dict[str, Path]:
     return paths
 
 
+def model_module_of(path: Path) -> str:
+    """The Python module that an FMU of Headway's toolchain was built from; empty for any other FMU."""
+    with open_zip(path) as archive:
+        for name in archive.namelist():
+            if name == f"sources/{path.stem}_model.h" or name.endswith("_entry.py"):
+                with archive.open(name) as file:
+                    found = re.search(rb"(?:Translated from |model = headway_\w+?\.)([\w.]+)", file.read(2000))
+                return found[1].decode() if found else ""
+    return ""
+
+
 def _renewal(role: str, path: Path, backend: Backend | None) -> Recipe | None:
     """How to build the FMU at `path`, if that is needed."""
     if not path.exists():
         return backend or "native", ()
-    advice = "`headway build` replaces it; an FMU of your own is given with --vehicle, --lsf or --aeb"
+    _refuse_users_fmu(path)
     try:
         fmu = Fmu(path)
     except HeadwayError as error:
-        raise HeadwayError(f"{error}\n{advice}") from None
-    if not fmu.is_ours:
-        raise HeadwayError(f"{fmu.path} was not built by Headway\n{advice}")
+        raise HeadwayError(f"{error}\n`headway build` replaces it") from None
     wanted: Backend = backend or ("native" if fmu.is_native else "python")
     if fmu.guid == guid_of(MODELS[role], wanted):
         return None
     portable = wanted == "native" and fmu.is_native and len(fmu.platforms) > 1
     return wanted, ("all", host_platform().name) if portable else ()
+
+
+def _refuse_users_fmu(path: Path) -> None:
+    """Only Headway's own models are ever replaced, and a file that is no archive at all."""
+    if path.is_file() and zipfile.is_zipfile(path) and not model_module_of(path).startswith(STOCK_PACKAGES):
+        role = path.stem.lower()
+        use = f"To test it, move it and give it with --{role}" if role in REPLACEABLE else "Move it away"
+        raise HeadwayError(
+            f"{path} is not Headway's own {path.stem}, and was left as it is. {use}, or give Headway's FMUs another "
+            "folder with --fmus (--out for `build`)"
+        )
 
 
 def _build_all(folder: Path, recipes: Mapping[str, Recipe]) -> dict[str, Path]:

@@ -20,26 +20,32 @@ class Task:
     command: tuple[object, ...] = ()
     notes: tuple[str, ...] = ()
     metrics: dict[str, float] = dataclasses.field(default_factory=dict)
+    chosen: bool = True
 
 
 def run_job(
-    command: Sequence[object], tasks: Sequence[Task], setup: Setup | None, output: Output, progress: Progress | None
+    command: Sequence[object],
+    tasks: Sequence[Task],
+    setup: Setup | None,
+    output: Output,
+    progress: Progress | None,
+    strict: bool,
 ) -> Results:
     with Runner(setup) as runner, output:
         results = run_tasks(runner, tasks, output, progress)
-        origin = provenance(command_line(*command, *runner.setup.flags()), runner.bench)
-        return output.write(Results(results, provenance=origin))
+        origin = provenance(command_line(*command, *runner.setup.flags(), *["--strict"] * strict), runner.bench)
+        return output.write(Results(results, provenance=origin, strict=strict))
 
 
 def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: Progress | None) -> list[CaseResult]:
     for task in tasks:
-        runner.bench.check(task.scenario)
+        runner.bench.check(runner.suited(task.scenario))
     results, flags = [], [*runner.setup.flags()]
     for task in tasks:
-        result, trace = runner.run_with_trace(task.scenario)
+        result, trace = runner.run_with_trace(task.scenario, chosen=task.chosen)
         command = command_line(*task.command, *flags) if task.command else ""
         result = dataclasses.replace(result, command=command, notes=task.notes, metrics=result.metrics | task.metrics)
-        output.add(task.scenario, result, trace)
+        output.add(runner.suited(task.scenario), result, trace)
         results.append(result)
         if progress:
             progress(len(results), len(tasks))

@@ -23,6 +23,7 @@ def replay(
     out: str | Path | None = None,
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
+    strict: bool = False,
 ) -> Results:
     """Follow the leader recorded in each CSV or MDF4 file. `time` and `lead_speed` are COLUMN or COLUMN:UNIT."""
     if not 1.0 <= time_gap <= 2.2:
@@ -37,7 +38,7 @@ def replay(
             problems.append(str(error))
     if problems or not tasks:
         raise HeadwayError("\n".join(problems) or "there is nothing to replay")
-    return run_job(("replay", *files, *flags), tasks, setup, Output(out, traces), progress)
+    return run_job(("replay", *files, *flags), tasks, setup, Output(out, traces), progress, strict)
 
 
 def _named(paths: Iterable[Path]) -> dict[str, Path]:

@@ -22,6 +22,7 @@ def run(
     out: str | Path | None = None,
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
+    strict: bool = False,
 ) -> Results:
     """Run scenario files, or scenarios in hand. `only` is a case's id, or a pattern with * and ?."""
     tasks: list[Task] = []
@@ -38,4 +39,6 @@ def run(
     if not tasks:
         raise HeadwayError(f"no case matches '{only}'{nearest(only, ids)}" if only else "there is nothing to run")
     files = [given for given in scenarios if not isinstance(given, Scenario)]
-    return run_job(("run", *files, *(("--only", only) if only else ())), tasks, setup, Output(out, traces), progress)
+    return run_job(
+        ("run", *files, *(("--only", only) if only else ())), tasks, setup, Output(out, traces), progress, strict
+    )

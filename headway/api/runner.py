@@ -6,12 +6,14 @@ from typing import Self
 
 from headway.api.setup import Setup
 from headway.bench.bench import Bench
+from headway.bench.under_test import bound_roles, goals_for, system_on
 from headway.master.child_process import ChildProcess, ProcessLostError
 from headway.master.instances import FmuError
-from headway_scenarios.checks.judging import judge_trace, unassessed_checks
+from headway_scenarios.checks.judging import judge_trace, judged_part, unassessed_checks
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
+from headway_scenarios.standards import suited
 
 
 class Runner:
@@ -24,6 +26,9 @@ class Runner:
     def __init__(self, setup: Setup | None = None) -> None:
         self.setup = setup or Setup()
         self.bench = Bench(self.setup.rig())
+        self.system = system_on(self.bench)
+        """What the controllers declare."""
+        self._bound = bound_roles(self.bench, self.setup.goals)
         self._process = ChildProcess(partial(Bench, self.bench.fmu_set), self.bench.names, self.setup.timeout)
 
     def __enter__(self) -> Self:
@@ -36,9 +41,15 @@ class Runner:
         self._process.close()
         self.bench.close()
 
+    def suited(self, scenario: Scenario) -> Scenario:
+        """A built-in case at the speeds and gaps that suit the controllers. Any other scenario stays as it is."""
+        return suited(scenario, self.system)
+
     def simulate(self, scenario: Scenario) -> Trace:
         """The recorded signals. An FMU that fails, crashes or hangs raises HeadwayError."""
-        scenario = self.setup.adapt(scenario)
+        return self._simulate(self.setup.adapt(self.suited(scenario)))
+
+    def _simulate(self, scenario: Scenario) -> Trace:
         self.bench.check(scenario)
         if self.bench.is_native:
             return self.bench.simulate(scenario)
@@ -49,15 +60,17 @@ class Runner:
         """An FMU that fails, crashes or hangs gives a result with an `error`, and the runner stays usable."""
         return self.run_with_trace(scenario)[0]
 
-    def run_with_trace(self, scenario: Scenario) -> tuple[CaseResult, Trace | None]:
-        adapted = self.setup.adapt(scenario)
-        empty = CaseResult(scenario.id, title=scenario.title, seed=adapted.seed, tags=scenario.tags)
+    def run_with_trace(self, scenario: Scenario, *, chosen: bool = True) -> tuple[CaseResult, Trace | None]:
+        """`chosen` is false for a case that is run only because all are, which does not ask for Headway's goals."""
+        scenario = self.setup.adapt(self.suited(scenario))
+        empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
+        if scenario.not_applicable:
+            return dataclasses.replace(empty, not_applicable=scenario.not_applicable), None
         if unmet := self.bench.unmet(scenario):
-            return dataclasses.replace(
-                empty, checks=unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
-            ), None
+            checks = unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
+            return dataclasses.replace(empty, checks=checks), None
         try:
-            trace = self.simulate(scenario)
+            trace = judged_part(scenario, self._simulate(scenario))
         except (FmuError, ProcessLostError) as error:
             return dataclasses.replace(empty, error=str(error)), None
-        return judge_trace(adapted, trace), trace
+        return judge_trace(self.bench.as_driven(scenario), trace, goals=goals_for(scenario, self._bound, chosen)), trace

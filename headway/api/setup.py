@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from headway.api.build import provide
-from headway.bench.fmu_set import FmuSet
+from headway.bench.fmu_set import REPLACEABLE, FmuSet
 from headway.bench.mapping import Map, load_map
 from headway.bench.overrides import Overrides
 from headway.master.child_process import CALL_TIMEOUT
 from headway_fmu.build import Backend
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Scenario, Setting
-
-REPLACEABLE = ("vehicle", "lsf", "aeb")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +38,8 @@ class Setup:
     """By default that of the FMUs in the folder, or else native."""
     timeout: float = CALL_TIMEOUT
     """Seconds after which an FMU that does not answer one call counts as hung."""
+    goals: bool = False
+    """Headway's own goals bind another's controller too. By default they are advice for it."""
 
     def __post_init__(self) -> None:
         if not self.timeout > 0.0:
@@ -72,3 +72,5 @@ class Setup:
             yield from ("--set", f"{name}={setting}")
         if self.assist:
             yield "--assist"
+        if self.goals:
+            yield "--goals"

@@ -46,12 +46,12 @@ def sweep(
     plan = load_campaign(Path(campaign), setup.overrides(), setup.settings, method, runs)
     bench = Bench(setup.rig())
     check_campaign(campaign, plan, bench)
-    worker_setup = WorkerSetup.of(plan, bench, setup.timeout)
+    worker_setup = WorkerSetup.of(plan, bench, setup.timeout, setup.goals)
     flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *setup.flags()]
     origin = provenance(command_line("sweep", campaign, *flags), bench, edition=plan.edition)
     with RunLog(Path(out), columns_of(plan)) as run_log:
         with closing(DaskPool(worker_setup, scheduler) if scheduler else LocalPool(worker_setup, workers)) as pool:
-            run_log.begin(identity_of(plan, bench, origin), resume, overwrite)
+            run_log.begin(identity_of(plan, bench, origin, setup.goals), resume, overwrite)
             Sweep(plan, pool, run_log, progress).complete()
         summary = summarise(plan, Path(out), run_log.rows())
         write_worst(summary)

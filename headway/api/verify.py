@@ -19,14 +19,17 @@ def verify(
     out: str | Path | None = None,
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
+    strict: bool = False,
 ) -> Results:
     """Run the built-in cases that match the patterns, as `cases` takes them; with none, all.
 
     With `out`, results.json, junit.xml and report.html are written there, and with `traces` each case's signals too.
+    With `strict`, a case that lacks a signal does not pass the job.
     """
     scenarios = cases(*patterns, edition=edition)
-    tasks = [Task(scenario, ("verify", scenario.id, "--edition", edition)) for scenario in scenarios]
     with Runner(setup) as runner, Output(out, traces) as output:
+        scenarios = [runner.suited(scenario) for scenario in scenarios]
+        tasks = [Task(each, ("verify", each.id, "--edition", edition), chosen=bool(patterns)) for each in scenarios]
         results = run_tasks(runner, tasks, output, progress)
         repeats = [
             Task(again, ("verify", *earlier, "--edition", edition))
@@ -35,5 +38,7 @@ def verify(
         ]
         results += run_tasks(runner, repeats, output, None)
         approvals = [approval for rule in APPROVAL_RULES.values() for approval in rule.approvals(edition, results)]
-        command = command_line("verify", *patterns, "--edition", edition, *runner.setup.flags())
-        return output.write(Results(results, approvals, provenance(command, runner.bench, edition=edition)))
+        command = command_line("verify", *patterns, "--edition", edition, *runner.setup.flags(), *["--strict"] * strict)
+        return output.write(
+            Results(results, approvals, provenance(command, runner.bench, edition=edition), strict=strict)
+        )

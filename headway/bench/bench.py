@@ -14,7 +14,6 @@ from headway.master.archive import Fmu, Port
 from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.checks.judging import criteria_of
 from headway_scenarios.format.scenario import Road, Scenario, Setting
 from headway_scenarios.format.trace import DERIVED, Trace
 from headway_scenarios.format.units import nearest, to_si
@@ -34,12 +33,8 @@ class Bench:
         ours = {role: Fmu(path) for role, path in fmu_set.fmus.items()}
         theirs = {role: Fmu(path) for role, path in fmu_set.replacements.items()}
         self.wiring = wire(ours, theirs, fmu_set.mapping, fmu_set.assist)
-        self._known_signals = {*self.wiring.system.sources, *DERIVED} | {
-            f"{role}_{name}" if role in CONTROLLERS else name
-            for role in theirs
-            for name, port in ours[role].ports.items()
-            if port.causality == "output"
-        }
+        self._known_signals = {*self.wiring.known_signals, *DERIVED}
+        self._stock_guids = {role: fmu.guid for role, fmu in ours.items()}
         self._our_ports = {role: fmu.ports for role, fmu in ours.items()}
         constants = [(role, *item) for role, member in self.wiring.members.items() for item in member.constants.items()]
         self._constants = self._resolve(constants, "the map's constants", own_names=True)
@@ -70,7 +65,7 @@ class Bench:
         """Refuse a scenario that names a parameter or signal that there is none of, or gives one a wrong unit."""
         self._scenario_settings(scenario)
         problems = []
-        for term in (term for expectation in scenario.expect for term in expectation.terms()):
+        for term in scenario.terms():
             unit = self.wiring.units.get(term.signal, DERIVED[term.signal][0] if term.signal in DERIVED else term.si)
             if term.signal not in self._known_signals:
                 problems.append(f"there is no signal '{term.signal}'{nearest(term.signal, self._known_signals)}")
@@ -78,6 +73,43 @@ class Bench:
                 problems.append(f"'{term.signal}' is in {unit or 'no unit'}, but is compared with a value in {term.si}")
         if problems:
             raise HeadwayError("\n".join(f"{scenario.id}: expect: {problem}" for problem in dict.fromkeys(problems)))
+
+    def is_stock(self, role: str) -> bool:
+        """Whether the FMU in this role is Headway's own, wherever the file lies."""
+        return role not in self.fmu_set.replacements or self.wiring.members[role].fmu.guid == self._stock_guids[role]
+
+    def parameters(self, role: str) -> tuple[dict[str, float], set[str]]:
+        """A controller's parameters under our names and in our units, and which of them the job has set."""
+        owner, prefix = (role, "") if role in self.wiring.members else ("assist", f"{role}_")
+        given = {port: value for name, port, value in (*self._constants, *self.settings) if name == owner}
+        ends = {
+            name.removeprefix(prefix): end
+            for name, end in self.wiring.members[owner].terminals.items()
+            if name.startswith(prefix)
+        }
+        values = {name: given.get(end.port, end.port.start) for name, end in ends.items()}
+        return (
+            {
+                name: value * ends[name].gain + ends[name].offset
+                for name, value in values.items()
+                if isinstance(value, float)
+            },
+            {name for name, end in ends.items() if end.port in given},
+        )
+
+    def as_driven(self, scenario: Scenario) -> Scenario:
+        """With the road that the vehicle really has, where a parameter takes the place of the scenario's."""
+        if "vehicle" not in scenario.parameters and not any(
+            role == "vehicle" for role, _, _ in (*self._constants, *self.settings)
+        ):
+            return scenario
+        given = {port: value for role, port, value in self.start_values(scenario) if role == "vehicle"}
+        terminals = self.wiring.members["vehicle"].terminals
+        ends = ((name, terminals[name]) for name in ("friction", "grade") if name in terminals)
+        road: dict[str, float] = {
+            name: float(given[end.port]) * end.gain + end.offset for name, end in ends if end.port in given
+        }
+        return scenario.model_copy(update={"road": scenario.road.model_copy(update=road)})
 
     def start_values(self, scenario: Scenario) -> list[StartValue]:
         values: list[StartValue] = []
@@ -95,7 +127,7 @@ class Bench:
             *(key.partition(".")[2] for key in self.fmu_set.settings),
         }
         slots = object_slots(scenario, sensor_settings)
-        named = frozenset(term.signal for expectation in criteria_of(scenario) for term in expectation.terms())
+        named = frozenset(term.signal for term in scenario.terms())
         key = (slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:
             self._selections[key] = self._select(*key)
@@ -173,6 +205,12 @@ class Bench:
         wanted = {"grade": road.grade != 0.0, "friction": road.friction != Road().friction, "steering_angle": turns}
         needs = [("vehicle", name) for name, needed in wanted.items() if needed]
         needs += [(role, name) for role, values in scenario.parameters.items() for name in values]
+        # A switch or a fault cannot be tested on a controller that is never told of it.
+        judged = {term.signal.partition("_")[0] for term in scenario.terms()}
+        controls = dict.fromkeys(action.control for action in scenario.actions if not action.control.endswith("_pedal"))
+        needs += [
+            (role, name) for role in CONTROLLERS if role in judged for name in controls if name in self._our_ports[role]
+        ]
         members = self.wiring.members
         return [
             f"{role}.{name}"

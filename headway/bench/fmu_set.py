@@ -7,6 +7,8 @@ from pathlib import Path
 from headway.bench.mapping import Map
 from headway_scenarios.format.scenario import Setting
 
+REPLACEABLE = ("vehicle", "lsf", "aeb")
+
 
 @dataclass(frozen=True)
 class FmuSet:

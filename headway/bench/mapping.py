@@ -48,11 +48,16 @@ class FmuMap(Table):
         return self
 
 
+class ControllerMap(FmuMap):
+    declaration: dict[str, Any] = Field(default_factory=dict)
+    """What the controller is: its keys are those of the controller's standard."""
+
+
 class Map(Table):
     format: Literal[1] = 1
     vehicle: FmuMap = FmuMap()
-    lsf: FmuMap = FmuMap()
-    aeb: FmuMap = FmuMap()
+    lsf: ControllerMap = ControllerMap()
+    aeb: ControllerMap = ControllerMap()
     log: Aliases = Field(default_factory=dict)
     """Our name of a signal, and the log's column."""
 

@@ -1,5 +1,6 @@
 """A log from another tool or a track, as a trace that the checks can judge."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -7,22 +8,28 @@ import numpy as np
 
 from headway.bench.mapping import Alias
 from headway.bench.models import MODELS
+from headway.bench.plant_setup import size_of
 from headway.logs.reading import ColumnRequest, Samples, check_speed, present_columns, read_log
 from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
 from headway_scenarios.checks.judging import NO_TARGET_GAP
-from headway_scenarios.format.scenario import MAX_STEPS
+from headway_scenarios.format.catalogue import VEHICLES
+from headway_scenarios.format.scenario import MAX_STEPS, Scenario
 from headway_scenarios.format.trace import Series, Trace, first
 from headway_scenarios.format.units import nearest
 
 MIN_STEP = 1e-4
+CONTINUOUS = ("ego_speed", "gap", "clearance", "range_rate")
+"""These say where a log ends. Any other signal may be stored only when it changes."""
+MAX_SAMPLE_GAP = 0.25
+"""s between two samples of the gap beyond which it is unknown in between."""
 MAX_GAP_STEP = 2.0
 """Metres by which a gap may fall in one sample, beyond what the speed explains."""
 
 
 def known_signals() -> dict[str, tuple[str, bool]]:
     """The unit of each, and whether it moves smoothly between samples rather than in steps."""
-    known = {"range_rate": ("m/s", True), "target_valid": ("", False)}
+    known = {"range_rate": ("m/s", True), "target_valid": ("", False), "road_friction": ("", False)}
     for role, model in MODELS.items():
         for variable in variables_of(model):
             if variable.causality == "output":
@@ -32,7 +39,7 @@ def known_signals() -> dict[str, tuple[str, bool]]:
     return known
 
 
-def read_trace(path: Path, aliases: Mapping[str, Alias]) -> tuple[Trace, tuple[str, ...]]:
+def read_trace(path: Path, aliases: Mapping[str, Alias], scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
     """The trace up to the first contact, and notes on the reading. Columns that have our names need no alias."""
     known = known_signals()
     if unknown := [name for name in aliases if name not in (*known, "time")]:
@@ -43,7 +50,14 @@ def read_trace(path: Path, aliases: Mapping[str, Alias]) -> tuple[Trace, tuple[s
     unmapped = present_columns(path, time.column, [name for name in known if name not in taken])
     used = dict.fromkeys(["ego_speed", *unmapped], Alias()) | {n: a for n, a in aliases.items() if n != "time"}
     wanted = {
-        name: ColumnRequest(alias.name or name, known[name][0], alias.unit, alias.inactive)
+        name: ColumnRequest(
+            alias.name or name,
+            known[name][0],
+            alias.unit,
+            alias.inactive,
+            may_hold=name not in CONTINUOUS,
+            keeps_nan=name.endswith("accel_request"),
+        )
         for name, alias in used.items()
         if alias.constant is None
     }
@@ -53,7 +67,8 @@ def read_trace(path: Path, aliases: Mapping[str, Alias]) -> tuple[Trace, tuple[s
     for name in ("ego_speed", "target_speed") & wanted.keys():
         check_speed(path, wanted[name], log.signals[name], in_a_map=True)
 
-    step = max(min(float(np.median(np.diff(samples.time))) for samples in log.signals.values()), MIN_STEP)
+    regular = (samples for name, samples in log.signals.items() if name in CONTINUOUS or len(samples.time) > 10)
+    step = max(min(float(np.median(np.diff(samples.time))) for samples in regular), MIN_STEP)
     steps = min(max(round(log.duration / step), 1), MAX_STEPS)
     grid = np.arange(steps + 1) * (log.duration / steps)
     signals = {
@@ -63,13 +78,14 @@ def read_trace(path: Path, aliases: Mapping[str, Alias]) -> tuple[Trace, tuple[s
         for name, alias in used.items()
     }
     _check_flags(path, signals)
-    if "gap" in signals and "clearance" not in signals:
-        signals["gap"] = _gap(path, grid, signals)
     units = {name: known[name][0] for name in signals}
+    if "gap" in signals and not Trace(grid, signals).is_ground_truth:
+        signals |= _measured_gap(path, grid, signals, log.signals.get("gap"))
+        signals.setdefault("clearance", _clearance(scenario, signals))
+        signals.pop("contact", None)
     whole = Trace(grid, signals, units)
     contact = first(whole["clearance"] <= 0.0) if "clearance" in whole else None
-    end = None if contact is None else max(contact, 1) + 1
-    return Trace(grid[:end], {name: values[:end] for name, values in signals.items()}, units), log.notes
+    return whole.until(None if contact is None else max(contact, 1) + 1), log.notes
 
 
 def _at(grid: Series, samples: Samples, smooth: bool) -> Series:
@@ -92,15 +108,42 @@ def _check_flags(path: Path, signals: Mapping[str, Series]) -> None:
         )
 
 
-def _gap(path: Path, time: Series, signals: Mapping[str, Series]) -> Series:
-    """Many tools report 0 for no target, which must not be taken for a contact."""
+def _measured_gap(path: Path, time: Series, signals: Mapping[str, Series], stored: Samples | None) -> dict[str, Series]:
+    """The target's signals with short losses bridged, and `gap_known`, which says where they were really measured.
+
+    Many tools report 0 for no target, which must not be taken for a contact.
+    """
     gap = signals["gap"]
-    if "target_valid" in signals:
-        gap = np.where(signals["target_valid"] > 0.5, gap, NO_TARGET_GAP)
-    before = np.append(np.inf, gap[:-1])
-    lost = (gap == 0.0) & (before > MAX_GAP_STEP + np.abs(signals["ego_speed"]) * (time[1] - time[0]))
-    if (index := first(lost)) is not None:
+    valid = signals["target_valid"] > 0.5 if "target_valid" in signals else gap < NO_TARGET_GAP
+    before = np.append(np.inf, np.where(valid, gap, np.inf)[:-1])
+    lost = valid & (gap == 0.0) & (before > MAX_GAP_STEP + np.abs(signals["ego_speed"]) * (time[1] - time[0]))
+    if (index := first(lost)) is not None and "target_valid" not in signals:
         raise HeadwayError(
             f"{path}: the gap is suddenly 0 at {time[index]:.6g} s; if that means no target, map target_valid too"
         )
-    return gap
+    known = valid = valid & ~lost
+    if stored is not None:
+        following = np.clip(np.searchsorted(stored.time, time + 2e-6), 1, len(stored.time) - 1)
+        on_a_sample = np.minimum(time - stored.time[following - 1], stored.time[following] - time) < 2e-6
+        known = valid & (on_a_sample | (np.diff(stored.time)[following - 1] <= MAX_SAMPLE_GAP))
+    if not valid.any():
+        return {"gap": np.full_like(gap, NO_TARGET_GAP), "gap_known": known * 1.0}
+    names = ("gap", "range_rate", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap")
+    bridged = {name: np.interp(time, time[valid], signals[name][valid]) for name in names if name in signals}
+    bridged["gap"][: first(valid)] = NO_TARGET_GAP
+    return bridged | {"gap_known": known * 1.0}
+
+
+def _clearance(scenario: Scenario, signals: dict[str, Series]) -> Series:
+    """From the gap and the side gap. For a target that crosses or is passed, the offset gives the side gap too."""
+    if not scenario.actors:
+        return signals["gap"]
+    actor, car = scenario.actors[0], VEHICLES[scenario.ego.vehicle]
+    crosses = abs(math.sin(actor.heading)) > 0.5
+    depth, span = size_of(actor)[:: -1 if crosses else 1]
+    if "target_offset" in signals and (crosses or abs(actor.offset) > (car.width + span) / 2.0):
+        signals.setdefault("target_side_gap", np.abs(signals["target_offset"]) - (car.width + span) / 2.0)
+    if "target_side_gap" not in signals:
+        return signals["gap"]
+    along, side = np.maximum(signals["gap"], -signals["gap"] - car.length - depth), signals["target_side_gap"]
+    return np.where((along > 0) & (side > 0), np.hypot(along, side), np.maximum(along, side))

@@ -4,7 +4,7 @@ A controller's outputs are signals under its role's name, as `lsf_state`; all ot
 the signal `ROLE_name` if there is one, as AEB's `range` takes the selector's `aeb_range`, and else the signal `name`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from headway.bench.mapping import Alias, FmuMap, Map
@@ -43,6 +43,8 @@ class Wiring:
     units: dict[str, str]
     """Of each signal."""
     notes: list[str]
+    known_signals: set[str] = field(default_factory=set)
+    """Also those that one of our FMUs would give, and its replacement does not."""
 
 
 def wire(ours: Mapping[str, Fmu], theirs: Mapping[str, Fmu], mapping: Map, assist: bool) -> Wiring:
@@ -62,7 +64,14 @@ def wire(ours: Mapping[str, Fmu], theirs: Mapping[str, Fmu], mapping: Map, assis
     if "vehicle" in theirs and "mass" not in members["vehicle"].terminals:
         wiring.notes.append(f"{theirs['vehicle'].path.name} takes no mass, so it is the same car in every load case")
     _offer_outputs(wiring)
-    _connect_inputs(wiring, problems)
+    replaced_outputs = {
+        f"{role}_{name}" if role in CONTROLLERS else name
+        for role in theirs
+        for name, port in ours[role].ports.items()
+        if port.causality == "output"
+    }
+    wiring.known_signals = wiring.system.sources.keys() | replaced_outputs
+    _connect_inputs(wiring, theirs.keys(), problems)
     if problems:
         raise HeadwayError("the FMUs cannot be wired:\n" + "\n".join(f"  {problem}" for problem in problems))
     return wiring
@@ -140,7 +149,7 @@ def _offer_outputs(wiring: Wiring) -> None:
             wiring.units.setdefault(signal, member.units[name])
 
 
-def _connect_inputs(wiring: Wiring, problems: list[str]) -> None:
+def _connect_inputs(wiring: Wiring, replaced: Collection[str], problems: list[str]) -> None:
     system = wiring.system
     for role, member in wiring.members.items():
         connected = set(member.constants)
@@ -152,7 +161,9 @@ def _connect_inputs(wiring: Wiring, problems: list[str]) -> None:
             if signal in wiring.units and terminal.port.type == "Real" and wiring.units[signal] != member.units[name]:
                 problems.append(f"{role}.{name} is in {member.units[name]}, but its source in {wiring.units[signal]}")
             system.sinks.append((signal, terminal))
-            connected |= {terminal.port.name} if signal in system.sources else set()
+            # Some inputs of ours are there for other hosts, and no FMU of the bench is meant to feed them.
+            optional = role not in replaced and not {signal, f"{role}_{name}"} & wiring.known_signals
+            connected |= {terminal.port.name} if signal in system.sources or optional else set()
         loose = [n for n, port in member.fmu.ports.items() if port.causality == "input" and n not in connected]
-        if loose and not member.fmu.is_ours:
-            wiring.notes.append(f"inputs of {member.fmu.path.name} that keep their start values: {', '.join(loose)}")
+        if loose:
+            wiring.notes.append(f"inputs of {member.fmu.path.name} that nothing feeds: {', '.join(loose)}")

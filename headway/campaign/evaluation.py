@@ -10,6 +10,7 @@ from pathlib import Path
 
 from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
+from headway.bench.under_test import bound_roles, goals_for
 from headway.campaign.campaign import RESERVED, Campaign
 from headway.campaign.sampling import Point
 from headway.campaign.variables import cell
@@ -29,12 +30,15 @@ class WorkerSetup:
     files: Mapping[str, bytes]
     names: Sequence[str]
     timeout: float
+    goals: bool = False
     version: str = __version__
 
     @classmethod
-    def of(cls, campaign: Campaign, bench: Bench, timeout: float) -> "WorkerSetup":
+    def of(cls, campaign: Campaign, bench: Bench, timeout: float, goals: bool = False) -> "WorkerSetup":
         paths = (*bench.fmu_set.fmus.values(), *bench.fmu_set.replacements.values())
-        return cls(campaign, bench.fmu_set, {str(path): path.read_bytes() for path in paths}, bench.names, timeout)
+        return cls(
+            campaign, bench.fmu_set, {str(path): path.read_bytes() for path in paths}, bench.names, timeout, goals
+        )
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,8 @@ class Evaluator:
         self.bench = Bench(
             dataclasses.replace(fmu_set, fmus=unpacked(fmu_set.fmus), replacements=unpacked(fmu_set.replacements))
         )
+        bound = bound_roles(self.bench, worker_setup.goals)
+        self._goals = [goals_for(part.base, bound) for part in self.campaign.parts]
         self.bench.master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
 
     def run(self, batch: Batch) -> bytes:
@@ -104,4 +110,4 @@ class Evaluator:
             trace = self.bench.record(self.bench.experiment(scenario, JUDGED_SIGNALS))
         except HeadwayError as error:
             return CaseResult("run", error=str(error))
-        return judge_trace(scenario, trace, brief=True)
+        return judge_trace(self.bench.as_driven(scenario), trace, goals=self._goals[part], brief=True)

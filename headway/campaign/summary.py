@@ -91,7 +91,7 @@ class ScenarioSummary:
             raise AttributeError(suite)
 
     def add(self, rows: Sequence[Row]) -> None:
-        judged = [row for row in rows if row["status"] in ("passed", "failed", "invalid")]
+        judged = [row for row in rows if row["status"] in ("passed", "failed", "invalid", "incomplete")]
         failed = np.array([row["status"] != "passed" for row in judged], dtype=float)
         gaps = np.array([row["min_gap"] or 0.0 for row in judged], dtype=float)
         self.errors += len(rows) - len(judged)

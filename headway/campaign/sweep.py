@@ -37,7 +37,7 @@ def check_campaign(file: str | Path, campaign: Campaign, bench: Bench) -> None:
                     raise HeadwayError(f"{part.name} needs {', '.join(unmet)}, which the FMU lacks")
 
 
-def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dict[str, Any]:
+def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any], goals: bool) -> dict[str, Any]:
     """Of what the file means, so that a comment or a title may change."""
     parts = [
         (part.name, scenario_text(part.base), repr(part.variables), part.formulas, part.runs, part.searched_checks)
@@ -49,6 +49,7 @@ def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any]) -> dic
         "the parameters or the map": digest(
             repr(sorted(bench.fmu_set.settings.items())), bench.fmu_set.mapping.model_dump_json()
         ),
+        "--goals": goals or None,
         "the version of Headway": __version__,
         "the FMUs": {role: fmu["sha256"] for role, fmu in origin["fmus"].items()},
     }

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import headway
 from headway.cli import terminal
-from headway.cli.options import Edition, Out, Timeout, Traces, with_setup
+from headway.cli.options import GOALS_HELP, Edition, Out, Strict, Timeout, Traces, with_setup
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -66,10 +66,13 @@ def verify(
     edition: Edition = "02",
     out: Out = Path("build/verify"),
     traces: Traces = None,
+    strict: Strict = False,
 ) -> None:
     """Run the standards' tests."""
     with terminal.progress() as told:
-        results = headway.verify(*patterns or (), edition=edition, setup=setup, out=out, traces=traces, progress=told)
+        results = headway.verify(
+            *patterns or (), edition=edition, setup=setup, out=out, traces=traces, progress=told, strict=strict
+        )
     _finish(results)
 
 
@@ -88,10 +91,11 @@ def run(
     only: Annotated[str | None, Option(help="Of a grid, the cases whose id matches.", metavar="PATTERN")] = None,
     out: Out = Path("build/run"),
     traces: Traces = None,
+    strict: Strict = False,
 ) -> None:
     """Run scenarios of your own."""
     with terminal.progress() as told:
-        results = headway.run(*scenarios, only=only, setup=setup, out=out, traces=traces, progress=told)
+        results = headway.run(*scenarios, only=only, setup=setup, out=out, traces=traces, progress=told, strict=strict)
     _finish(results)
 
 
@@ -106,6 +110,7 @@ def replay(
     time_gap: Annotated[float, Option(help="LSF's setting, from 1.0 to 2.2.", metavar="S")] = 1.5,
     out: Out = Path("build/replay"),
     traces: Traces = None,
+    strict: Strict = False,
 ) -> None:
     """Follow recorded leaders."""
     with terminal.progress() as told:
@@ -118,6 +123,7 @@ def replay(
             out=out,
             traces=traces,
             progress=told,
+            strict=strict,
         )
     _finish(results)
 
@@ -132,9 +138,11 @@ def judge(
     only: Annotated[str | None, Option(help="Of a file's grid, the case whose id ends so.", metavar="ID")] = None,
     edition: Edition = "02",
     out: Out = Path("build/judge"),
+    strict: Strict = False,
+    goals: Annotated[bool, Option("--goals", help=GOALS_HELP)] = False,
 ) -> None:
     """Judge a run recorded in another tool or on a track."""
-    _finish(headway.judge(log, case, map, only=only, edition=edition, out=out))
+    _finish(headway.judge(log, case, map, only=only, edition=edition, out=out, strict=strict, goals=goals))
 
 
 @app.command()

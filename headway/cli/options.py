@@ -14,6 +14,8 @@ from headway_fmu.errors import HeadwayError
 Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR")]
 Edition = Annotated[Literal["02", "01-draft"], Option(help="Of UN R152.")]
 Traces = Annotated[Literal["csv", "mf4"] | None, Option(help="Also write each case's signals, into DIR/traces.")]
+Strict = Annotated[bool, Option("--strict", help="Exit with 1 also where a signal was never recorded.")]
+GOALS_HELP = "Headway's own goals bind other controllers too; by default they are advice."
 Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
 
 
@@ -33,6 +35,7 @@ def setup_from(
     fmus: Annotated[Path, _shared("Headway's FMUs; what is missing there is built.", "DIR")] = Path("build"),
     backend: Annotated[Literal["native", "python"] | None, _shared("Of Headway's FMUs.")] = None,
     timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
+    goals: Annotated[bool, _shared(GOALS_HELP, None, "--goals")] = False,
 ) -> "headway.Setup":
     pairs = [text.partition("=") for text in settings or ()]
     for name, equals, value in pairs:
@@ -41,7 +44,7 @@ def setup_from(
     values = {name.strip(): value.strip() for name, _, value in pairs}
     return headway.Setup(
         vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
-        backend=backend, timeout=timeout,
+        backend=backend, timeout=timeout, goals=goals,
     )  # fmt: skip
 
 

@@ -78,18 +78,23 @@ def progress() -> Iterator[Callable[[int, int], None]]:
 def show_results(results: "Results") -> None:
     cases = results.cases
     if len(cases) == 1:
-        words = {True: "passed", False: "failed", None: "not assessed"}
         checks = sorted(cases[0].checks, key=lambda check: not check.validity)
-        _table(("", cases[0].id), ((words[check.passed], check) for check in checks), len(checks))
+        _table(("", cases[0].id), ((check.outcome, check) for check in checks), len(checks))
     elif results.passed:
-        _table(("Thinnest margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
+        _table(("Thinnest safety margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
     _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MAX_ROWS)
-    problems = sorted((case for case in cases if not case.passed), key=lambda case: not case.error)
-    _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in problems))
+    contacts = ((case.id, f"{speed:.1f} km/h", case.verdict) for case, speed in results.contacts())
+    _table(("Contact", "Impact speed", "Verdict"), contacts, MAX_ROWS // 2)
+    _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in results.problems()))
+    _table(("Not shown", "Cases"), results.omissions())
     for rule, approvals in results.approvals_by_rule():
         runs = ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in approvals)
         _table(("", rule.title, "Runs"), runs)
-    _table(("", "Suite", "Cases"), ((tally.verdict, tally.name, tally) for tally in results.standards()))
+    if len(cases) == 1:
+        _table(("Verdict", "Case"), [(cases[0].verdict, cases[0].id)])
+    else:
+        suites = ((suite.verdict, suite.name, suite, suite.goals) for suite in results.standards())
+        _table(("Verdict", "Suite", "Cases", "Headway's goals"), suites)
     for line in (*(f"Note: {note}" for note in results.provenance["notes"]), f"Report: {results.report}"):
         _console().print(_text(line), soft_wrap=True)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from headway_scenarios.format.trace import Series
+from headway_scenarios.format.trace import Flags, Series
 from headway_scenarios.format.units import find_unit
 
 UNIT_IN_NAME = (
@@ -23,6 +23,18 @@ class Column:
     unit: str
     """What the file says; empty if nothing."""
     time_unit: str
+    not_numbers: Flags | None = None
+    """Where the file says NaN or infinity, rather than nothing."""
+
+
+OFF_WORDS = frozenset({"off", "false", "falsch", "no", "inactive", "notactive", "norequest", "nowarning"})
+ON_WORDS = frozenset({"on", "true", "wahr", "yes", "active"})
+MISSING_WORDS = frozenset({"sna", "init", "error", "invalid", "notavailable", "signalnotavailable"})
+
+
+def table_word(text: str) -> str:
+    """The text of a value table without case and separators, also where a tool wrote it as b'No request'."""
+    return re.sub(r"[^a-z]", "", re.sub(r"^b['\" ]", "", text.strip().lower()))
 
 
 def plain(name: str) -> str:

@@ -6,10 +6,13 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from headway.logs.columns import MISSING_WORDS, OFF_WORDS, ON_WORDS, table_word
 from headway_scenarios.format.trace import Series
 
-EMPTY = frozenset({"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-"})
-WORDS = {"true": "1", "false": "0", "wahr": "1", "falsch": "0"}
+NOT_A_NUMBER = "nan"
+NOT_FINITE = frozenset(sign + word for sign in ("", "+", "-") for word in ("nan", "inf", "infinity"))
+EMPTY = frozenset({"", "na", "n/a", "#n/a", "#nv", "null", "none", "-"})
+WORDS = dict.fromkeys(ON_WORDS, "1") | dict.fromkeys(OFF_WORDS, "0") | dict.fromkeys(MISSING_WORDS, "")
 TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": " ", "'": " "})
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+([.,]\d*)?") for mark in ",. "}
@@ -24,7 +27,11 @@ class CellError(ValueError):
 
 def tidy(cell: str) -> str:
     text = cell.translate(TIDY).strip().lower()
-    return "" if text in EMPTY else WORDS.get(text, text)
+    if text in EMPTY:
+        return ""
+    if text in NOT_FINITE:
+        return NOT_A_NUMBER
+    return WORDS.get(table_word(text), text) if text[0].isalpha() and text[-1] > "9" else text
 
 
 def is_value(cell: str) -> bool:
@@ -49,11 +56,13 @@ def decimal_mark(cells: Sequence[str]) -> str | None:
 def parse(cells: Sequence[str], file_mark: str) -> Series:
     """`cells` are tidy. `file_mark` is the decimal mark to assume where this column does not show its own."""
     if any(":" in cell for cell in cells[:100]):
-        return np.array([_clock(row, cell) if cell else np.nan for row, cell in enumerate(cells)])
+        return np.array(
+            [_clock(row, cell) if cell and cell != NOT_A_NUMBER else np.nan for row, cell in enumerate(cells)]
+        )
     mark = decimal_mark(cells) or file_mark
     values = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
-        if cell:
+        if cell and cell != NOT_A_NUMBER:
             text = cell
             for grouping in (" ", "." if mark == "," else ","):
                 if grouping in text and GROUPED[grouping].fullmatch(text):

@@ -30,6 +30,10 @@ class ColumnRequest:
     """The user's word on the column's unit."""
     inactive: float | None = None
     """A value that stands for "none", and is read as 0."""
+    may_hold: bool = False
+    """It may be stored only when it changes, and then says nothing of where the log ends."""
+    keeps_nan: bool = False
+    """NaN is a value that a controller gave, and no empty cell."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,12 @@ def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest
         columns = log_format.read(path, time.column, sis, notes)
     signals = {name: _in_si(path, time, want, columns[want.column], notes) for name, want in wanted.items()}
     start = max(samples.time[0] for samples in signals.values())
-    duration = min(samples.time[-1] for samples in signals.values()) - start
+    end = min(signals[name].time[-1] for name, want in wanted.items() if not want.may_hold)
+    for name, want in wanted.items():
+        if want.may_hold and not _holds_until(signals[name], end):
+            end = signals[name].time[-1]
+            notes.append(f"'{want.column}' stops {end - start:.4g} s into the log, so the log was read up to there")
+    duration = end - start
     if duration <= 0.0:
         raise HeadwayError(f"{path}: there is no stretch of time in which all the columns have values")
     if duration > MAX_DURATION:
@@ -88,6 +97,13 @@ def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest
     # To the microsecond, so that where a log's clock began has no effect on a result.
     shifted = {name: Samples(np.round(samples.time - start, 6), samples.values) for name, samples in signals.items()}
     return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
+
+
+def _holds_until(samples: Samples, end: float) -> bool:
+    """A signal that is stored on change holds. One that was stored in every cycle and then stops is missing."""
+    if len(samples.time) < 10 or np.mean(np.diff(samples.values) == 0.0) < 0.6:
+        return True
+    return bool(end - samples.time[-1] <= 1.5 * np.diff(samples.time).max())
 
 
 def _factor(path: Path, want: ColumnRequest, declared: str, notes: list[str]) -> float:
@@ -107,10 +123,14 @@ def _factor(path: Path, want: ColumnRequest, declared: str, notes: list[str]) ->
 def _in_si(path: Path, clock: ColumnRequest, want: ColumnRequest, column: Column, notes: list[str]) -> Samples:
     time = column.time * _factor(path, clock, column.time_unit, notes)
     values = np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
-    filled = np.flatnonzero(~np.isnan(time) & ~np.isnan(values))
-    if len(filled) < 2:
+    present = ~np.isnan(values)
+    # Tools also write NaN between the samples of a slower channel, but then in most rows.
+    if want.keeps_nan and column.not_numbers is not None and (column.not_numbers.mean() < 0.5 or not present.any()):
+        present |= column.not_numbers
+    filled = np.flatnonzero(~np.isnan(time) & present)
+    if len(filled) < 2 - want.may_hold:
         raise HeadwayError(f"{path}: column '{want.column}' has fewer than two values")
-    if left_out := len(time) - (filled[-1] - filled[0] + 1):
+    if left_out := filled[0] + (0 if want.may_hold else len(time) - 1 - filled[-1]):
         notes.append(f"'{want.column}' is empty in {left_out} rows at the start or the end, which were left out")
     time, values = time[filled], values[filled]
     repeated = np.diff(time) < 1e-6
@@ -120,11 +140,11 @@ def _in_si(path: Path, clock: ColumnRequest, want: ColumnRequest, column: Column
         )
     steps = np.diff(time)
     usual = float(np.median(steps[~repeated])) if not repeated.all() else 0.0
-    if usual > MAX_SAMPLE_INTERVAL and len(time) > 50 and not (clock.unit or column.time_unit):
+    if usual > MAX_SAMPLE_INTERVAL and not want.may_hold and len(time) > 50 and not (clock.unit or column.time_unit):
         raise HeadwayError(
             f"{path}: '{clock.column}' advances by {usual:g} in each row; if that is not seconds, give its unit"
         )
-    if (holes := (np.diff(filled) > 1) | (steps > 3.0 * usual)).any():
+    if (holes := (np.diff(filled) > 1) | (steps > 3.0 * usual)).any() and not want.may_hold:
         longest = int(np.argmax(steps * holes))
         where = f"the longest of {steps[longest]:.3g} s, {time[longest] - time[0]:.6g} s into the log"
         notes.append(f"bridged {holes.sum()} hole{'s' * int(holes.sum() > 1)} in '{want.column}', {where}")
@@ -133,9 +153,11 @@ def _in_si(path: Path, clock: ColumnRequest, want: ColumnRequest, column: Column
 
 
 def check_speed(path: Path, want: ColumnRequest, speed: Samples, in_a_map: bool = False) -> None:
-    """Refuse what no car does, since the likely cause is the unit."""
+    """Refuse what no car does, since the likely cause is the unit. In a test a car may crash, so not its braking."""
     peak = float(np.abs(speed.values).max())
-    change = float(np.abs(np.interp(speed.time + 1.0, speed.time, speed.values) - speed.values).max())
+    change = (
+        0.0 if in_a_map else float(np.abs(np.interp(speed.time + 1.0, speed.time, speed.values) - speed.values).max())
+    )
     if peak > MAX_SPEED or change > MAX_ACCEL:
         what = f"reaches {peak:.4g} m/s" if peak > MAX_SPEED else f"changes by {change:.3g} m/s in a second"
         how = 'in the map, as unit = "km/h"' if in_a_map else f"as in {want.column}:km/h or {want.column}:ft/s"

@@ -33,6 +33,8 @@ class Port:
     causality: str
     unit: str
     has_start: bool
+    start: float | None = None
+    """Where it is a number or a Boolean."""
 
 
 def open_zip(path: Path) -> zipfile.ZipFile:
@@ -149,4 +151,12 @@ def _parse(path: Path) -> Any:
 def _port(variable: Any) -> Port:
     unit = variable.unit or getattr(variable.declaredType, "unit", None) or ""
     kind = "Integer" if variable.type == "Enumeration" else variable.type
-    return Port(variable.name, variable.valueReference, kind, variable.causality, unit, variable.start is not None)
+    name, start = variable.name, _number(variable.start) if kind != "String" else None
+    return Port(name, variable.valueReference, kind, variable.causality, unit, variable.start is not None, start)
+
+
+def _number(text: str | None) -> float | None:
+    try:
+        return float({"true": "1", "false": "0"}.get(text or "", text or ""))
+    except ValueError:
+        return None

@@ -9,6 +9,7 @@ from headway.results.model import Results
 from headway.results.store import load_results
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks import Check
+from headway_scenarios.checks.base import HEADWAY_CLAUSE
 from headway_scenarios.checks.result import CaseResult
 
 TOLERANCE = 0.1
@@ -56,17 +57,24 @@ def _changes(id: str, old: CaseResult | None, new: CaseResult | None, tolerance:
     if old is None or new is None or old.status != new.status:
         # A repeat under an approval rule goes away when the run that called for it is mended.
         worse = not (new and new.passed) and (old is None or old.passed) and not (old and id.endswith("/repeat"))
+        worse = worse and not (old is None and new and new.status == "not applicable")
         yield Change(id, "verdict", old.status if old else "absent", new.status if new else "absent", worse)
-    if old is None or new is None or new.error:
+    if old is None or new is None or new.error or not new.checks:
         return
     now = _keyed(new)
     for key, was in _keyed(old).items():
-        check, what = now.get(key), f"{was.clause}, {was.name}"
+        # A limit may have moved between a standard's clause and Headway's goals.
+        check = now.get(key) or now.get((HEADWAY_CLAUSE, *key[1:])) or _same_name(new, was)
+        what = f"{was.clause}, {was.name}"
         if check is None or check.passed != was.passed:
             yield Change(id, what, _state(was), _state(check) if check else "absent", was.passed is True)
         elif was.margin is not None and check.margin is not None and not was.validity:
             if (lost := was.margin - check.margin) > max(0.01 * abs(was.margin), 1e-6):
                 yield Change(id, what, _state(was), _state(check), lost > tolerance * abs(was.margin))
+
+
+def _same_name(case: CaseResult, old: Check) -> Check | None:
+    return next((check for check in case.checks if check.name == old.name and old.clause == HEADWAY_CLAUSE), None)
 
 
 def _keyed(case: CaseResult) -> dict[tuple[str, str, int], Check]:

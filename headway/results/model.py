@@ -6,37 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from headway.results.suites import SuiteSummary, summaries
 from headway_scenarios.checks import Check
-from headway_scenarios.checks.result import CaseResult, Status
-from headway_scenarios.standards import APPROVAL_RULES, SUITES, standard_of
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.standards import APPROVAL_RULES, standard_of
 from headway_scenarios.standards.standard import Approval, ApprovalRule
 
-TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recorded leaders"}
-"""By the first part of a case's id."""
 Finding = tuple[CaseResult, Check]
-
-
-@dataclass(frozen=True)
-class SuiteSummary:
-    name: str
-    counts: Counter[Status]
-    unassessed_checks: int
-
-    @classmethod
-    def of(cls, name: str, cases: Sequence[CaseResult]) -> "SuiteSummary":
-        unassessed = sum(check.passed is None for case in cases for check in case.checks)
-        return cls(name, Counter(case.status for case in cases), unassessed)
-
-    @property
-    def verdict(self) -> str:
-        if self.counts["failed"]:
-            return "fail"
-        return "incomplete" if self.unassessed_checks or self.counts["passed"] < self.counts.total() else "pass"
-
-    def __str__(self) -> str:
-        parts = [f"{self.counts['passed']} of {self.counts.total()} passed"]
-        parts += [f"{count} {status}" for status, count in self.counts.items() if status != "passed"]
-        return ", ".join(parts + [f"{self.unassessed_checks} checks not assessed"] * bool(self.unassessed_checks))
 
 
 @dataclass(frozen=True)
@@ -58,6 +34,8 @@ class Results:
     """The command, versions, FMU hashes and parameters."""
     report: Path | None = None
     """Where report.html was written."""
+    strict: bool = False
+    """A case that is incomplete only for a signal that was never recorded fails the job too."""
 
     def __getitem__(self, id: str | int) -> CaseResult:
         """A case by its id, or by its position."""
@@ -80,25 +58,59 @@ class Results:
     @property
     def exit_status(self) -> int:
         """0 all passed, 1 a check failed, 2 a run could not finish or could not be judged at all."""
-        statuses = {case.status for case in self.cases}
-        if "error" not in statuses and statuses & {"failed", "invalid"}:
+        statuses = {case.status for case in self.cases} - {"not applicable"}
+        failed = statuses & {"failed", "invalid", "incomplete"}
+        if "error" not in statuses and failed:
             return 1
-        return 0 if statuses == {"passed"} else 2
+        if statuses == {"passed"}:
+            return int(self.strict and any(case.verdict == "incomplete" for case in self.cases))
+        return 0 if self.cases and not statuses else 2
 
     def standards(self) -> list[SuiteSummary]:
+        return summaries(self.cases, str(self.provenance.get("edition")))
+
+    def problems(self) -> list[CaseResult]:
+        """The cases that apply and did not pass, errors first."""
+        found = (case for case in self.cases if not case.passed and case.status != "not applicable")
+        return sorted(found, key=lambda case: not case.error)
+
+    def contacts(self) -> list[tuple[CaseResult, float]]:
+        """Every case with a contact and its impact speed in km/h, the hardest first."""
+        found = ((case, case.metrics.get("impact_speed_kmh", 0.0)) for case in self.cases if case.has_contact)
+        return sorted(found, key=lambda contact: -contact[1])
+
+    def omissions(self) -> list[tuple[str, int]]:
+        """What these results do not show, and for how many cases."""
+        reasons: Counter[str] = Counter()
+        for case in self.cases:
+            if case.verdict == "not_applicable":
+                reasons[f"not applicable: {case.not_applicable}"] += 1
+            elif case.verdict == "incomplete":
+                reasons.update(
+                    {check.note for check in case.checks if check.passed is None} if not case.failures else ()
+                )
+        left_out = [
+            (f"not run: the rest of {suite.name}", suite.not_run) for suite in self.standards() if suite.not_run
+        ]
+        return left_out + reasons.most_common()
+
+    def missed_goals(self) -> list[tuple[int, Finding]]:
+        """For each goal that was missed: in how many cases, and the worst of them."""
         groups = defaultdict(list)
         for case in self.cases:
-            groups[TITLES.get(case.id.partition("/")[0], "Own cases")].append(case)
-        return [SuiteSummary.of(name, cases) for name, cases in groups.items()]
+            for name, check in {check.name: check for check in case.missed_goals}.items():
+                groups[name].append((case, check))
+        return sorted(((len(found), min(found, key=_closeness)) for found in groups.values()), key=lambda row: -row[0])
 
     def approvals_by_rule(self) -> list[tuple[ApprovalRule, list[Approval]]]:
         groups = ((rule, [a for a in self.approvals if a.mark in rule.marks]) for rule in APPROVAL_RULES.values())
         return [(rule, approvals) for rule, approvals in groups if approvals]
 
     def thinnest_margins(self, count: int) -> list[Finding]:
-        """At most one for each kind of check."""
+        """Of the checks that matter to safety, at most one for each kind. Older results do not mark them."""
         kinds: dict[tuple[str, str], Finding] = {}
-        for finding in sorted((f for f in self._findings() if f[1].headroom is not None), key=_closeness):
+        findings = [finding for finding in self._findings() if finding[1].headroom is not None]
+        for finding in sorted([f for f in findings if f[1].safety] or findings, key=_closeness):
             kinds.setdefault((finding[1].clause, finding[1].name), finding)
         return list(kinds.values())[:count]
 
@@ -106,12 +118,12 @@ class Results:
         groups = defaultdict(list)
         for finding in self._findings():
             groups[finding[1].clause].append(finding)
-        summaries = []
+        rows = []
         for clause in sorted(groups, key=clause_order):
             counts = Counter(check.passed for _, check in groups[clause])
             closest = min(groups[clause], key=_closeness)
-            summaries.append(ClauseSummary(clause, counts[True], counts[False], counts[None], closest))
-        return summaries
+            rows.append(ClauseSummary(clause, counts[True], counts[False], counts[None], closest))
+        return rows
 
     def _findings(self) -> list[Finding]:
         return [(case, check) for case in self.cases for check in case.checks]

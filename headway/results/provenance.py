@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from headway.bench.bench import Bench
+from headway.bench.under_test import system_on
 from headway_fmu.version import __version__
+from headway_scenarios.standards.declarations import descriptions
 
 
 def command_line(*words: object) -> str:
@@ -19,11 +21,17 @@ def provenance(command: str, bench: Bench | None = None, notes: Iterable[str] = 
     members = bench.wiring.members if bench else {}
     return {
         "command": command,
+        **({"declarations": descriptions(system_on(bench))} if bench else {}),
         **more,
         "versions": {"headway": __version__, "python": platform.python_version(), **libraries},
         "host": f"{platform.system()} {platform.machine()}",
         "fmus": {
-            role: {"file": member.fmu.path.name, "sha256": member.fmu.sha256(), "tool": member.fmu.tool}
+            role: {
+                "file": member.fmu.path.name,
+                "sha256": member.fmu.sha256(),
+                "tool": member.fmu.tool,
+                "stock": bool(bench and bench.is_stock(role)),
+            }
             for role, member in members.items()
         },
         "parameters": dict(bench.fmu_set.settings) if bench else {},

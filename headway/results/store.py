@@ -23,7 +23,11 @@ MAX_FILE_BYTES = 10**9
 
 def case_record(case: CaseResult) -> dict[str, Any]:
     checks = [vars(check) | {"margin": check.margin} for check in case.checks]
-    return {"id": case.id, "passed": case.passed, "status": case.status} | vars(case) | {"checks": checks}
+    return (
+        {"id": case.id, "passed": case.passed, "status": case.status, "verdict": case.verdict}
+        | vars(case)
+        | {"checks": checks}
+    )
 
 
 def results_bytes(results: Results) -> bytes:
@@ -31,6 +35,7 @@ def results_bytes(results: Results) -> bytes:
     head = {
         "format": FORMAT,
         "passed": results.passed,
+        "strict": results.strict,
         "verdicts": {tally.name: tally.verdict for tally in results.standards()},
         "approvals": [dataclasses.asdict(approval) for approval in results.approvals],
         "provenance": results.provenance,
@@ -49,6 +54,9 @@ class _Check(BaseModel):
     relation: Relation | None = None
     note: str = ""
     validity: bool = False
+    evidence: bool = False
+    goal: bool = False
+    safety: bool = False
 
     def restored(self) -> Check:
         below = (self.value or 0.0) <= (self.limit or 0.0)
@@ -68,6 +76,8 @@ class _Case(BaseModel):
     notes: tuple[str, ...] = ()
     error: str = ""
     command: str = ""
+    goals_bind: bool = True
+    not_applicable: str = ""
 
     def restored(self) -> CaseResult:
         """A verdict that its checks do not explain, as in a file from another tool, becomes a check of its own."""
@@ -81,6 +91,7 @@ class _Case(BaseModel):
 class _File(BaseModel):
     format: Literal[1]
     cases: list[_Case]
+    strict: bool = False
     approvals: list[Approval] = Field(default_factory=list)
     provenance: dict[str, Any] = Field(default_factory=dict)
 
@@ -98,4 +109,6 @@ def load_results(path: str | Path) -> Results:
         raise HeadwayError(f"{file}: not a results file; it has no list of cases")
     check_format(file, data, FORMAT)
     stored = validated(_File, data, file)
-    return Results([case.restored() for case in stored.cases], stored.approvals, stored.provenance)
+    return Results(
+        [case.restored() for case in stored.cases], stored.approvals, stored.provenance, strict=stored.strict
+    )

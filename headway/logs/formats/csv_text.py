@@ -74,7 +74,12 @@ def read(path: Path, time: str, wanted: Mapping[str, str], notes: list[str]) -> 
         # Under the header there may be a description as well as a unit; only what is alone there must be a unit.
         known = [unit for unit in below if find_unit(unit)] or [unit for unit in below if " " not in unit]
         units[name] = unit_of(headings[places[number]], si) or next(iter(known), "")
-    return {name: Column(columns[time], columns[name], units[name], units[time]) for name in wanted}
+    stated = {
+        name: np.array(column) == numbers.NOT_A_NUMBER
+        for name, column in zip(sis, cells, strict=True)
+        if numbers.NOT_A_NUMBER in column
+    }
+    return {name: Column(columns[time], columns[name], units[name], units[time], stated.get(name)) for name in wanted}
 
 
 def _rows(text: str, separator: str, after: int = 0) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from headway.common.extras import extra
-from headway.logs.columns import Column, positions
+from headway.logs.columns import MISSING_WORDS, Column, positions, table_word
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Trace
 from headway_scenarios.format.units import nearest
@@ -52,17 +52,40 @@ def _channel(path: Path, file: Any, name: str) -> Column:
             f"has {len(found)} channels called '{name}'" if found else f"no channel '{name}'{nearest(name, channels)}"
         )
         raise HeadwayError(f"{path}: {problem}")
-    signal = file.get(group=found[0][0], index=found[0][1], ignore_invalidation_bits=True)
-    if signal.samples.dtype.kind in "SUO":  # A value table gives text; the numbers behind it are what we compare.
-        signal = file.get(group=found[0][0], index=found[0][1], ignore_invalidation_bits=True, raw=True)
-    if signal.samples.ndim != 1 or signal.samples.dtype.kind not in "biuf":
+    place = {"group": found[0][0], "index": found[0][1], "ignore_invalidation_bits": True}
+    signal, raw = file.get(**place), file.get(**place, raw=True)
+    if raw.samples.ndim != 1 or raw.samples.dtype.kind not in "biuf":
         raise HeadwayError(f"{path}: the channel '{name}' does not hold plain numbers")
-    values, time = signal.samples.astype(float), np.asarray(signal.timestamps, dtype=float)
+    # A value table gives text; the numbers behind it are what we compare.
+    values = (raw if signal.samples.dtype.kind in "SUO" else signal).samples.astype(float)
+    time = np.asarray(signal.timestamps, dtype=float)
+    not_numbers = ~np.isfinite(raw.samples)
+    for code, word in _value_table(raw):
+        if word in MISSING_WORDS:
+            values[raw.samples == code] = np.nan
+        elif signal.samples.dtype.kind not in "SUO":
+            # Any other text names a real value: that of the rule for the rest.
+            rule = raw.conversion.referenced_blocks.get("default_addr")
+            values[raw.samples == code] = rule.convert(np.array([code]))[0] if hasattr(rule, "convert") else code
     if signal.invalidation_bits is not None:
-        values[np.asarray(signal.invalidation_bits, dtype=bool)] = np.nan
-    if np.isinf(values).any() or (np.diff(time) < 0.0).any():
-        raise HeadwayError(f"{path}: the channel '{name}' has infinite values, or its time goes back")
-    return Column(time, values, signal.unit, "s")
+        invalid = np.asarray(signal.invalidation_bits, dtype=bool)
+        values[invalid], not_numbers = np.nan, not_numbers & ~invalid
+    if (np.diff(time) < 0.0).any():
+        raise HeadwayError(f"{path}: the time of the channel '{name}' goes back")
+    return Column(time, np.where(np.isfinite(values), values, np.nan), signal.unit, "s", not_numbers)
+
+
+def _value_table(raw: Any) -> Iterator[tuple[float, str]]:
+    """Each raw value of the channel that its conversion turns into a text, and that text."""
+    conversion = raw.conversion
+    blocks = getattr(conversion, "referenced_blocks", None) or {}
+    for key, text in blocks.items():
+        if key.startswith("text_") and isinstance(text, bytes):
+            number = key.removeprefix("text_")
+            low = getattr(conversion, f"val_{number}", getattr(conversion, f"lower_{number}", np.nan))
+            high = getattr(conversion, f"upper_{number}", low)
+            codes = np.unique(raw.samples[(raw.samples >= low) & (raw.samples <= high)])
+            yield from ((code, table_word(text.decode(errors="replace"))) for code in codes)
 
 
 def mdf_bytes(trace: Trace) -> bytes:

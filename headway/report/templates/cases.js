@@ -1,7 +1,7 @@
 /* The list of cases, the one that is open, and the standards' charts. */
 
 const LISTED = 300;
-const cases = [...data.cases].sort((a, b) => (a.status === "passed") - (b.status === "passed"));
+const cases = [...data.cases].sort((a, b) => b.problem - a.problem);
 const linked = () => cases.find((one) => location.hash.length > 1 && one.id === decodeURIComponent(location.hash.slice(1)));
 let current = null;
 
@@ -9,19 +9,19 @@ function list() {
   const words = byId("filter").value.toLowerCase().split(/\s+/);
   const found = cases.filter((one) => {
     one.text ??= [one.id, one.title, ...one.checks.map((check) => check[1])].join(" ").toLowerCase();
-    return words.every((word) => one.text.includes(word)) && !(byId("problems").checked && one.status === "passed");
+    return words.every((word) => one.text.includes(word)) && !(byId("problems").checked && !one.problem);
   });
   byId("count").textContent = `${found.length} of ${cases.length} cases` + (found.length > LISTED ? `; the first ${LISTED} are listed` : "");
   byId("list").replaceChildren(...found.slice(0, LISTED).map((one) => {
-    const row = element("a", one.id, one.status + (one === current ? " current" : ""));
+    const row = element("a", one.id, one.verdict + (one === current ? " current" : ""));
     row.href = `#${encodeURIComponent(one.id)}`;
-    row.append(element("small", [one.status, one.gap && `least gap ${one.gap}`].filter(Boolean).join(" · ")));
+    row.append(element("small", [one.summary, one.gap && `least gap ${one.gap}`].filter(Boolean).join(" · ")));
     return row;
   }));
 }
 
-function checkRow([passed, clause, name, value, limit, margin, note]) {
-  const row = element("tr"), word = passed === null ? "not assessed" : passed ? "passed" : "failed";
+function checkRow([word, clause, name, value, limit, margin, note]) {
+  const row = element("tr");
   row.appendChild(element("td")).append(element("span", word, `pill ${word}`));
   row.append(element("td", clause, "tight"), element("td", note ? `${name} (${note})` : name));
   row.append(...[value, limit, margin].map((text) => element("td", text, "number")));
@@ -30,7 +30,7 @@ function checkRow([passed, clause, name, value, limit, margin, note]) {
 
 async function openCase(one) {
   current = one;
-  Object.assign(byId("status"), { textContent: one.status, className: `pill ${one.status}` });
+  Object.assign(byId("status"), { textContent: one.summary, className: `pill ${one.verdict}` });
   byId("case-id").textContent = one.id;
   byId("case-title").textContent = one.title;
   byId("notes").replaceChildren(...one.notes.map((note) => element("p", note, "note")));
@@ -60,6 +60,9 @@ async function drawCharts() {
   }
 }
 
+/** Plotly's size is fixed when it draws, so a page of paper needs it drawn again. */
+const refit = () => document.querySelectorAll(".js-plotly-plot").forEach((plot) => plot.offsetWidth && Plotly.relayout(plot, { width: plot.parentElement.matches(".panels") ? plot.offsetWidth : plot.parentElement.offsetWidth }));
+
 async function followLink() {
   if (!linked()) return;
   await openCase(linked());
@@ -67,6 +70,7 @@ async function followLink() {
 }
 
 byId("filter").oninput = byId("problems").onchange = list;
+matchMedia("print").addEventListener("change", refit);
 addEventListener("hashchange", followLink);
 drawCharts()
   .then(() => (linked() ? followLink() : openCase(cases[0])))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.expectation import Expectation
@@ -20,6 +20,10 @@ class OutOfScopeError(Exception):
     """The clause says nothing about such a run."""
 
 
+class EmptyWindowError(Exception):
+    """The stretch of the run that a check looks at holds nothing, so the run was no test of it."""
+
+
 @dataclass(frozen=True)
 class Check:
     clause: str
@@ -33,6 +37,12 @@ class Check:
     note: str = ""
     validity: bool = False
     """It shows that the run was a proper test, and says nothing of the controller."""
+    evidence: bool = False
+    """A check of validity on whether the outcome is known. If it fails, the run is incomplete rather than invalid."""
+    goal: bool = False
+    """A goal of Headway's, and no requirement of the standard."""
+    safety: bool = False
+    """Its margin stands between the car and harm, so it is ranked among the thinnest margins."""
 
     @property
     def margin(self) -> float | None:
@@ -49,6 +59,12 @@ class Check:
         if self.limit == 0.0 and self.relation != ">" and self.passed:
             return None
         return self.margin / (abs(self.limit or 0.0) or 1.0)
+
+    @property
+    def outcome(self) -> str:
+        if self.goal and self.passed is not None:
+            return "goal met" if self.passed else "goal missed"
+        return {True: "passed", False: "failed", None: "not assessed"}[self.passed]
 
     def __str__(self) -> str:
         head = f"{self.clause}, {self.name}"
@@ -73,7 +89,9 @@ class Measured:
     note: str = ""
 
 
-def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bool = False) -> Check:
+def judged(
+    clause: str, name: str, measure: Callable[[], Measured], validity: bool = False, *, safety: bool = False
+) -> Check:
     """Of two limits, the nearer is reported."""
     try:
         found = measure()
@@ -83,6 +101,8 @@ def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bo
         return Check(clause, name, None, "<=", None, "", None, f"not assessed: {reason}", validity)
     except NeverHappenedError as never:
         return Check(clause, name, None, "<=", None, "", False, str(never), validity)
+    except EmptyWindowError as empty:
+        return Check(clause, name, None, "<=", None, "", False, str(empty), validity=True)
     # Times are sums of steps and speeds are converted, so a value on its limit may differ in the 12th digit.
     value = round(float(found.value), 9) + 0.0
     if not math.isfinite(value):
@@ -96,11 +116,36 @@ def judged(clause: str, name: str, measure: Callable[[], Measured], validity: bo
         options.append((value - found.above, ">", found.above))
     margin, relation, limit = min(options)
     passed = margin > 0.0 or (margin == 0.0 and relation != ">")
-    return Check(clause, name, value, relation, round(float(limit), 9), found.unit, bool(passed), found.note, validity)
+    limit = round(float(limit), 9)
+    return Check(clause, name, value, relation, limit, found.unit, bool(passed), found.note, validity, safety=safety)
 
 
 class Criterion(Expectation):
     """An expectation that can be held against a recorded run."""
+
+    covers_contact: ClassVar[bool] = False
+    """It says whether contact is allowed. A scenario with no such criterion fails on any contact."""
+    allows_contact: ClassVar[bool] = False
+    """It limits the speed of an impact, so the approach must be seen through to its end."""
+
+    @property
+    def is_headways(self) -> bool:
+        """Whether its limits are Headway's own rather than a standard's."""
+        return False
+
+    @property
+    def uses_clock(self) -> bool:
+        """Whether it names times of the scenario, so that a log must keep to the scenario's clock."""
+        return False
+
+    @property
+    def failure_is_final(self) -> bool:
+        """Whether a failure stands even if the run broke off, as more of the run could not have undone it."""
+        return True
+
+    def unwanted_braking(self, trace: Trace) -> int | None:
+        """When the system braked for nothing. The run then departs from the procedure by the system's own fault."""
+        return None
 
     @classmethod
     def implied_by(cls, scenario: Scenario) -> Self | None:

@@ -3,8 +3,15 @@
 from typing import Literal
 
 from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, judged
+from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.conditions import NeverHappenedError
-from headway_scenarios.format.trace import Trace, first
+from headway_scenarios.format.trace import Series, Trace, first
+
+MAX_JOLT_TIME = 0.5
+MAX_JOLT_DECEL = 4.0
+"""s and m/s2. A shorter and weaker demand that ends again is a haptic warning, and not the start of braking."""
+MAX_CONTACT_GAP = 0.5
+"""m. If the first actor is further off than this at a contact, it is another that was hit."""
 
 
 def impact_speed_kmh(trace: Trace, relative: bool) -> float:
@@ -13,17 +20,28 @@ def impact_speed_kmh(trace: Trace, relative: bool) -> float:
     index = first(clearance <= 0.0)
     if index is None:
         return 0.0
-    speed, before = trace["closing_speed" if relative else "ego_speed"], max(index - 1, 0)
+    gaps = (trace[name][index] for name in ("gap", "target_side_gap") if name in trace)
+    hit_another = any(gap > MAX_CONTACT_GAP for gap in gaps)
+    speed, before = trace["closing_speed" if relative and not hit_another else "ego_speed"], max(index - 1, 0)
     share = clearance[before] / (clearance[before] - clearance[index]) if index else 0.0
-    return 3.6 * max(float(speed[before] + share * (speed[index] - speed[before])), 0.0)
+    return 3.6 * abs(float(speed[before] + share * (speed[index] - speed[before])))
+
+
+def braking_demand(trace: Trace) -> Series:
+    """AEB's request as a deceleration, and 0 while it is not active."""
+    return -trace["aeb_accel_request"] * trace.flag("aeb_accel_request_active")
 
 
 def braking_onset(trace: Trace) -> int:
-    """The first braking demand of any size."""
-    index = first(trace.flag("aeb_accel_request_active") & (trace["aeb_accel_request"] < 0.0))
-    if index is None:
+    """The first braking demand of any size, other than a warning jolt."""
+    demand = braking_demand(trace)
+    found = stretches(demand > 0.0)
+    if not found:
         raise NeverHappenedError("AEB never braked")
-    return index
+    for start, end in found:
+        if end - start > trace.samples(MAX_JOLT_TIME) or demand[start:end].max() > MAX_JOLT_DECEL:
+            return start
+    return found[-1][0]
 
 
 def warning_onset(trace: Trace) -> int:
@@ -37,6 +55,10 @@ class NotEarly(Criterion):
     """No braking before TTC = 0.9 s + closing speed / (16 m/s2), and no warning more than 1.3 s before that."""
 
     check: Literal["not_early"] = "not_early"
+
+    @property
+    def is_headways(self) -> bool:
+        return True
 
     def assess(self, trace: Trace) -> list[Check]:
         def ttc_at(index: int, allowance: float) -> Measured:

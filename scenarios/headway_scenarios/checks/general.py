@@ -1,37 +1,24 @@
 """Expectations on any signal, from which most cases are put together."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, model_validator
+from pydantic import model_validator
 
-from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, judged
+from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, EmptyWindowError, Measured, judged
 from headway_scenarios.format.conditions import (
+    Condition,
     NeverHappenedError,
     Term,
+    When,
     holds,
     locate,
-    parse_condition,
     parse_moment,
     terms_of,
 )
 from headway_scenarios.format.schema import Length, Time
 from headway_scenarios.format.trace import Trace
 from headway_scenarios.format.units import QUANTITY, find_unit, to_si
-
-
-def _condition(text: str) -> str:
-    parse_condition(text)
-    return text
-
-
-def _moment(moment: float | str) -> float | str:
-    parse_moment(moment)
-    return moment
-
-
-Condition = Annotated[str, AfterValidator(_condition)]
-When = Annotated[float | str, AfterValidator(_moment)]
 
 STATISTICS = {
     "min": np.min,
@@ -44,6 +31,11 @@ STATISTICS = {
 }
 
 
+def _is_a_time(moment: float | str | None) -> bool:
+    condition, seconds = parse_moment(moment or 0.0)
+    return not condition and seconds > 0.0
+
+
 class SingleCheck(Criterion):
     clause: str = HEADWAY_CLAUSE
     name: str = ""
@@ -51,7 +43,12 @@ class SingleCheck(Criterion):
     """It shows that the run was a proper test, not that the controller was right."""
 
     def assess(self, trace: Trace) -> list[Check]:
-        return [judged(self.clause, self.name or self.default_name(), lambda: self.measure(trace), self.validity)]
+        name = self.name or self.default_name()
+        return [judged(self.clause, name, lambda: self.measure(trace), self.validity, safety=self.covers_contact)]
+
+    @property
+    def is_headways(self) -> bool:
+        return self.clause == HEADWAY_CLAUSE
 
     def for_campaign(self, speed_varies: bool) -> Self | None:
         return None if self.validity else self
@@ -69,12 +66,18 @@ class WindowCheck(SingleCheck):
     until: When | None = None
     """The same, looked for from `since` on, and not included. If it never happens, the end of the run."""
 
+    @property
+    def uses_clock(self) -> bool:
+        return _is_a_time(self.since) or _is_a_time(self.until)
+
     def window(self, trace: Trace) -> slice:
         start = locate(trace, self.since)
         try:
-            end = None if self.until is None else max(locate(trace, self.until, start), start + 1)
+            end = None if self.until is None else locate(trace, self.until, start)
         except NeverHappenedError:
             end = None
+        if end is not None and end <= start:
+            raise EmptyWindowError(f"there is nothing to judge: '{self.until}' is reached as soon as '{self.since}'")
         return slice(start, end)
 
     def terms(self) -> list[Term]:
@@ -86,6 +89,7 @@ class NoContact(SingleCheck):
 
     check: Literal["no_contact"] = "no_contact"
     at_least: Length = 0.0
+    covers_contact = True
 
     def default_name(self) -> str:
         return "least gap"
@@ -109,6 +113,11 @@ class Signal(WindowCheck):
         if not self._limits():
             raise ValueError("needs at_least or at_most")
         return self
+
+    @property
+    def failure_is_final(self) -> bool:
+        only_grows = self.statistic in ("max", "span", "fall") and self.at_least is None
+        return self.statistic in ("all", "first") or only_grows or (self.statistic == "min" and self.at_most is None)
 
     def _limits(self) -> dict[str, Term]:
         limits = {}
@@ -183,6 +192,10 @@ class Count(ConditionCheck):
             raise ValueError("needs at_least or at_most")
         return self
 
+    @property
+    def failure_is_final(self) -> bool:
+        return self.at_least <= 0
+
     def default_name(self) -> str:
         return f"times {self.condition}"
 
@@ -205,6 +218,10 @@ class Delay(SingleCheck):
         if self.at_least is None and self.at_most is None:
             raise ValueError("needs at_least or at_most")
         return self
+
+    @property
+    def uses_clock(self) -> bool:
+        return _is_a_time(self.since)
 
     def terms(self) -> list[Term]:
         return terms_of(self.since, self.until)

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import replace
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
 from headway_scenarios.checks import Check, Criterion, NoContact
 from headway_scenarios.checks.braking import impact_speed_kmh
+from headway_scenarios.checks.evidence import evidence
 from headway_scenarios.checks.following import driving_quality
+from headway_scenarios.checks.plausibility import impossible_braking, invalid_request
 from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.conditions import holds, terms_of
 from headway_scenarios.format.expectation import KINDS
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace, first
@@ -18,7 +21,7 @@ NO_TARGET_GAP = 1000.0
 """The gap that the ground truth reports while there is no actor."""
 JUDGED_SIGNALS = (
     "ego_speed", "ego_accel", "service_braking", "accelerator_pedal", "brake_pedal", "time_gap", "accel_request",
-    "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed",
+    "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap",
     "lsf_state", "lsf_accel_request", "lsf_accel_request_active", "lsf_brake_light",
     "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
     "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic",
@@ -26,30 +29,106 @@ JUDGED_SIGNALS = (
 """What the checks read, beside the signals that a scenario's own text names."""
 
 
+Goals = Literal["advice", "binding", "required"]
+"""What a missed goal of Headway's does: nothing, fail the case but leave its verdict, or fail the verdict too."""
+
+
 def criteria_of(scenario: Scenario) -> list[Criterion]:
-    """Those that it lists, and those that apply without being listed."""
-    listed = [each.bound_to(scenario) for each in cast(tuple[Criterion, ...], scenario.expect)] or [NoContact()]
-    unlisted = (kind for kind in cast(list[type[Criterion]], KINDS) if kind not in map(type, listed))
-    return [*listed, *filter(None, (kind.implied_by(scenario) for kind in unlisted))]
+    """Those that it lists, and then those that apply without being listed."""
+    criteria = [each.bound_to(scenario) for each in cast(tuple[Criterion, ...], scenario.expect)]
+    if not criteria or (scenario.actors and not any(each.covers_contact for each in criteria)):
+        criteria.append(NoContact())
+    unlisted = (kind for kind in cast(list[type[Criterion]], KINDS) if kind not in map(type, criteria))
+    return [*criteria, *filter(None, [kind.implied_by(scenario) for kind in unlisted])]
 
 
 def unassessed_checks(scenario: Scenario, reason: str) -> tuple[Check, ...]:
     """The checks of a scenario that cannot be run."""
-    checks = (check for each in criteria_of(scenario) for check in each.assess(Trace(np.zeros(1), {})))
-    return tuple(replace(c, value=None, limit=None, passed=None, note=f"not assessed: {reason}") for c in checks)
+    checks = (check for each in criteria_of(scenario) for check in _assess(each, Trace(np.zeros(1), {})))
+    return tuple(_unassessed(check, reason) for check in checks)
 
 
-def judge_trace(scenario: Scenario, trace: Trace, notes: tuple[str, ...] = (), *, brief: bool = False) -> CaseResult:
+def judged_part(scenario: Scenario, trace: Trace) -> Trace:
+    """Up to the sample at which `end_when` comes to hold."""
+    end = _end_index(scenario, trace)
+    return trace if end is None else trace.until(end + 1)
+
+
+def judge_trace(
+    scenario: Scenario, trace: Trace, notes: tuple[str, ...] = (), *, goals: Goals = "binding", brief: bool = False
+) -> CaseResult:
     """`brief` leaves out all metrics but the least gap and the impact speed."""
-    criteria = criteria_of(scenario)
-    checks = tuple(check for criterion in criteria for check in criterion.assess(trace))
+    criteria, trace = criteria_of(scenario), judged_part(scenario, trace)
+    checks = _checks(scenario, criteria, trace)
+    if goals == "required":
+        checks = [replace(check, goal=False) if check.goal else check for check in checks]
     figures = _gap_metrics(trace) if scenario.actors else {}
     if not brief:
         figures |= _metrics(scenario, trace)
         for criterion in criteria:
             figures |= criterion.metrics(trace)
     metrics = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
-    return CaseResult(scenario.id, checks, metrics, scenario.title, scenario.seed, scenario.tags, notes)
+    result = CaseResult(
+        scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, notes,
+        goals_bind=goals != "advice",
+    )  # fmt: skip
+    if not result.missed_goals:
+        return result
+    return replace(result, not_applicable=_beyond_the_standard(result, criteria, criteria[: len(scenario.expect)]))
+
+
+def _end_index(scenario: Scenario, trace: Trace) -> int | None:
+    if scenario.end_when is None or not all(term.signal in trace for term in terms_of(scenario.end_when)):
+        return None
+    holding = holds(trace, scenario.end_when)
+    return first(holding, first(~holding) or 0) if not holding.all() else None
+
+
+def _assess(criterion: Criterion, trace: Trace) -> list[Check]:
+    return [replace(c, goal=True) if criterion.goal and not c.validity else c for c in criterion.assess(trace)]
+
+
+def _unassessed(check: Check, reason: str) -> Check:
+    return replace(check, value=None, limit=None, passed=None, note=f"not assessed: {reason}")
+
+
+def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace) -> list[Check]:
+    found = [(criterion, check) for criterion in criteria for check in _assess(criterion, trace)]
+    proofs = evidence(scenario, criteria, trace, _end_index(scenario, trace) is not None)
+    bad_request = invalid_request(trace)
+    faults = [each.unwanted_braking(trace) for each in criteria] + [bad_request[1] if bad_request else None]
+    if any(index is not None for index in faults):
+        # The system's own fault spoiled the run. Only what had already gone wrong makes it invalid.
+        before = trace.until(max(min(index for index in faults if index is not None), 2))
+        spoiled = [
+            check
+            for criterion, check in found
+            if check.validity and check.passed is False
+            if check.value is None or check not in criterion.assess(before)
+        ]
+        spoiled += [proof for proof in proofs if proof.name == "end of the test" and proof.passed is False]
+        reason = "the system's own fault spoiled the run"
+        checks = [_unassessed(c, reason) if c in spoiled else c for c in (*(check for _, check in found), *proofs)]
+    elif any(proof.passed is False for proof in proofs):
+        checks = [
+            _unassessed(check, "the outcome of the run is unknown")
+            if check.passed is False and (check.value is None or not criterion.failure_is_final)
+            else check
+            for criterion, check in found
+        ] + proofs
+    else:
+        checks = [check for _, check in found] + proofs
+    return [*checks, *impossible_braking(scenario.road, trace), *(bad_request[:1] if bad_request else ())]
+
+
+def _beyond_the_standard(result: CaseResult, criteria: list[Criterion], listed: list[Criterion]) -> str:
+    """A case that misses a goal does not pass on the strength of checks that are beside its point."""
+    required = [each for each in criteria if not each.goal and not getattr(each, "validity", False)]
+    if not any(each in listed for each in required):
+        return "the case is Headway's own, and no standard asks for it"
+    if result.has_contact and not any(each.covers_contact for each in required):
+        return "the standard sets no limit on such an impact"
+    return ""
 
 
 def _gap_metrics(trace: Trace) -> dict[str, float]:
@@ -58,6 +137,8 @@ def _gap_metrics(trace: Trace) -> dict[str, float]:
         metrics["min_gap"] = max(float(trace["clearance"].min()), 0.0)
         if "closing_speed" in trace:
             metrics["impact_speed_kmh"] = impact_speed_kmh(trace, relative=True)
+        if metrics["min_gap"] == 0.0 and "ego_speed" in trace:
+            metrics["own_impact_speed_kmh"] = impact_speed_kmh(trace, relative=False)
     return metrics
 
 

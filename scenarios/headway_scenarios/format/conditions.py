@@ -4,8 +4,10 @@ import operator
 import re
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from typing import Annotated
 
 import numpy as np
+from pydantic import AfterValidator
 
 from headway_scenarios.format.trace import Flags, Trace, first
 from headway_scenarios.format.units import QUANTITY, find_unit, to_si
@@ -85,3 +87,17 @@ def terms_of(*texts: float | str | None) -> list[Term]:
     """Every term of these conditions and moments."""
     conditions = (parse_moment(text)[0] for text in texts if text is not None)
     return [term for text in conditions if text for option in parse_condition(text) for term in option]
+
+
+def _condition(text: str) -> str:
+    parse_condition(text)
+    return text
+
+
+def _moment(moment: float | str) -> float | str:
+    parse_moment(moment)
+    return moment
+
+
+Condition = Annotated[str, AfterValidator(_condition)]
+When = Annotated[float | str, AfterValidator(_moment)]

@@ -13,6 +13,9 @@ from headway_scenarios.format.schema import Table
 class Expectation(Table):
     """Each kind is a subclass with its own literal value of the key `check`."""
 
+    goal: bool = False
+    """It is a goal of Headway's and no requirement of the standard, so it leaves the verdict alone."""
+
     def terms(self) -> list[Term]:
         """The signals that the user's text names."""
         return []

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationInfo, f
 
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.catalogue import ActorType, SensorProfile, VehicleName
+from headway_scenarios.format.conditions import Condition, Term, terms_of
 from headway_scenarios.format.expectation import AnyExpectation
 from headway_scenarios.format.schema import Angle, Length, Ratio, Speed, Table, Time, merged, validated
 from headway_scenarios.format.units import to_si
@@ -188,6 +189,8 @@ class Scenario(Table):
     title: str = ""
     duration: Annotated[Time, Field(gt=0.0, le=MAX_DURATION)]
     """A run also ends at the first contact."""
+    end_when: Condition | None = None
+    """The test is over when this comes to hold, and what follows is not judged."""
     step: Annotated[Time, Field(ge=1e-4, le=0.1)] = 0.01
     """The communication step."""
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
@@ -200,7 +203,9 @@ class Scenario(Table):
     parameters: dict[Role, dict[str, Setting]] = Field(default_factory=dict)
     """Any parameter of any FMU, by role and name."""
     expect: tuple[AnyExpectation, ...] = ()
-    """By default, no contact. `lsf_limits` is added whenever LSF is engaged."""
+    """Contact fails unless one of these allows it. `lsf_limits` is added whenever LSF is engaged."""
+    not_applicable: str = ""
+    """Why the case does not apply to the system under test. It is then not run."""
     tags: dict[str, str | float] = Field(default_factory=dict)
     """Copied into the results."""
 
@@ -225,6 +230,10 @@ class Scenario(Table):
     @property
     def uses_lsf(self) -> bool:
         return self.ego.engage_at is not None or any(action.control == "engage" for action in self.actions)
+
+    def terms(self) -> list[Term]:
+        """The signals that its text names."""
+        return [*terms_of(self.end_when), *(term for expectation in self.expect for term in expectation.terms())]
 
     def but(self, **changes: Any) -> "Scenario":
         """A checked copy with these keys changed, as in `case.but(ego={"speed": "50 km/h"}, seed=2)`.

@@ -31,6 +31,15 @@ class Trace:
     def step(self) -> float:
         return float(self.time[1] - self.time[0]) if len(self.time) > 1 else 1.0
 
+    @property
+    def is_ground_truth(self) -> bool:
+        """Whether it comes from the bench's own outlines. Any other run is a measurement, with errors of its own."""
+        return "contact" in self.signals and "clearance" in self.signals
+
+    def until(self, end: int | None) -> "Trace":
+        """The samples before `end`."""
+        return Trace(self.time[:end], {name: values[:end] for name, values in self.signals.items()}, self.units)
+
     def __getitem__(self, name: str) -> Series:
         if name in self.signals:
             return self.signals[name]

@@ -1,7 +1,9 @@
 """The standards, a folder each, and finding their cases. To add one, write its folder and list it in STANDARDS."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 
 from headway_fmu.errors import HeadwayError
@@ -9,7 +11,7 @@ from headway_scenarios.format.files import load_scenarios
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.units import nearest
 from headway_scenarios.standards import field, iso22178, ncap, r152
-from headway_scenarios.standards.standard import Standard
+from headway_scenarios.standards.standard import Standard, SystemUnderTest
 
 STANDARDS: tuple[Standard, ...] = (iso22178.Iso22178(), r152.R152(), ncap.Ncap(), field.FieldCases())
 
@@ -52,7 +54,12 @@ def cases(*patterns: str, edition: str = DEFAULT_EDITION) -> list[Scenario]:
             hint = nearest(pattern, [*SUITES, *ids]) or f"; the suites are {', '.join(SUITES)}"
             raise HeadwayError(f"no suite or case matches '{pattern}'{hint}")
         chosen.update(found)
-    return [case for case in candidates if case.id in chosen]
+    # The suites are kept for the next call, so the caller gets its own tags and parameters.
+    return [
+        case.model_copy(update=deepcopy({"tags": case.tags, "parameters": case.parameters}))
+        for case in candidates
+        if case.id in chosen
+    ]
 
 
 def case(id: str, edition: str = DEFAULT_EDITION) -> Scenario:
@@ -77,7 +84,22 @@ def one_scenario(given: Scenario | str | Path, edition: str = DEFAULT_EDITION, o
     return found[0]
 
 
+def suited(scenario: Scenario, system: SystemUnderTest) -> Scenario:
+    """A built-in case as it is run on this system. One that the user has changed or written stays as it is."""
+    suite = scenario.id.partition("/")[0]
+    for edition in EDITIONS if system.declarations and suite in SUITES else ():
+        if suite_cases(suite, edition).get(scenario.id) == scenario:
+            return suite_cases(suite, edition, system)[scenario.id]
+    return scenario
+
+
+@lru_cache(maxsize=16)
+def suite_cases(suite: str, edition: str, system: SystemUnderTest | None = None) -> Mapping[str, Scenario]:
+    """By id."""
+    return {case.id: case for case in SUITES[suite].cases(edition, system or SystemUnderTest())}
+
+
 def _candidates(patterns: Sequence[str], edition: str) -> Iterator[Scenario]:
-    for name, standard in SUITES.items():
+    for name in SUITES:
         if any(pattern.startswith("*") or fnmatchcase(name, pattern.partition("/")[0]) for pattern in patterns):
-            yield from standard.cases(edition)
+            yield from suite_cases(name, edition).values()

@@ -2,11 +2,12 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
+from headway_scenarios.checks import Criterion
+from headway_scenarios.checks.base import HEADWAY_CLAUSE
 from headway_scenarios.format.catalogue import SHAPES, ActorType
-from headway_scenarios.format.expectation import Expectation
 from headway_scenarios.format.scenario import Action, Actor, ControlName, Ego, Scenario
 
 Side = Literal["left", "right"]
@@ -17,17 +18,32 @@ TOP_SPEED = 13.8
 """m/s. LSF keeps itself under its v_max of 13.9 m/s, so a case at v_max follows at this."""
 ENGAGE_TIME = 0.5
 LANE_WIDTH = 3.5
+RESPONSE_TIME = 0.5
+"""s. The reading of "at once": no driver would notice less."""
+PROMPT_RESPONSE_TIME = 0.11
+"""s. Headway's goal: one step for the cause to arrive and one for the answer, at steps of up to 50 ms."""
 
 OFF, STANDBY, FOLLOWING, RETARGETING, HOLD = (f"lsf_state == {code}" for code in range(5))
 WARNING, BRAKING = "aeb_collision_warning", "aeb_accel_request_active"
 STOPPED = "ego_speed < 0.001"
 
 
-def scenario(id: str, title: str, duration: float, expect: Sequence[Expectation], **rest: Any) -> Scenario:
-    """Each case has noise of its own, seeded by its id."""
+def scenario(id: str, title: str, duration: float, expect: Sequence[Criterion], **rest: Any) -> Scenario:
+    """Each case has noise of its own, seeded by its id. What has no standard's clause is marked as a goal."""
+    marked = (as_goal(e) if e.is_headways and not getattr(e, "validity", False) else e for e in expect)
     return Scenario(
-        id=id, title=title, duration=duration, expect=tuple(expect), seed=zlib.crc32(id.encode()) >> 1, **rest
+        id=id, title=title, duration=duration, expect=tuple(marked), seed=zlib.crc32(id.encode()) >> 1, **rest
     )
+
+
+def as_goal(criterion: Criterion) -> Criterion:
+    renamed = {"clause": HEADWAY_CLAUSE} if "clause" in type(criterion).model_fields else {}
+    return criterion.model_copy(update={"goal": True, **renamed})
+
+
+def at_once(criterion_with: Callable[[float], Criterion]) -> list[Criterion]:
+    """Where a standard wants something done at once and gives no time: its requirement, and our stricter goal."""
+    return [criterion_with(RESPONSE_TIME), as_goal(criterion_with(PROMPT_RESPONSE_TIME))]
 
 
 def set_gap(speed: float, time_gap: float = 1.5) -> float:
@@ -44,7 +60,7 @@ def stopping(speed: float, at: float, decel: float) -> tuple[tuple[float, float]
 
 
 def following(
-    id: str, title: str, duration: float, actors: Sequence[Actor], expect: Sequence[Expectation], **rest: Any
+    id: str, title: str, duration: float, actors: Sequence[Actor], expect: Sequence[Criterion], **rest: Any
 ) -> Scenario:
     """LSF is engaged at the first actor's speed."""
     ego = Ego(**{"speed": actors[0].speed, "engage_at": ENGAGE_TIME, **rest.pop("ego", {})})

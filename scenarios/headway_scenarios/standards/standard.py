@@ -1,12 +1,48 @@
 """What a standard's folder gives the rest of Headway, which knows no standard by name."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import ClassVar, Literal, Self, TypeVar
 
 from headway_scenarios.checks import Criterion
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.schema import Table
+
+
+class Declaration(Table):
+    """What a controller states about itself. A key that is left out asks no more of it than the standard does."""
+
+    role: ClassVar[str]
+    parameters: ClassVar[tuple[str, ...]]
+    """Those of Headway's own controller from which its declaration follows."""
+
+    @classmethod
+    def stock(cls) -> Self:
+        """That of Headway's own controller with its default parameters."""
+        raise NotImplementedError
+
+    @classmethod
+    def from_parameters(cls, values: Mapping[str, float], fixed: Collection[str]) -> Self:
+        """`fixed` names the parameters that the job has set, which no case may change."""
+        raise NotImplementedError
+
+    def describe(self) -> dict[str, str]:
+        """For people: each property and its value."""
+        raise NotImplementedError
+
+
+DeclarationType = TypeVar("DeclarationType", bound=Declaration)
+
+
+@dataclass(frozen=True)
+class SystemUnderTest:
+    """By default, Headway's own controllers with their default parameters."""
+
+    declarations: tuple[Declaration, ...] = ()
+
+    def declared(self, kind: type[DeclarationType]) -> DeclarationType:
+        return next((each for each in self.declarations if isinstance(each, kind)), None) or kind.stock()
 
 
 @dataclass(frozen=True)
@@ -103,8 +139,10 @@ class Standard:
     driving_tests: tuple[str, ...] = ()
     """Patterns of the cases that are exported to other simulators by default."""
     approval: ApprovalRule | None = None
+    declaration: type[Declaration] | None = None
 
-    def cases(self, edition: str) -> Iterable[Scenario]:
+    def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
+        """The same ids for every system, each at speeds that suit it or with the reason why it does not apply."""
         raise NotImplementedError
 
     def section(self, results: Sequence[CaseResult]) -> Section | None:

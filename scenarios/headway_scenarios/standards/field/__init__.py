@@ -4,12 +4,14 @@ from collections.abc import Iterable
 
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.field import complaints
-from headway_scenarios.standards.standard import Standard
+from headway_scenarios.standards.iso22178.declaration import LsfDeclaration
+from headway_scenarios.standards.r152.declaration import AebDeclaration
+from headway_scenarios.standards.standard import Standard, SystemUnderTest
 
 
 class FieldCases(Standard):
     suite = "field"
     title = "Field cases"
 
-    def cases(self, edition: str) -> Iterable[Scenario]:
-        return complaints.cases()
+    def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
+        return complaints.cases(system.declared(LsfDeclaration), system.declared(AebDeclaration))

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from headway_scenarios.checks import Always, Count, Delay, Never, NoContact, Signal
+from headway_scenarios.checks import Always, Count, Criterion, Delay, Never, NoContact, Signal
 from headway_scenarios.checks.base import HEADWAY_CLAUSE
 from headway_scenarios.format.catalogue import SHAPES
-from headway_scenarios.format.expectation import Expectation
 from headway_scenarios.format.scenario import Actor, Ego, LaneChange, Road, Scenario
 from headway_scenarios.standards.builders import (
     BRAKING,
@@ -23,23 +22,26 @@ from headway_scenarios.standards.builders import (
     set_gap,
     stopping,
 )  # fmt: skip
+from headway_scenarios.standards.iso22178.declaration import LsfDeclaration
 from headway_scenarios.standards.r152 import procedures as r152
 from headway_scenarios.standards.r152.checks import Silent
+from headway_scenarios.standards.r152.declaration import AebDeclaration
 
 STEPS_MS = (1, 20, 50)
 """Beside the usual 10."""
 STOP_FROM_8 = stopping(8.0, 2.0, 1.5)
-NO_WARNING: list[Expectation] = [
+NO_WARNING: list[Criterion] = [
     Silent(clause=HEADWAY_CLAUSE),
     Never(name="takeover warning", condition="lsf_takeover_warning"),
 ]
 
 
-def cases() -> Iterator[Scenario]:
-    complaints = [*_standstill(), *_stops(), *_queues(), *_braking(), *_emergencies()]
+def cases(lsf: LsfDeclaration, aeb: AebDeclaration) -> Iterator[Scenario]:
+    written = (*_standstill(), *_stops(), *_queues(), *_braking(), *_emergencies())
+    complaints = [case.model_copy(update={"not_applicable": _exclusion(case, lsf, aeb)}) for case in written]
     yield from complaints
     regulation = [
-        case for case in r152.cases("02") if case.id == case.tags.get("setup") and case.ego.vehicle == "n1-laden"
+        case for case in r152.cases("02", aeb) if case.id == case.tags.get("setup") and case.ego.vehicle == "n1-laden"
     ]
     for milliseconds in STEPS_MS:
         for case in (*complaints, *regulation):
@@ -48,9 +50,19 @@ def cases() -> Iterator[Scenario]:
             )
 
 
-def _case(
-    id: str, title: str, duration: float, actors: list[Actor], expect: list[Expectation], **rest: Any
-) -> Scenario:
+def _exclusion(case: Scenario, lsf: LsfDeclaration, aeb: AebDeclaration) -> str:
+    """The figures are for a follower with all functions. One that declares nothing is tried all the same."""
+    if not case.uses_lsf:
+        return aeb.exclusion("car", 3.6 * case.ego.speed)
+    stock = lsf.stock()
+    for name in ("system_type", "hold_enabled", "min_speed", "follow_stationary", "standstill_gap", "time_gaps"):
+        if getattr(lsf, name) not in (None, getattr(stock, name)):
+            return f"the field cases are written for an LSF with {name} = {str(getattr(stock, name)).lower()}"
+    fastest = max(case.ego.speed, *(speed for actor in case.actors for _, speed in ((0, actor.speed), *actor.speeds)))
+    return "the case is faster than LSF's max_speed" if min(fastest, TOP_SPEED) > lsf.top_speed else ""
+
+
+def _case(id: str, title: str, duration: float, actors: list[Actor], expect: list[Criterion], **rest: Any) -> Scenario:
     return following(f"field/{id}", title, duration, actors, [*expect, NoContact()], **rest)
 
 
@@ -70,7 +82,7 @@ def _standstill() -> Iterator[Scenario]:
             road=Road(grade=percent / 100),
         )
     glitch = {"sensor": {"misread_time": 4.0, "misread_duration": 0.3, "misread_error": 1.0}}
-    expect: list[Expectation] = [
+    expect: list[Criterion] = [
         Never(name="go prompt", condition="lsf_go_prompt"),
         Always(name="not held", condition=HOLD, since=1.0),
     ]
@@ -106,7 +118,7 @@ def _stops() -> Iterator[Scenario]:
         at_least=-0.7,
     )
     for percent in (0, 5, -5, 10, -10):
-        expect: list[Expectation] = [
+        expect: list[Criterion] = [
             Signal(name="final gap", signal="gap", statistic="last", at_least=2.5, at_most=3.5),
             Count(name="times hold is entered", condition=HOLD, at_least=1, at_most=1),
             Signal(name="roll-back", signal="ego_x", statistic="fall", at_most=0.001),
@@ -128,7 +140,7 @@ def _stops() -> Iterator[Scenario]:
 
 
 def _queues() -> Iterator[Scenario]:
-    def calm(top: float, accel: float) -> list[Expectation]:
+    def calm(top: float, accel: float) -> list[Criterion]:
         return [
             Signal(name="speed beyond the lead's", signal="ego_speed", at_most=top + 0.1),
             Signal(name="lunging and nodding", signal="ego_accel", at_least=-accel, at_most=accel),
@@ -136,7 +148,7 @@ def _queues() -> Iterator[Scenario]:
         ]
 
     for speed in (0.3, 0.6, 1.2):
-        steady: list[Expectation] = [
+        steady: list[Criterion] = [
             Signal(name="bobbing", signal="ego_speed", statistic="span", since=5.0, at_most=0.15),
             Always(name="not following", condition=FOLLOWING, since=1.0),
         ]
@@ -157,7 +169,7 @@ def _queues() -> Iterator[Scenario]:
 
 
 def _braking() -> Iterator[Scenario]:
-    expect: list[Expectation] = [
+    expect: list[Criterion] = [
         Delay(name="time until braking is requested", since=4.0, until="lsf_accel_request < -0.3", at_most=0.6),
         Signal(name="peak deceleration", signal="ego_accel", at_least=-3.0),
     ]
@@ -188,7 +200,7 @@ def _braking() -> Iterator[Scenario]:
         )
     for seconds in (0.05, 0.1, 0.15):
         ghost = {"sensor": {"ghost_time": 4.0, "ghost_duration": seconds, "ghost_range": 15.0}}
-        shown = Count(name="ghosts", condition="lsf_target_valid and lsf_range < 16", at_least=1, validity=True)
+        shown = Count(name="ghosts", condition="object2_valid and object2_range < 16", at_least=1, validity=True)
         expect = [shown, Signal(name="speed lost", signal="ego_speed", statistic="fall", at_most=0.5), *NO_WARNING]
         yield _case(f"phantom/{seconds:g}s", "No phantom braking", 10.0, [lead(13.0)], expect, parameters=ghost)
     # In our path from 4 s to 5 s, and 25 m ahead as it enters.
@@ -239,7 +251,7 @@ def _emergencies() -> Iterator[Scenario]:
         ego={"speed": TOP_SPEED},
         parameters=misread,
     )
-    expect: list[Expectation] = [
+    expect: list[Criterion] = [
         Delay(name="time until the takeover warning", since=4.0, until="lsf_takeover_warning", at_most=1.5)
     ]
     yield _case(
@@ -263,7 +275,7 @@ def _emergencies() -> Iterator[Scenario]:
         "field/after-stop/override",
         "The driver can always override",
         9.0,
-        [overridden],
+        [overridden, NoContact()],
         ego=Ego(speed=10.0),
         actors=(drives_off,),
         actions=actions,

@@ -7,7 +7,9 @@ from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.ncap import grids
 from headway_scenarios.standards.ncap.checks import Mitigation
-from headway_scenarios.standards.standard import Cell, Section, Standard
+from headway_scenarios.standards.r152.declaration import AebDeclaration
+from headway_scenarios.standards.r152.tables import Target
+from headway_scenarios.standards.standard import Cell, Section, Standard, SystemUnderTest
 
 
 class Ncap(Standard):
@@ -15,8 +17,8 @@ class Ncap(Standard):
     title = "Euro NCAP grids"
     checks = (Mitigation,)
 
-    def cases(self, edition: str) -> Iterable[Scenario]:
-        return grids.cases()
+    def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
+        return (_within(case, system.declared(AebDeclaration)) for case in grids.cases())
 
     def section(self, results: Sequence[CaseResult]) -> Section | None:
         """Each cell shows the case with the highest impact speed, or else the least gap."""
@@ -31,6 +33,15 @@ class Ncap(Standard):
         )
         title = "Euro NCAP grids: impact speed, km/h"
         return Section(title, note, grid=dict(sorted(rows.items())), grid_unit="km/h") if rows else None
+
+
+def _within(case: Scenario, aeb: AebDeclaration) -> Scenario:
+    """The grids go beyond the regulation's speeds. They are run there too, unless AEB says that it is not active."""
+    targets: dict[str, Target] = {"car": "car", "bicycle": "bicycle"}
+    target = targets.get(case.actors[0].type, "pedestrian")
+    stated = target not in aeb.scenarios or aeb.declared_speeds(target)
+    reason = aeb.exclusion(target, 3.6 * case.ego.speed) if stated else ""
+    return case.model_copy(update={"not_applicable": reason}) if reason else case
 
 
 def _cell(case: CaseResult) -> Cell:

@@ -22,6 +22,12 @@ class Mitigation(Criterion):
     sensor_lag: Time = 0.25
     """From first sight to the sensor's first report."""
     dead_time: Time = 0.15
+    covers_contact = True
+    allows_contact = True
+
+    @property
+    def is_headways(self) -> bool:
+        return True
 
     def bound_to(self, scenario: Scenario) -> Self:
         return self if self.vehicle else self.model_copy(update={"vehicle": scenario.ego.vehicle})
@@ -35,7 +41,7 @@ class Mitigation(Criterion):
             limit = max(3.6 * trace["ego_speed"][0] - 20.0, 0.0)
             return Measured(impact_speed_kmh(trace, relative=False), "km/h", at_most=limit, note=best)
 
-        return [judged(HEADWAY_CLAUSE, "impact speed", measure)]
+        return [judged(HEADWAY_CLAUSE, "impact speed", measure, safety=True)]
 
     def metrics(self, trace: Trace) -> dict[str, float]:
         reported = first(trace.flag("object1_valid")) if "object1_valid" in trace else None

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from headway_scenarios.checks import NoContact
+from headway_scenarios.checks import Criterion, NoContact
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES, ActorType
-from headway_scenarios.format.expectation import Expectation
 from headway_scenarios.format.scenario import Actor, Ego, Scenario
 from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import SIDES, Side, beside, crossing, scenario, stopping
@@ -28,7 +27,7 @@ def cases() -> Iterator[Scenario]:
 def _case(
     grid: str, name: str, title: str, speed: int, avoid: bool, *actors: Actor, duration: float = MEETING_TIME + 4.0
 ) -> Scenario:
-    expect: list[Expectation] = [NoContact() if avoid else Mitigation()]
+    expect: list[Criterion] = [NoContact() if avoid else Mitigation()]
     tags = {"grid": grid.upper(), "speed_kmh": speed}
     return scenario(
         f"ncap/{grid}/{name}",

@@ -5,11 +5,14 @@ from itertools import chain
 
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.standards.r152 import behaviour, false_reactions, procedures
+from headway_scenarios.standards.iso22178.declaration import LsfDeclaration
+from headway_scenarios.standards.r152 import behaviour, failures, false_reactions, procedures
 from headway_scenarios.standards.r152.approval import Clause610
 from headway_scenarios.standards.r152.charts import impact_section
-from headway_scenarios.standards.r152.checks import EmergencyBraking, ImpactSpeed, Silent, ValidTest
-from headway_scenarios.standards.standard import Section, Standard
+from headway_scenarios.standards.r152.checks import EmergencyBraking, ImpactSpeed, Silent
+from headway_scenarios.standards.r152.declaration import AebDeclaration
+from headway_scenarios.standards.r152.validity import ValidTest
+from headway_scenarios.standards.standard import Section, Standard, SystemUnderTest
 
 
 class R152(Standard):
@@ -20,9 +23,16 @@ class R152(Standard):
     checks = (ValidTest, ImpactSpeed, EmergencyBraking, Silent)
     driving_tests = ("r152/6.[4-7]", "r152/false")
     approval = Clause610()
+    declaration = AebDeclaration
 
-    def cases(self, edition: str) -> Iterable[Scenario]:
-        return chain(procedures.cases(edition), behaviour.cases(), false_reactions.cases())
+    def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
+        aeb = system.declared(AebDeclaration)
+        return chain(
+            procedures.cases(edition, aeb),
+            failures.cases(aeb),
+            behaviour.cases(aeb, system.declared(LsfDeclaration)),
+            false_reactions.cases(),
+        )
 
     def section(self, results: Sequence[CaseResult]) -> Section | None:
         return impact_section(results)

@@ -3,12 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Literal
 
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.r152 import procedures
 from headway_scenarios.standards.r152.checks import ImpactSpeed
+from headway_scenarios.standards.r152.declaration import AebDeclaration
 from headway_scenarios.standards.standard import Approval, ApprovalRule
 
 MARKS = {"C": "car", "P": "pedestrian", "B": "bicycle"}
@@ -23,12 +25,9 @@ class Clause610(ApprovalRule):
     campaign_category = "M1"
 
     def outcome(self, result: CaseResult) -> bool | None:
-        checks = [check for check in result.checks if check.clause.startswith("R152")]
-        if result.error or not result.valid or not checks:
+        if not any(check.clause.startswith("R152") for check in result.checks):
             return None
-        if any(check.passed is False for check in checks):
-            return False
-        return all(check.passed for check in checks) or None
+        return {"pass": True, "fail": False}.get(result.verdict)
 
     def repeats(
         self, scenarios: Iterable[Scenario], results: Iterable[CaseResult]
@@ -64,15 +63,16 @@ class Clause610(ApprovalRule):
     def _by_setup(self, results: Iterable[CaseResult]) -> dict[str, list[bool | None]]:
         runs = defaultdict(list)
         for result in results:
-            if "setup" in result.tags:
+            if "setup" in result.tags and result.verdict != "not_applicable":
                 runs[str(result.tags["setup"])].append(self.outcome(result))
         return runs
 
 
+@cache
 def _prescribed(edition: str) -> dict[tuple[str, str], list[str]]:
     """The ids of the set-ups, by vehicle category and mark."""
     groups = defaultdict(list)
-    for case in procedures.cases(edition):
+    for case in procedures.cases(edition, AebDeclaration()):
         if case.id == case.tags.get("setup"):
             groups[case.ego.vehicle[:2].upper(), str(case.tags["approval"])].append(case.id)
     return groups

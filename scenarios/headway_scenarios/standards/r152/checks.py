@@ -1,86 +1,33 @@
 """UN R152's checks on a run toward a target, and on a run in which nothing must happen."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, OutOfScopeError, judged
-from headway_scenarios.checks.braking import braking_onset, impact_speed_kmh, warning_onset
-from headway_scenarios.format.catalogue import BICYCLE_CRANK_OFFSET, VehicleName
+from headway_scenarios.checks.braking import braking_demand, braking_onset, impact_speed_kmh
+from headway_scenarios.format.catalogue import VehicleName
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Speed
 from headway_scenarios.format.trace import MissingSignalError, Series, Trace, first
 from headway_scenarios.standards.r152.tables import Edition, Target, max_impact_speed
+from headway_scenarios.standards.r152.validity import FUNCTIONAL_TTC
+from headway_scenarios.standards.r152.warning import modes_of, warning_for
 
 SECTIONS = {"car": "R152 5.2.1", "pedestrian": "R152 5.2.2", "bicycle": "R152 5.2.3"}
-FUNCTIONAL_TTC = 4.0
 MIN_DEMAND = 5.0
 """m/s2, from 5.2.x.2."""
-
-
-class ValidTest(Criterion):
-    """The run was driven as clauses 6.4 to 6.7 prescribe. Speeds are read to 0.1 km/h and offsets to 0.01 m."""
-
-    check: Literal["valid_test"] = "valid_test"
-    clause: str
-    target: Target
-    ego_speed: tuple[Speed, Speed]
-    """The lowest and highest allowed."""
-    target_speed: tuple[Speed, Speed]
-
-    def for_campaign(self, speed_varies: bool) -> Self | None:
-        return None
-
-    def assess(self, trace: Trace) -> list[Check]:
-        lengthwise = self.target == "car"
-        target_signal = "target_speed" if lengthwise else "target_lateral_speed"
-        measures = {
-            "approach before a TTC of 4 s": lambda: Measured(self._part(trace).start * trace.step, "s", at_least=2.0),
-            "test speed": lambda: self._speed(trace, "ego_speed", self.ego_speed, self._part(trace)),
-            "target speed": lambda: self._speed(trace, target_signal, self.target_speed, self._target_part(trace)),
-            "offset": lambda: Measured(round(self._offset(trace), 2), "m", at_most=0.2 if lengthwise else 0.1),
-        }
-        return [judged(self.clause, name, measure, validity=True) for name, measure in measures.items()]
-
-    def _part(self, trace: Trace) -> slice:
-        """The functional part, up to the moment when the car is braked or reaches the target."""
-        ended = trace["gap"] <= 0.0
-        try:
-            ended = ended | trace.flag("aeb_accel_request_active")
-        except MissingSignalError:
-            ended = ended | (trace["ego_accel"] < -1.0)
-        end = first(ended)
-        end = len(ended) if end is None else end
-        far = np.flatnonzero(trace["ttc"][:end] >= FUNCTIONAL_TTC)
-        if not len(far):
-            raise NeverHappenedError("the run does not begin at a TTC of 4 s or more")
-        return slice(int(far[-1]), end)
-
-    def _target_part(self, trace: Trace) -> slice:
-        """A crossing target gathers speed during the functional part, so only the end of that counts."""
-        part = self._part(trace)
-        return part if self.target == "car" else slice(part.stop - 1, part.stop)
-
-    @staticmethod
-    def _speed(trace: Trace, signal: str, limits: tuple[float, float], part: slice) -> Measured:
-        speeds, low, high = np.abs(trace[signal][part]) * 3.6, limits[0] * 3.6, limits[1] * 3.6
-        worst = speeds.min() if speeds.min() - low < high - speeds.max() else speeds.max()
-        return Measured(round(float(worst), 1), "km/h", round(low, 6), round(high, 6))
-
-    def _offset(self, trace: Trace) -> float:
-        part = self._target_part(trace)
-        offset = trace["target_offset"][part]
-        if self.target != "car":
-            # Where it would have met us, had we not braked.
-            across = trace["target_lateral_speed"][part]
-            offset = (
-                offset
-                + across * trace["ttc"][part]
-                + np.sign(across) * BICYCLE_CRANK_OFFSET * (self.target == "bicycle")
-            )
-        return float(np.abs(offset).max())
+MIN_DEMAND_TIME = 0.1
+"""s for which that demand must last. No brake answers a shorter one."""
+MIN_MOVING_SPEED = 0.5
+"""m/s. A demand that comes only when the car has all but stopped does nothing for the stop."""
+WARNING_LEAD = 0.8
+"""s, from 5.2.1.1."""
+MAX_MODE_SKEW = 0.1
+"""s by which a second mode may follow the first, where warning and braking may begin together."""
 
 
 class ImpactSpeed(Criterion):
@@ -95,6 +42,8 @@ class ImpactSpeed(Criterion):
     """Picks the table's row: relative for cars, our own otherwise. By default the speed at the start."""
     at_most: Speed | None = None
     clause: str = ""
+    covers_contact = True
+    allows_contact = True
 
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
@@ -127,37 +76,72 @@ class ImpactSpeed(Criterion):
             return Measured(impact_speed_kmh(trace, self.target == "car"), "km/h", at_most=self._limit_kmh(trace))
 
         clause = self.clause or (f"{SECTIONS[self.target]}.4" if self.at_most is None else HEADWAY_CLAUSE)
-        return [judged(clause, "impact speed", measure)]
+        return [judged(clause, "impact speed", measure, safety=True)]
 
 
 class EmergencyBraking(Criterion):
-    """The warning comes in time and in two modes, and the demand reaches 5 m/s2."""
+    """The warning comes in time and in two modes, and the demand reaches 5 m/s2, but not before it is needed."""
 
     check: Literal["emergency_braking"] = "emergency_braking"
     target: Target = "car"
+    avoidable: bool = False
+    """The table allows no impact at this speed. 5.2.1.1 then asks for its 0.8 s only if there is one all the same."""
+
+    @property
+    def failure_is_final(self) -> bool:
+        return False
+
+    def unwanted_braking(self, trace: Trace) -> int | None:
+        try:
+            onset = braking_onset(trace)
+            return onset if trace["ttc"][max(onset - 1, 0)] > FUNCTIONAL_TTC else None
+        except (MissingSignalError, NeverHappenedError):
+            return None
 
     def assess(self, trace: Trace) -> list[Check]:
-        def lead() -> Measured:
-            seconds = (braking_onset(trace) - warning_onset(trace)) * trace.step
-            return Measured(seconds, "s", at_least=0.8 if self.target == "car" else 0.0)
+        def lead(at_least: float) -> Measured:
+            onset = braking_onset(trace)
+            return Measured((onset - warning_for(trace, onset)[0]) * trace.step, "s", at_least=at_least)
 
-        def demand() -> Measured:
-            requests = trace["aeb_accel_request"] * trace.flag("aeb_accel_request_active")
-            return Measured(-requests.min(), "m/s2", at_least=MIN_DEMAND)
+        def ttc() -> Measured:
+            return Measured(trace["ttc"][max(braking_onset(trace) - 1, 0)], "s", at_most=FUNCTIONAL_TTC)
 
-        def modes() -> Measured:
-            lit = sum(trace.flag(f"aeb_warning_{mode}") * 1 for mode in ("acoustic", "optical", "haptic"))
-            return Measured(np.asarray(lit)[warning_onset(trace)], "", at_least=2)
-
-        section = SECTIONS[self.target]
-        return [
-            judged(f"{section}.1", "warning before braking", lead),
-            judged(f"{section}.2", "braking demand", demand),
-            judged("R152 5.5.1", "warning modes", modes),
+        section, name = SECTIONS[self.target], "warning before braking"
+        checks = [
+            judged(f"{section}.1", name, lambda: lead(self._required_lead(trace)), safety=True),
+            judged(f"{section}.2", "braking demand", lambda: self._demand(trace)),
+            judged("R152 5.5.1", "warning modes", lambda: self._modes(trace)),
         ]
+        if self.unwanted_braking(trace) is not None:
+            checks.append(judged("R152 5.1.6", "braking with no collision imminent, at a TTC of", ttc))
+        if self.target == "car" and self.avoidable:
+            checks.append(replace(judged(HEADWAY_CLAUSE, name, lambda: lead(WARNING_LEAD), safety=True), goal=True))
+        return checks
 
     def acceleration_limits(self, trace: Trace) -> dict[str, Series]:
         return {"R152 least demand": np.full_like(trace.time, -MIN_DEMAND)}
+
+    def _required_lead(self, trace: Trace) -> float:
+        avoided = self.avoidable and trace["clearance"].min() > 0.0
+        return WARNING_LEAD if self.target == "car" and not avoided else 0.0
+
+    @staticmethod
+    def _demand(trace: Trace) -> Measured:
+        """The greatest that lasts, while the car still moves."""
+        demand = braking_demand(trace) * (trace["ego_speed"] > MIN_MOVING_SPEED)
+        lasting = np.lib.stride_tricks.sliding_window_view(demand, min(trace.samples(MIN_DEMAND_TIME), len(demand)))
+        return Measured(lasting[demand[: len(lasting)] > 0.0].min(axis=1).max(initial=0.0), "m/s2", at_least=MIN_DEMAND)
+
+    def _modes(self, trace: Trace) -> Measured:
+        """The second mode may begin later than the first, but by the time that the warning is due."""
+        try:
+            onset = braking_onset(trace)
+        except NeverHappenedError:
+            onset = len(trace.time)
+        start, lead = warning_for(trace, onset)[0], self._required_lead(trace)
+        due = onset - round(lead / trace.step)
+        latest = due if lead and start <= due else max(due, start + trace.samples(MAX_MODE_SKEW))
+        return Measured(modes_of(trace, start, latest), "", at_least=2)
 
 
 class Silent(Criterion):
@@ -165,6 +149,13 @@ class Silent(Criterion):
 
     check: Literal["silent"] = "silent"
     clause: str = "R152 5.1.6"
+
+    @property
+    def is_headways(self) -> bool:
+        return self.clause == HEADWAY_CLAUSE
+
+    def unwanted_braking(self, trace: Trace) -> int | None:
+        return first(trace.flag("aeb_accel_request_active")) if "aeb_accel_request_active" in trace else None
 
     def assess(self, trace: Trace) -> list[Check]:
         def time_with(signal: str) -> Measured:

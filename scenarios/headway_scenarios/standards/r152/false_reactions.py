@@ -5,13 +5,13 @@ Each case checks for itself that they still do.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
-from headway_scenarios.checks import NoContact, Signal
+from headway_scenarios.checks import Criterion, NoContact, Signal
 from headway_scenarios.checks.base import HEADWAY_CLAUSE
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES, ActorType
-from headway_scenarios.format.expectation import Expectation
 from headway_scenarios.format.scenario import Actor, Bend, Ego, LaneChange, Road, Scenario
 from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import LANE_WIDTH, SIDES, Side, beside, crossing, scenario
@@ -23,25 +23,42 @@ BRAKES_AT = 3.0
 DRIVER_DECEL = 2.0
 MEETING_TIME = 6.0
 
-JUNCTION = (12.7, 6.69)
+# The regulation gives lowest speeds. Each table begins at that, in km/h as steering begins, and goes up from there.
+JUNCTIONS = {16.5: (12.7, 6.69), 21.0: (16.08, 11.17), 26.0: (19.77, 17.57), 29.5: (22.16, 22.25)}
 """Metres from the start of our turn to the waiting car, and the turn's radius."""
-TURN_OFF = (35.4, 6.0)
+TURN_OFFS = {26.5: (35.4, 6.0), 33.0: (46.49, 6.14), 39.0: (55.08, 5.53)}
 """The lead's first gap, and the radius of its turn."""
-CURVE: dict[ActorType, tuple[float, float]] = {"car": (9.45, 5.87), "adult": (9.48, 13.06), "bicycle": (9.48, 13.89)}
-"""Metres from the curve's entry to the object, and the radius of the first 3 m, where the driver turns in."""
+CURVES: dict[ActorType, dict[float, tuple[float, float]]] = {
+    "car": {22.5: (9.45, 5.87), 24.0: (10.08, 6.69), 25.0: (10.48, 7.31)},
+    "adult": {22.5: (9.48, 13.06), 25.0: (10.53, 16.63), 28.0: (11.69, 21.11)},
+    "bicycle": {22.5: (9.48, 13.89), 25.0: (10.52, 17.75), 28.0: (11.72, 22.65)},
+}
+"""Metres from the curve's entry to the object, and the radius of the first 3 m, where the driver turns in. To enter
+faster than 25 km/h before a car, the driver would begin to brake only after 5.2.1.1 has called for the warning."""
 ROADWORKS = (46.45, 0.49)
 """Metres from the start of steering to the sign, and seconds until the lane change is in earnest."""
+PLATE_RESOLVED_TTC = 3.3
+"""s. From afar a radar cannot tell how high an object is, so until here it reports the plate as an obstacle."""
 
 
 def cases() -> Iterator[Scenario]:
     for traffic in SIDES:
-        yield junction(traffic, *JUNCTION)
-        yield turn_off(traffic, *TURN_OFF)
-        for type, geometry in CURVE.items():
-            yield curve(traffic, type, *geometry)
+        yield from _at_each_speed(partial(junction, traffic), JUNCTIONS)
+        yield from _at_each_speed(partial(turn_off, traffic), TURN_OFFS)
+        for type, geometries in CURVES.items():
+            yield from _at_each_speed(partial(curve, traffic, type), geometries)
         yield roadworks(traffic, *ROADWORKS)
     yield from _gb_39901()
     yield from _ours()
+
+
+def _at_each_speed(
+    make: Callable[[float, float, float], Scenario], geometries: Mapping[float, tuple[float, float]]
+) -> Iterator[Scenario]:
+    for speed, geometry in geometries.items():
+        case = make(speed, *geometry)
+        faster = {"id": f"{case.id}/{speed:g}", "title": f"{case.title}, at {speed:g} km/h"}
+        yield case if speed == min(geometries) else case.but(**faster)
 
 
 def _slowing(start_kmh: float, end_kmh: float) -> tuple[Ego, float, float]:
@@ -71,7 +88,7 @@ def _annex(
     def proof(name: str, signal: str, **limits: Any) -> Signal:
         return Signal(clause=ANNEX, name=name, signal=signal, validity=True, **limits)
 
-    expect: list[Expectation] = [
+    expect: list[Criterion] = [
         proof(
             "TTC as steering begins",
             "ttc",
@@ -89,9 +106,9 @@ def _annex(
     return scenario(f"r152/false/{id}-hand-traffic", title, 13.0, expect, **rest)
 
 
-def junction(traffic: Side, distance: float, radius: float) -> Scenario:
+def junction(traffic: Side, speed_kmh: float, distance: float, radius: float) -> Scenario:
     turn = -SIDES[traffic]
-    ego, _, straight = _slowing(30, 16.5)
+    ego, _, straight = _slowing(30, speed_kmh)
     return _annex(
         f"1-{traffic}",
         "We turn in front of a waiting oncoming car",
@@ -105,11 +122,11 @@ def junction(traffic: Side, distance: float, radius: float) -> Scenario:
     )
 
 
-def turn_off(traffic: Side, gap: float, radius: float) -> Scenario:
+def turn_off(traffic: Side, speed_kmh: float, gap: float, radius: float) -> Scenario:
     turn = SIDES[traffic]
-    ego, turns_at, _ = _slowing(40, 26.5)
-    ego = Ego(speed=ego.speed, speeds=(*ego.speeds, (turns_at + 2.5, kmh(21.5))))
-    fast, slow = kmh(40), kmh(10)
+    fast, slow, turns_at = kmh(40), kmh(10), _slowing(40, min(TURN_OFFS))[1]
+    brakes_at = turns_at - (fast - kmh(speed_kmh)) / DRIVER_DECEL
+    ego = Ego(speed=fast, speeds=((brakes_at, fast), (turns_at, kmh(speed_kmh)), (turns_at + 2.5, kmh(speed_kmh - 5))))
     slows_at = turns_at - (fast - slow) / DRIVER_DECEL
     bends = (
         Bend(length=fast * slows_at + (fast + slow) / 2 * (turns_at - slows_at)),
@@ -127,9 +144,9 @@ def turn_off(traffic: Side, gap: float, radius: float) -> Scenario:
     )
 
 
-def curve(traffic: Side, type: ActorType, distance: float, turn_in: float) -> Scenario:
+def curve(traffic: Side, type: ActorType, speed_kmh: float, distance: float, turn_in: float) -> Scenario:
     turn = -SIDES[traffic]
-    ego, _, straight = _slowing(30, 22.5)
+    ego, _, straight = _slowing(30, speed_kmh)
     return _annex(
         f"3-{type}-{traffic}",
         "An object behind the guard rail of a curve",
@@ -169,7 +186,7 @@ def roadworks(traffic: Side, distance: float, delay: float) -> Scenario:
 
 def _passing(id: str, title: str, clause: str, speed_kmh: float, *actors: Actor) -> Scenario:
     passed = Signal(clause=clause, name="we have passed it", signal="gap", statistic="last", at_most=0.0, validity=True)
-    expect: list[Expectation] = [passed, Silent(clause=clause), NoContact(validity=True)]
+    expect: list[Criterion] = [passed, Silent(clause=clause), NoContact(validity=True)]
     return scenario(f"r152/false/{id}", title, MEETING_TIME + 3.0, expect, ego=Ego(speed=kmh(speed_kmh)), actors=actors)
 
 
@@ -177,7 +194,8 @@ def _gb_39901() -> Iterator[Scenario]:
     far, near = kmh(60) * MEETING_TIME, kmh(30) * MEETING_TIME
     parked = [beside("car", side, (4.5 - OWN.width) / 2, gap=far) for side in SIDES]
     yield _passing("gb-parked-cars", "Between two parked cars", "GB 39901", 60, *parked)
-    yield _passing("gb-steel-plate", "Over a steel plate", "GB 39901", 60, Actor(type="plate", gap=far))
+    unresolved = Actor(type="plate", gap=far, height=0.5, vanishes=MEETING_TIME - PLATE_RESOLVED_TTC)
+    yield _passing("gb-steel-plate", "Over a steel plate", "GB 39901", 60, Actor(type="plate", gap=far), unresolved)
     for side in SIDES:
         adult = beside("adult", side, 1.0, gap=near - kmh(5) * MEETING_TIME, speed=kmh(5))
         yield _passing(f"gb-adult-{side}", "Past a walking adult", "GB 39901", 30, adult)

@@ -8,8 +8,10 @@ from headway_scenarios.format.catalogue import BICYCLE_CRANK_OFFSET, VEHICLES, V
 from headway_scenarios.format.scenario import Actor, Ego, Scenario
 from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import SIDES, Side, crossing, scenario
-from headway_scenarios.standards.r152.checks import EmergencyBraking, ImpactSpeed, ValidTest
+from headway_scenarios.standards.r152.checks import EmergencyBraking, ImpactSpeed
+from headway_scenarios.standards.r152.declaration import AebDeclaration
 from headway_scenarios.standards.r152.tables import Target, max_impact_speed, prescribed_speeds, table
+from headway_scenarios.standards.r152.validity import ValidTest
 
 FUNCTIONAL_START = 2.5
 MEETING_TIME = FUNCTIONAL_START + 4.0
@@ -48,7 +50,7 @@ def procedures(edition: str) -> list[Procedure]:
     ]
 
 
-def cases(edition: str) -> Iterator[Scenario]:
+def cases(edition: str, aeb: AebDeclaration) -> Iterator[Scenario]:
     for test in procedures(edition):
         for vehicle in VEHICLES:
             prescribed = prescribed_speeds(edition, test.clause, vehicle)
@@ -56,7 +58,9 @@ def cases(edition: str) -> Iterator[Scenario]:
             for speed in sorted({*prescribed, *(row + along for row in table(edition, test.target, vehicle))}):
                 tolerance = (speed, speed + 2) if edition == "02" and speed <= prescribed[0] else (speed - 2, speed)
                 for variant in _variants(test, speed, tolerance, speed in prescribed):
-                    yield _case(edition, test, vehicle, speed, tolerance, variant, speed in prescribed)
+                    case = _case(edition, test, vehicle, speed, tolerance, variant, speed in prescribed)
+                    reason = aeb.exclusion(test.target, variant.ego_kmh, vehicle, edition)
+                    yield case.model_copy(update={"not_applicable": reason}) if reason else case
 
 
 def _variants(test: Procedure, speed: int, tolerance: tuple[int, int], prescribed: bool) -> Iterator[Variant]:
@@ -101,7 +105,7 @@ def _case(
                 target_speed=(kmh(allowed[0]), kmh(allowed[1])),
             ),
             ImpactSpeed(target=test.target, edition=edition, test_speed=kmh(row)),
-            EmergencyBraking(target=test.target),
+            EmergencyBraking(target=test.target, avoidable=test.target == "car" and not tags["limit_kmh"]),
             NoContact(),
             NotEarly(),
         ],

@@ -1,0 +1,71 @@
+"""The verdict on a suite, from those on its cases."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from headway_scenarios.checks.result import CaseResult, Status, Verdict
+from headway_scenarios.standards import EDITIONS, SUITES, suite_cases
+
+TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recorded leaders"}
+"""By the first part of a case's id."""
+
+
+@dataclass(frozen=True)
+class SuiteSummary:
+    name: str
+    counts: Counter[Status]
+    unassessed_checks: int
+    verdicts: Counter[Verdict]
+    not_run: int
+    """Cases of the suite that the job left out."""
+    missed_goals: int
+    """Cases that miss one of Headway's goals."""
+    goals_bind: bool
+    contacts: int
+    has_standard: bool
+    """False where all the limits are Headway's or the user's own."""
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.verdicts["fail"]:
+            return "fail"
+        if self.not_run or self.verdicts["incomplete"] or self.verdicts["invalid"]:
+            return "incomplete"
+        if not self.verdicts["pass"] or (self.missed_goals and not self.has_standard):
+            return "not_applicable"
+        return "pass"
+
+    @property
+    def goals(self) -> str:
+        if not self.missed_goals:
+            return "none missed" if self.has_standard else ""
+        return f"missed in {self.missed_goals} ({'binding' if self.goals_bind else 'advice'})"
+
+    def __str__(self) -> str:
+        parts = [f"{self.verdicts['pass']} of {self.verdicts.total() + self.not_run} pass"]
+        parts += [f"{count} {name.replace('_', ' ')}" for name, count in self.verdicts.items() if name != "pass"]
+        return ", ".join(parts + [f"{self.not_run} not run"] * bool(self.not_run))
+
+
+def summaries(cases: Sequence[CaseResult], edition: str) -> list[SuiteSummary]:
+    groups = defaultdict(list)
+    for case in cases:
+        suite = case.id.partition("/")[0]
+        groups[suite if suite in TITLES else ""].append(case)
+    return [_summary(suite, own, edition if edition in EDITIONS else EDITIONS[0]) for suite, own in groups.items()]
+
+
+def _summary(suite: str, cases: Sequence[CaseResult], edition: str) -> SuiteSummary:
+    missed = [case for case in cases if case.missed_goals]
+    return SuiteSummary(
+        TITLES.get(suite, "Own cases"),
+        Counter(case.status for case in cases),
+        sum(check.passed is None for case in cases for check in case.checks),
+        Counter(case.verdict for case in cases),
+        len(suite_cases(suite, edition).keys() - {case.id for case in cases}) if suite in SUITES else 0,
+        len(missed),
+        any(case.goals_bind for case in missed),
+        sum(case.has_contact for case in cases),
+        suite in SUITES and bool(SUITES[suite].clause_prefix),
+    )

@@ -1,0 +1,53 @@
+"""Which part of a warning signal counts as the warning (5.2.x.1 and 5.5.1)."""
+
+from headway_scenarios.checks.filters import stretches
+from headway_scenarios.format.conditions import NeverHappenedError
+from headway_scenarios.format.trace import MissingSignalError, Trace
+
+MIN_PULSE_TIME = 0.05
+"""s. A shorter pulse is a glitch."""
+MAX_PAUSE_TIME = 0.3
+"""s. Pulses with shorter pauses are one warning, such as a beeping tone or a flashing lamp."""
+MIN_WARNING_TIME = 0.3
+"""s for which a warning must be on in total to be noticed."""
+MIN_MODE_TIMES = {"acoustic": MIN_WARNING_TIME, "optical": MIN_WARNING_TIME, "haptic": 0.1}
+"""s. The same for each mode; a jolt is felt sooner."""
+MAX_SILENCE_TIME = 1.0
+"""s. A warning that ended longer before the braking was about something else."""
+
+
+def warnings_in(trace: Trace, signal: str, min_time: float) -> list[tuple[int, int]]:
+    """Start and end of each one that can be noticed. One that the end of the run cuts short counts too."""
+    flags = trace.flag(signal)
+    found: list[tuple[int, int]] = []
+    pulses = [(a, b) for a, b in stretches(flags) if (b - a) * trace.step >= MIN_PULSE_TIME - 1e-9 or b == len(flags)]
+    for start, end in pulses:
+        if found and (start - found[-1][1]) * trace.step <= MAX_PAUSE_TIME + 1e-9:
+            found[-1] = found[-1][0], end
+        else:
+            found.append((start, end))
+    return [(a, b) for a, b in found if flags[a:b].sum() * trace.step >= min_time - 1e-9 or b == len(flags)]
+
+
+def warning_for(trace: Trace, braking: int) -> tuple[int, int]:
+    """The warning that belongs to the braking at this sample."""
+    for start, end in warnings_in(trace, "aeb_collision_warning", MIN_WARNING_TIME):
+        if (braking - end) * trace.step <= MAX_SILENCE_TIME:
+            return start, end
+    if trace.flag("aeb_collision_warning").any():
+        raise NeverHappenedError(f"no warning before this braking lasted the {MIN_WARNING_TIME} s it takes to notice")
+    raise NeverHappenedError("AEB never warned")
+
+
+def modes_of(trace: Trace, warning_start: int, latest: int) -> int:
+    """How many modes of that warning have begun by the sample `latest`."""
+    signals = {f"aeb_warning_{mode}": seconds for mode, seconds in MIN_MODE_TIMES.items()}
+    count = sum(
+        any(start <= latest and end > warning_start for start, end in warnings_in(trace, signal, seconds))
+        for signal, seconds in signals.items()
+        if signal in trace
+    )
+    missing = [signal for signal in signals if signal not in trace]
+    if count < 2 <= count + len(missing):
+        raise MissingSignalError(missing[0])
+    return count
