@@ -7,21 +7,22 @@ from headway_controllers.aeb import ports as aeb_ports
 from headway_controllers.aeb.controller import AEB
 from headway_controllers.lsf import ports as lsf_ports
 from headway_controllers.lsf.controller import LSF
-from headway_controllers.perception import selector
+from headway_controllers.perception import ports as selector_ports
+from headway_controllers.perception.selector import Selector
 from headway_controllers.signals import AebTarget, Car, Installation, LsfTarget
 from headway_fmu import Model, group, part, wire
 
 
 @dataclass
-class Parameters(Installation):
-    selector_calibration: selector.Calibration = group(selector.Calibration, "selector")
+class Parameters(selector_ports.Policy, Installation):
+    selector_calibration: selector_ports.Calibration = group(selector_ports.Calibration, "selector")
     lsf_calibration: lsf_ports.Calibration = group(lsf_ports.Calibration, "lsf")
     aeb_calibration: aeb_ports.Calibration = group(aeb_ports.Calibration, "aeb")
     arbiter_calibration: arbiter.Calibration = group(arbiter.Calibration, "arbiter")
 
 
 @dataclass
-class Inputs(selector.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
+class Inputs(selector_ports.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
     pass
 
 
@@ -43,7 +44,7 @@ class Assist(Model):
     parameters: Parameters = part(Parameters)
     inputs: Inputs = part(Inputs)
     outputs: Outputs = part(Outputs)
-    selection: selector.Selector = part(selector.Selector)
+    selection: Selector = part(Selector)
     lsf: LSF = part(LSF)
     aeb: AEB = part(AEB)
     arbitration: arbiter.Arbiter = part(arbiter.Arbiter)

@@ -10,10 +10,13 @@ MIN_PEDAL_TRAVEL = 0.02
 STANDSTILL_SPEED = 0.05
 """m/s. Below it the car counts as stopped: wheel speed sensors resolve nothing slower."""
 
-VEHICLE, PEDESTRIAN, BICYCLE = 1, 2, 3
+UNKNOWN, VEHICLE, PEDESTRIAN, BICYCLE = 0, 1, 2, 3
 """The codes of an object's class on the ports."""
 CLASS_CODES = "0 unknown, handled as a vehicle; 1 vehicle; 2 pedestrian; 3 bicycle"
 """The same, as the ports' descriptions give them."""
+MAX_BRIDGED_TIME = 0.17
+"""s of dropout through which any target is acted on by prediction: three sensor cycles. Longer would delay the release
+for a target that has really left."""
 
 PEDAL_TOLERANCE = 0.1
 """Share of full travel by which a pedal sensor may read outside 0 to 1 and still be sound."""
@@ -33,6 +36,10 @@ MAX_LATERAL_RATE = 2000.0
 """m/s. Our own turning sweeps distant objects across the sensor quickly, but never so quickly."""
 MAX_OBJECT_WIDTH = 200.0
 """m. Nothing that a sensor reports as one object is wider, so such a reading is a fault."""
+MAX_TARGET_ACCEL = 50.0
+"""m/s2. Short of a crash no road user accelerates so hard, so such a reading is a fault."""
+MAX_ROAD_FRICTION = 2.0
+"""No tyre grips better on a road, so such a reading is a fault."""
 
 
 def pedal_plausible(travel: float) -> bool:
@@ -92,11 +99,21 @@ class Target:
     target_valid: bool = port(False, about="Range and range rate are good")
     target_id: int = port(0, about="0: not supplied, so a change of target is inferred from the signals")
 
+    target_coasting: bool = port(False, about="The target is predicted through a dropout, and not measured")
+    target_age: float = port(0.0, "s", "For how long a tracker has seen it; 0: not supplied")
+    target_accel: float = port(0.0, "m/s2", "A tracker's estimate, over the ground; read when the target changes")
+    target_has_moved: bool = port(False, about="A tracker has seen it drive our way")
+
+    @property
+    def target_measured(self) -> bool:
+        return self.target_valid and not self.target_coasting
+
     @property
     def target_plausible(self) -> bool:
         if not self.target_valid:
             return math.isfinite(self.range) and math.isfinite(self.range_rate)
-        return range_plausible(self.range, self.range_rate)
+        history = 0.0 <= self.target_age < math.inf and abs(self.target_accel) <= MAX_TARGET_ACCEL
+        return history and range_plausible(self.range, self.range_rate)
 
 
 @dataclass
@@ -110,6 +127,10 @@ class AebTarget(Target):
     lateral_rate: float = port(0.0, "m/s", "Rate of change of lateral_offset")
     target_width: float = port(1.8, "m", "The target's extent across our path")
     target_class: int = port(0, about=CLASS_CODES)
+    inhibit_warning: bool = port(
+        False, about="No warning may begin for this target: it may be clutter, or off the road"
+    )
+    inhibit_braking: bool = port(False, about="No braking may begin for this target: it may be clutter")
 
 
 @dataclass

@@ -26,6 +26,7 @@ class Parameters:
     drive_lag: float = port(0.35, "s", "Time constant of the drive", minimum=0.001)
     power: float = port(100e3, "W", "At the wheels", minimum=1.0)
     friction: float = port(0.9, about="Peak braking coefficient of the road", minimum=0.01, maximum=2.0)
+    reports_friction: bool = port(False, about="Supply the true friction as road_friction, as a perfect estimator would")
     driven_share: float = port(0.5, about="Of the weight, on the driven wheels", minimum=0.1, maximum=1.0)
     grade: float = port(0.0, about="Rise over run; positive uphill", minimum=-0.5, maximum=0.5)
     drag_area: float = port(0.7, "m2", "Drag coefficient times frontal area", minimum=0.0)
@@ -54,6 +55,7 @@ class Outputs(EgoMotion):
     ego_accel: float = port(0.0, "m/s2", "Rate of change of ego_speed")
     ego_distance: float = port(0.0, "m", "Travelled; it falls when rolling back")
     service_braking: float = port(0.0, "m/s2", "What the brakes apply")
+    road_friction: float = port(0.0, about="The peak braking coefficient if reports_friction is set; else 0")
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ class Vehicle(Model):
         self.drive_share = 1.0 - maths.exp(-TICK / p.drive_lag)
         self.brake_share = 1.0 - maths.exp(-TICK / p.brake_lag)
         self.outputs.ego_speed = p.initial_speed
+        self.outputs.road_friction = p.friction if p.reports_friction else 0.0
         balance = self.goal(Demand())
         self.drive = balance.drive
         self.brake = self.goal(Demand()).brake

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Inputs
-from headway_controllers.signals import MAX_YAW_RATE, Button, lateral_plausible
+from headway_controllers.signals import MAX_ROAD_FRICTION, MAX_YAW_RATE, Button, lateral_plausible
 from headway_fmu import TICK, part
 
 MAX_SWITCH_OFF_SPEED = 10.0 / 3.6
@@ -28,6 +28,8 @@ FAULT_RECOVERY_TIME = 1.0
 
 def inputs_plausible(now: Inputs) -> bool:
     if not (now.driving_plausible and now.target_plausible and abs(now.yaw_rate) <= MAX_YAW_RATE):
+        return False
+    if not 0.0 <= now.road_friction <= MAX_ROAD_FRICTION:
         return False
     if not now.target_valid:
         return math.isfinite(now.lateral_offset) and math.isfinite(now.lateral_rate) and math.isfinite(now.target_width)
@@ -70,10 +72,10 @@ class Availability:
         self.off_confirm.sample(now.off_confirm)
         self.esc_switch.sample(now.esc_off)
 
-    def update(self, now: Inputs) -> None:
+    def update(self, now: Inputs, frozen: bool) -> None:
         if now.ignition:
             self.on_for += TICK
-            self.monitor_faults(now)
+            self.monitor_faults(now, frozen)
             self.read_switches(now)
         else:
             # 5.4.1: each ignition cycle undoes a deactivation.
@@ -92,11 +94,12 @@ class Availability:
         self.off_confirm.clear()
         self.esc_switch.clear()
 
-    def monitor_faults(self, now: Inputs) -> None:
+    def monitor_faults(self, now: Inputs, frozen: bool) -> None:
         # The 15 s of 5.1.4.1.2 are for starting up. A sensor that stops later has failed, and 5.1.4.1 allows no delay.
         self.sensor_lost = not now.sensor_ready and self.ready_for >= MIN_READY_TIME
         faulty = now.fault_sensor or now.fault_brake or now.fault_controller or now.sensor_blind or self.sensor_lost
-        self.failed_left = FAULT_RECOVERY_TIME if faulty or not inputs_plausible(now) else self.failed_left - TICK
+        implausible = frozen or not inputs_plausible(now)
+        self.failed_left = FAULT_RECOVERY_TIME if faulty or implausible else self.failed_left - TICK
         if now.sensor_ready:
             self.ready_for += TICK
             self.unready_for = 0.0

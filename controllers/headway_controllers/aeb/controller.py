@@ -24,6 +24,8 @@ TRIGGER_RESERVE_TIME = 0.04
 """s of `brake_delay` that are reserve, and may be spent on completing the warning."""
 TRIGGER_RESERVE_GAP = 0.25
 """m of `trigger_margin` that may be spent on the same."""
+DEMAND_EASING_JERK = 3.0
+"""m/s3 at which the demand may fall. Faster, it would swing against the brakes' delay."""
 HOLD_DECEL = 3.0
 """m/s2 requested after the stop: enough to hold the car on a slope of 30 %."""
 ROLL_ON_GUARD_TIME = 10.0
@@ -46,6 +48,7 @@ class AEB(Model):
     assessment: ThreatAssessment = part(ThreatAssessment)
     override: DriverOverride = part(DriverOverride)
     mode: Mode = Mode.OFF
+    demand: float = 0.0
     in_mode_for: float = 0.0
     warn_called_for: float = 0.0
     brake_called_for: float = 0.0
@@ -57,7 +60,7 @@ class AEB(Model):
         p = self.parameters
         if p.most_demand < p.least_demand:
             raise ValueError("most_demand must be at least least_demand")
-        self.assessment.tracker.configure(p.sensor_delay, p.lead_agility)
+        self.assessment.ego.configure(p)
 
     def sample(self) -> None:
         self.availability.sample(self.inputs)
@@ -65,7 +68,8 @@ class AEB(Model):
 
     def tick(self) -> None:
         now = self.inputs
-        self.availability.update(now)
+        self.assessment.tracker.monitor_signals(now)
+        self.availability.update(now, self.assessment.tracker.frozen)
         threat = Threat()
         if now.ignition and inputs_plausible(now):
             intervening = self.mode in (Mode.WARNING, Mode.BRAKING, Mode.HOLDING)
@@ -84,6 +88,9 @@ class AEB(Model):
         if mode == Mode.BRAKING and self.mode != Mode.BRAKING:
             self.crept = self.creeping(threat)
         self.mode = mode
+        # What a release has lost is made up first.
+        demand = self.parameters.most_demand if self.assessment.returned else threat.demand
+        self.demand = max(demand, self.demand - DEMAND_EASING_JERK * TICK) if mode == Mode.BRAKING else 0.0
         self.roll_on_guard_left = (
             ROLL_ON_GUARD_TIME if mode in (Mode.BRAKING, Mode.HOLDING) else self.roll_on_guard_left - TICK
         )
@@ -129,7 +136,11 @@ class AEB(Model):
         if self.mode == Mode.BRAKING:
             if now.ego_speed < STANDSTILL_SPEED:
                 return Mode.HOLDING
-            return Mode.BRAKING if threat.persists else Mode.ARMED
+            # A braking belongs to its target. Another one takes it over only if it calls for braking itself.
+            goes_on = threat.takes_over if self.assessment.tracker.replaced else threat.persists
+            return Mode.BRAKING if goes_on else Mode.ARMED
+        if self.assessment.returned and threat.persists:
+            return Mode.BRAKING
         if self.mode != Mode.WARNING and not self.in_speed_range():
             return Mode.ARMED
         if (self.brake_called_for > BRAKE_CONFIRMATION_TIME and not self.may_postpone_braking(threat)) or self.creeping(
@@ -150,7 +161,7 @@ class AEB(Model):
         if out.accel_request_active:
             # A driver who brakes is helped, never weakened.
             pedal = min(self.inputs.brake_pedal, 1.0) * self.parameters.full_brake
-            out.accel_request = -max(threat.demand if self.mode == Mode.BRAKING else HOLD_DECEL, pedal)
+            out.accel_request = -max(self.demand if self.mode == Mode.BRAKING else HOLD_DECEL, pedal)
 
         # 5.5.1: two modes at least, and the third with braking.
         out.collision_warning = self.mode in (Mode.WARNING, Mode.BRAKING)

@@ -60,6 +60,7 @@ class Parameters(Calibration, Installation):
 @dataclass
 class Controls:
     yaw_rate: float = port(0.0, "rad/s", "Positive to the left; wire it together with lateral_offset and lateral_rate")
+    road_friction: float = port(0.0, about="The car's estimate of the peak braking coefficient; 0: not supplied")
     turn_indicator: bool = port(False, about="Switching it on interrupts warning and braking")
     off_switch: bool = port(False, about="Button: the first action of switching off, and the only one of switching on")
     off_confirm: bool = port(False, about="Button: the second action, within 5 s of off_switch or of esc_off")

@@ -4,18 +4,27 @@ from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
-from headway_controllers.perception.path import EgoPath, LateralTracker
-from headway_controllers.perception.tracker import Lead, SignalHistory, Tracker
-from headway_controllers.signals import BICYCLE, MIN_PEDAL_TRAVEL, PEDESTRIAN
+from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.perception.report import Report
+from headway_controllers.perception.single_target import SingleTargetTracker
+from headway_controllers.perception.track import BLIND_ZONE_RANGE
+from headway_controllers.perception.tracker import MAX_BLIND_TIME
+from headway_controllers.signals import MAX_BRIDGED_TIME, MIN_PEDAL_TRAVEL, MIN_RANGE
 from headway_fmu import TICK, maths, part
 
-MAX_DROPOUT_TIME = 0.12
-"""s of dropout that are bridged by prediction: two sensor cycles. Longer would delay the release for a target that has
-really left."""
-BLIND_ZONE_RANGE = 4.0
-"""m. A target that is lost nearer than this during braking has not gone: the poorest sensor ranges nothing nearer."""
-MAX_BLIND_TIME = 1.5
-"""s for which such a target is predicted on: longer than a stop from that range takes."""
+DRY_FRICTION = 0.9
+"""The peak braking coefficient of R152's test road, which `trigger_decel` is calibrated for."""
+MIN_FRICTION = 0.1
+"""That of ice. A lower estimate counts as this, or AEB would brake for anything in sight."""
+DEMAND_RESERVE_RATIO = 1.15
+"""Demand over the deceleration that is needed. Braking early builds a reserve against a dropout or a poor surface."""
+BRAKE_BUILD_UP_TIME = 0.26
+"""s of `brake_delay` that are half the build-up of the slowest brakes. A slippery road needs less pressure."""
+RESUMPTION_TIME = 0.4
+"""s from a release until the brakes work fully again, if the target returns after a dropout of 0.3 s."""
+RESUMPTION_DECEL_SHARE = 0.4
+"""Share of our deceleration that is left over that time, by the brakes' dead time and lag."""
 LEAD_DECEL_NOISE = 0.8
 """m/s2. Estimated braking of the target below this is noise; from twice this it counts in full."""
 MAX_PREDICTION_TIME = 4.0
@@ -61,6 +70,8 @@ class Threat:
     """It calls for braking only because the target seems to slow a little, which may be noise."""
     persists: bool = False
     """Braking that has begun must go on."""
+    takes_over: bool = False
+    """Braking for another target may go on for this one, as it would begin again at once."""
     blocks: bool = False
     """The target stands close before us."""
     demand: float = 0.0
@@ -70,86 +81,114 @@ class Threat:
 
 @dataclass
 class ThreatAssessment:
-    own_speed: SignalHistory = part(SignalHistory)
-    path: EgoPath = part(EgoPath)
-    tracker: Tracker = part(Tracker)
-    lateral: LateralTracker = part(LateralTracker)
-    width: float = 0.0
-    kind: int = 0
+    ego: EgoState = part(EgoState)
+    tracker: SingleTargetTracker = part(SingleTargetTracker)
+    grip: float = 1.0
+    """The road's friction as a share of a dry road's."""
     blind: bool = False
+    let_go: bool = False
+    """Braking has ended in this dropout, so only a new measurement makes the target a threat again."""
+    returned: bool = False
+    """That measurement came in this tick."""
+    warning_inhibited: bool = False
+    braking_inhibited: bool = False
+    """As last stated for this target."""
     attentive_left: float = 0.0
 
     @property
     def is_person(self) -> bool:
-        return self.kind in (PEDESTRIAN, BICYCLE)
+        return self.tracker.track.report.is_person
 
     def forget(self) -> None:
         self.tracker.forget()
-        self.own_speed.filled = False
+        self.ego.forget()
 
     def observe(self, now: Inputs, p: Parameters, intervening: bool) -> None:
-        tracker = self.tracker
-        self.own_speed.add(now.ego_speed)
-        self.path.update(now.yaw_rate, now.ego_speed, p)
-        near = tracker.exists and tracker.lead.gap < BLIND_ZONE_RANGE and tracker.unseen_for < MAX_BLIND_TIME
-        self.blind = intervening and near and not now.target_valid
-        tracker.update(now, self.own_speed, self.blind)
+        track = self.tracker.track
+        self.ego.update(now.ego_speed, now.yaw_rate)
+        supplied = now.road_friction > 0.0
+        self.grip = maths.clamp(now.road_friction, MIN_FRICTION, DRY_FRICTION) / DRY_FRICTION if supplied else 1.0
+        near = track.exists and MIN_RANGE < track.lead.gap < BLIND_ZONE_RANGE and track.unseen_for < MAX_BLIND_TIME
+        self.blind = intervening and near and not now.target_measured
+        report = Report(
+            now.range,
+            now.range_rate,
+            now.lateral_offset,
+            now.lateral_rate,
+            now.target_width,
+            now.target_class,
+            now.target_id,
+        )
+        self.tracker.update(now, report, self.ego, p.lead_agility, self.blind)
         if now.target_valid:
-            self.width = now.target_width
-            self.kind = now.target_class
-        if tracker.exists:
-            self.lateral.predict(self.path, tracker.range, self.kind, p)
-        if tracker.fresh:
-            self.lateral.measure(self.path, now.lateral_offset, now.lateral_rate, tracker.restarted)
+            self.warning_inhibited = now.inhibit_warning
+            self.braking_inhibited = now.inhibit_braking
+        self.returned = self.let_go and track.reported and not self.tracker.restarted
+        if track.unseen_for <= MAX_BRIDGED_TIME:
+            self.let_go = False
+        elif intervening and not (self.blind or track.was_missed):
+            # What the sensor has never missed before has probably gone. Braking ends if it could be resumed in time.
+            accel = RESUMPTION_DECEL_SHARE * self.ego.accel
+            self.let_go = self.let_go or self.can_wait(track.lead, accel, RESUMPTION_TIME, p.trigger_margin, p)
         driver_brakes = now.brake_pedal > MIN_PEDAL_TRAVEL or not (now.automated_driving or intervening)
-        slowing = driver_brakes and self.own_speed.rate < -ATTENTIVE_DECEL
+        slowing = driver_brakes and self.ego.accel < -ATTENTIVE_DECEL
         attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
         self.attentive_left = ATTENTIVE_TIME if attentive else self.attentive_left - TICK
 
     def assess(self, p: Parameters, warned: bool) -> Threat:
-        tracker = self.tracker
-        if not tracker.exists or (tracker.unseen_for > MAX_DROPOUT_TIME and not self.blind):
+        track = self.tracker.track
+        bridged = track.unseen_for <= MAX_BRIDGED_TIME or (track.confirmed and not self.let_go)
+        # What we draw level with while it is unseen has left the sensor's field at the side.
+        if not (track.exists and (track.reported or self.blind or (bridged and track.lead.gap > 0.0))):
             return Threat()
-        speed = self.own_speed.ago(0)
-        accel = self.own_speed.rate
-        estimate = tracker.lead
+        speed = self.ego.speed
+        accel = self.ego.accel
+        estimate = track.lead
         decel_weight = maths.blend(-estimate.accel, LEAD_DECEL_NOISE, 0.0, 2.0 * LEAD_DECEL_NOISE, 1.0)
         lead = Lead(estimate.gap, estimate.speed, estimate.accel * decel_weight)
         closing = speed - lead.speed
         arrival = max(lead.gap, 0.0) / closing if closing > MIN_CLOSING_SPEED else NO_COLLISION_TTC
-        across = self.lateral.relative_to_path(self.path, lead.speed, self.width, p)
+        across = track.across
         horizon = MAX_PREDICTION_TIME if closing > FOLLOWING_CLOSING_SHARE * speed else FOLLOWING_PREDICTION_TIME
         lookahead = min(arrival, horizon)
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
-        confirmed = in_way and tracker.age > p.track_confirmation + TICK / 2.0
+        confirmed = in_way and track.seen_for > p.track_confirmation + TICK / 2.0
+        may_brake = confirmed and not self.braking_inhibited
+        may_warn = confirmed and (warned or not self.warning_inhibited)
 
         steady = Lead(lead.gap, lead.speed, 0.0)
         need = needed_decel(lead, speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)
         return Threat(
-            warn=confirmed and self.calls_for_warning(lead, speed, accel, p, warned),
-            brake=confirmed and calls_for_braking(lead, speed, accel, p),
-            doubtful=-estimate.accel < ORDINARY_LEAD_DECEL and not calls_for_braking(steady, speed, accel, p),
-            persists=may_get_in_way and (closing > 0.0 or need > RELEASE_DECEL or lead.speed < p.min_speed),
+            warn=may_warn and self.calls_for_warning(lead, accel, p, warned),
+            brake=may_brake and self.calls_for_braking(lead, accel, p),
+            doubtful=-estimate.accel < ORDINARY_LEAD_DECEL and not self.calls_for_braking(steady, accel, p),
+            persists=may_get_in_way and (closing > 0.0 or need > RELEASE_DECEL * self.grip or lead.speed < p.min_speed),
+            takes_over=may_brake and self.calls_for_braking(lead, 0.0, p),
             blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE_RANGE and lead.speed < MAX_BLOCKING_SPEED,
-            demand=maths.clamp(need, p.least_demand, p.most_demand),
+            demand=maths.clamp(DEMAND_RESERVE_RATIO * need, p.least_demand, p.most_demand),
             closing=closing,
             time_to_collision=min(arrival, NO_COLLISION_TTC) if in_way else NO_COLLISION_TTC,
         )
 
-    def calls_for_warning(self, lead: Lead, speed: float, accel: float, p: Parameters, warned: bool) -> bool:
+    def calls_for_warning(self, lead: Lead, accel: float, p: Parameters, warned: bool) -> bool:
         """Whether braking will be called for by the time that a warning given now has lasted `warning_lead`."""
         warning_time = p.warning_lead_people if self.is_person else p.warning_lead
         if warned:
             warning_time += WARNING_HYSTERESIS_TIME
         elif self.attentive_left > 0.0:
-            warning_time *= 0.0 if abs(self.path.yaw_rates.ago(0)) > STEERING_YAW_RATE else ATTENTIVE_WARNING_SHARE
+            warning_time *= 0.0 if abs(self.ego.yaw_rate) > STEERING_YAW_RATE else ATTENTIVE_WARNING_SHARE
         share = maths.blend(-lead.accel, ORDINARY_LEAD_DECEL, ORDINARY_DECEL_SHARE, 2.0 * ORDINARY_LEAD_DECEL, 1.0)
         expected = Lead(lead.gap, lead.speed, lead.accel * share)
         margin = p.trigger_margin + WARNING_RESERVE_GAP
-        need = needed_decel(expected, speed, min(accel, share * accel), p.brake_delay + warning_time, margin)
-        return need >= p.trigger_decel
+        return not self.can_wait(expected, min(accel, share * accel), self.brake_delay(p) + warning_time, margin, p)
 
+    def calls_for_braking(self, lead: Lead, accel: float, p: Parameters) -> bool:
+        return not self.can_wait(lead, accel, self.brake_delay(p), p.trigger_margin, p)
 
-def calls_for_braking(lead: Lead, speed: float, accel: float, p: Parameters) -> bool:
-    return needed_decel(lead, speed, accel, p.brake_delay, p.trigger_margin) >= p.trigger_decel
+    def brake_delay(self, p: Parameters) -> float:
+        return max(p.brake_delay - (1.0 - self.grip) * BRAKE_BUILD_UP_TIME, 0.0)
+
+    def can_wait(self, lead: Lead, accel: float, delay: float, margin: float, p: Parameters) -> bool:
+        """Whether braking that begins after `delay` at `accel` still keeps `margin`, on this road."""
+        return needed_decel(lead, self.ego.speed, accel, delay, margin) < p.trigger_decel * self.grip

@@ -9,9 +9,9 @@ from headway_controllers.lsf.limiter import Limiter, decel_limit
 from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
 from headway_controllers.lsf.override import AcceleratorOverride
 from headway_controllers.lsf.ports import MAX_TIME_GAP, MIN_TIME_GAP, Inputs, Mode, Outputs, Parameters
-from headway_controllers.lsf.target import MAX_DROPOUT_TIME, FollowedTarget
+from headway_controllers.lsf.target import FollowedTarget
 from headway_controllers.lsf.trim import Trim
-from headway_controllers.perception.tracker import SignalHistory
+from headway_controllers.perception.ego import EgoState
 from headway_controllers.signals import MIN_PEDAL_TRAVEL, STANDSTILL_SPEED, Button
 from headway_fmu import TICK, Model, maths, part
 
@@ -68,7 +68,7 @@ class LSF(Model):
     engage: Button = part(Button)
     cancel: Button = part(Button)
     health: Health = part(Health)
-    own_speed: SignalHistory = part(SignalHistory)
+    ego: EgoState = part(EgoState)
     target: FollowedTarget = part(FollowedTarget)
     limiter: Limiter = part(Limiter)
     override: AcceleratorOverride = part(AcceleratorOverride)
@@ -88,7 +88,7 @@ class LSF(Model):
         p = self.parameters
         if p.hold_enabled and p.min_speed > 0.0:
             raise ValueError("ISO 22178 6.3.4: hold needs a min_speed of 0; set hold_enabled to false")
-        self.target.tracker.configure(p.sensor_delay, p.lead_agility)
+        self.ego.configure(p)
 
     def sample(self) -> None:
         self.engage.sample(self.inputs.engage)
@@ -102,7 +102,7 @@ class LSF(Model):
         top_speed = max(self.speed, self.parameters.max_speed)
         self.request = self.limiter.limit(self.request, top_speed)
         in_control = self.mode == Mode.FOLLOWING and not (now.accelerating or self.inputs.aeb_active)
-        self.trim.learn(self.request, self.own_speed.rate, self.speed, in_control)
+        self.trim.learn(self.request, self.ego.accel, self.speed, in_control)
         self.publish(now)
         self.engage.clear()
         self.cancel.clear()
@@ -110,15 +110,16 @@ class LSF(Model):
     @property
     def speed(self) -> float:
         """The last plausible one."""
-        return self.own_speed.ago(0)
+        return self.ego.speed
 
     def sense(self) -> None:
         now = self.inputs
-        self.health.update(now)
-        self.own_speed.add(now.ego_speed if now.driving_plausible else self.speed)
+        self.target.tracker.monitor_signals(now)
+        self.health.update(now, self.target.tracker.frozen)
+        self.ego.update(now.ego_speed if now.driving_plausible else self.speed, 0.0)
         if inputs_plausible(now) and self.health.on_for > 0.0 and self.health.failure <= Failure.ENGINE:
             self.outputs.active_time_gap = maths.clamp(now.time_gap, MIN_TIME_GAP, MAX_TIME_GAP)
-            self.target.update(now, self.own_speed, self.parameters, self.mode == Mode.HOLD)
+            self.target.update(now, self.ego, self.parameters, self.mode == Mode.HOLD)
         else:
             self.target.forget()
         self.in_mode_for += TICK
@@ -149,7 +150,7 @@ class LSF(Model):
             stopped=stopped,
             stopped_too_long=stopped and min(self.stopped_for, self.in_mode_for) >= STANDBY_DELAY_WITHOUT_HOLD,
             has_target=self.target.exists,
-            target_replaced=self.target.tracker.replaced,
+            target_replaced=self.target.replaced,
             retargeting_over=self.in_mode_for >= MAX_TIME_GAP - RETARGETING_RESERVE_TIME
             or self.retargeting_distance >= self.target.last_ranged_gap,
         )
@@ -168,8 +169,8 @@ class LSF(Model):
             self.warning_left = 0.0
         self.mode = mode
         self.in_mode_for = 0.0
-        # The loss is known only once the sensor has reported it, and the dropout has outlasted MAX_DROPOUT_TIME.
-        self.retargeting_distance = self.speed * (self.parameters.sensor_delay + MAX_DROPOUT_TIME)
+        # The loss is known only once the sensor has reported it, and the dropout is no longer bridged.
+        self.retargeting_distance = self.speed * (self.ego.delay + self.target.tracker.track.unseen_for)
 
     def plan(self, now: Conditions) -> None:
         """Move the request on."""
@@ -193,7 +194,7 @@ class LSF(Model):
         pedal = self.inputs.accelerator_pedal if now.accelerating and self.mode != Mode.HOLD else 0.0
         controlling = self.mode >= Mode.FOLLOWING or (self.mode == Mode.STANDBY and self.outputs.accel_request_active)
         drive = pedal * self.parameters.full_accelerator
-        self.override.update(drive, self.request, self.speed, self.own_speed.rate, controlling)
+        self.override.update(drive, self.request, self.speed, self.ego.accel, controlling)
         if self.override.wins:
             # 6.4.2.2: automatic braking is released at once.
             self.request = max(self.request, min(self.override.demand(drive), 0.0))
@@ -210,25 +211,26 @@ class LSF(Model):
     def follow(self) -> None:
         p = self.parameters
         target = self.target
-        lead = target.tracker.lead
-        candidate = law.follow(lead, target.trend, self.speed, self.own_speed.rate, self.outputs.active_time_gap, p)
+        track = target.tracker.track
+        lead = track.lead
+        candidate = law.follow(lead, target.trend, self.speed, self.ego.accel, self.outputs.active_time_gap, p)
         goal = candidate.accel + self.trim.at(self.speed)
         if target.too_near:
-            goal = min(goal, -TOO_NEAR_DECEL) if target.tracker.exists else -UNRANGED_DECEL
+            goal = min(goal, -TOO_NEAR_DECEL) if track.exists else -UNRANGED_DECEL
         urgency = 1.0 if target.too_near else candidate.urgency
-        if target.tracker.age < TRACK_CONFIRMATION_TIME and not target.too_near:
+        if track.seen_for < TRACK_CONFIRMATION_TIME and not target.too_near:
             goal = max(goal, min(self.request, -UNCONFIRMED_TARGET_DECEL))
             urgency = 0.0
         self.request = law.smooth(self.request, goal, urgency, p)
-        self.request = min(self.request, law.keep_under_top_speed(self.speed, self.own_speed.rate, p))
+        self.request = min(self.request, law.keep_under_top_speed(self.speed, self.ego.accel, p))
         leaving = lead.speed > law.LEAD_REST_SPEED and lead.gap > p.standstill_gap - LAUNCH_GAP_TOLERANCE
         if self.go_left > 0.0 and leaving and not target.too_near:
             launch = min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
             self.request = max(self.request, launch)
-        if not self.inputs.target_valid:
+        if not self.inputs.target_measured:
             # 6.2.3: without a measured range there is no acceleration.
             self.request = min(self.request, 0.0)
-        confirmed = target.ranged and target.tracker.age > law.RESPONSE_TIME
+        confirmed = target.ranged and track.seen_for > law.RESPONSE_TIME
         if confirmed and candidate.needed_decel > decel_limit(p.max_speed) and self.speed > law.FINAL_APPROACH_SPEED:
             self.warning_left = max(self.warning_left, TAKEOVER_WARNING_TIME / 2.0)
 

@@ -38,7 +38,7 @@ class Departure:
 
     def update(self, target: Target, new: bool) -> None:
         self.glitch_left -= TICK
-        if not target.target_valid:
+        if not target.target_measured:
             return
         if new:
             self.range = target.range

@@ -26,10 +26,10 @@ def inputs_plausible(now: Inputs) -> bool:
     return now.driving_plausible and now.target_plausible and math.isfinite(now.time_gap)
 
 
-def reported_failure(now: Inputs) -> Failure:
+def reported_failure(now: Inputs, frozen: bool) -> Failure:
     if now.fault_brake or now.fault_controller:
         return Failure.BRAKE_OR_CONTROLLER
-    if now.fault_sensor or not inputs_plausible(now):
+    if now.fault_sensor or frozen or not inputs_plausible(now):
         return Failure.SENSOR
     return Failure.ENGINE if now.fault_engine else Failure.NONE
 
@@ -40,11 +40,11 @@ class Health:
     on_for: float = 0.0
     ignition_for: float = 0.0
 
-    def update(self, now: Inputs) -> None:
+    def update(self, now: Inputs, frozen: bool) -> None:
         """The worst failure is kept until the ignition or the main switch goes off."""
         self.ignition_for = self.ignition_for + TICK if now.ignition else 0.0
         self.on_for = self.on_for + TICK if now.ignition and now.main_switch else 0.0
-        reported = reported_failure(now)
+        reported = reported_failure(now, frozen)
         if self.on_for == 0.0:
             self.failure = Failure.NONE
         elif reported > self.failure:

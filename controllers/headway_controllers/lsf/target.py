@@ -4,16 +4,18 @@ from dataclasses import dataclass
 
 from headway_controllers.lsf.departure import Departure
 from headway_controllers.lsf.ports import MAX_TIME_GAP, Inputs, Parameters
-from headway_controllers.perception.tracker import SignalHistory, Tracker
-from headway_controllers.signals import STANDSTILL_SPEED
+from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.report import Report
+from headway_controllers.perception.single_target import SingleTargetTracker
+from headway_controllers.signals import MAX_BRIDGED_TIME, STANDSTILL_SPEED
 from headway_fmu import TICK, part
 
-MAX_DROPOUT_TIME = 0.12
-"""s of dropout that are bridged by prediction: two sensor cycles. Longer would delay the reaction to a cut-out."""
 BLIND_ZONE_RANGE = 2.5
 """m: the standard's d0, and an allowance for noise. A target that is lost nearer than this has not gone."""
 MAX_BLIND_TIME = 3.0
 """s for which such a target is kept: longer than a stop from that range takes."""
+MAX_REAPPEARANCE_RANGE = 5.0
+"""m within which such a target is ranged again: the standard's d1, and an allowance for noise and delay."""
 TREND_SMOOTHING_TIME = 0.06
 """s. The time constant of the trend: about one sensor cycle, which evens out the steps of the estimate."""
 MIN_MOVING_SPEED = 1.0
@@ -28,7 +30,9 @@ MIN_TARGET_RANGE = 36.0
 
 @dataclass
 class FollowedTarget:
-    tracker: Tracker = part(Tracker)
+    tracker: SingleTargetTracker = part(SingleTargetTracker)
+    replaced: bool = False
+    """Another target took the place of the last in this tick."""
     has_moved: bool = False
     ranged: bool = False
     """There is a target with a gap, measured or bridged."""
@@ -46,32 +50,38 @@ class FollowedTarget:
 
     @property
     def has_left(self) -> bool:
-        return self.ranged and self.departure.has_left
+        return self.ranged and self.tracker.track.reported and self.departure.has_left
 
     def forget(self) -> None:
         self.tracker.forget()
+        self.replaced = False
         self.ranged = False
         self.too_near = False
 
-    def update(self, now: Inputs, own_speed: SignalHistory, p: Parameters, held: bool) -> None:
+    def update(self, now: Inputs, ego: EgoState, p: Parameters, held: bool) -> None:
         tracker = self.tracker
-        speed = now.ego_speed
+        track = tracker.track
+        was_too_near = self.too_near
         present = now.target_present and not now.target_valid
-        blind = self.exists and tracker.exists and tracker.lead.gap < BLIND_ZONE_RANGE and speed > STANDSTILL_SPEED
-        self.too_near = present or (blind and not now.target_valid and tracker.unseen_for < MAX_BLIND_TIME)
-        tracker.update(now, own_speed, self.too_near)
+        blind = self.exists and track.exists and track.lead.gap < BLIND_ZONE_RANGE and ego.speed > STANDSTILL_SPEED
+        self.too_near = present or (blind and not now.target_measured and track.unseen_for < MAX_BLIND_TIME)
+        tracker.update(now, Report(now.range, now.range_rate, id=now.target_id), ego, p.lead_agility, self.too_near)
+        lead = track.lead
+        # What comes out of the blind zone is what went into it, whatever number the sensor now gives it.
+        self.replaced = tracker.replaced and not (was_too_near and lead.gap < MAX_REAPPEARANCE_RANGE)
         if tracker.restarted:
-            self.has_moved = False
-            self.recent_speed = tracker.lead.speed
-        self.trend = (tracker.lead.speed - self.recent_speed) / TREND_SMOOTHING_TIME
+            self.has_moved = now.target_has_moved or (self.has_moved and was_too_near and not self.replaced)
+            self.recent_speed = lead.speed
+        self.trend = (lead.speed - self.recent_speed) / TREND_SMOOTHING_TIME
         self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
-        self.has_moved = self.has_moved or tracker.lead.speed > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * speed)
-        in_reach = tracker.lead.gap <= max(TARGET_RANGE_TIME * speed, MIN_TARGET_RANGE)
-        tracked = tracker.exists and tracker.unseen_for <= MAX_DROPOUT_TIME and not self.too_near
+        self.has_moved = self.has_moved or lead.speed > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * ego.speed)
+        in_reach = lead.gap <= max(TARGET_RANGE_TIME * ego.speed, MIN_TARGET_RANGE)
+        bridged = now.target_valid or track.unseen_for <= MAX_BRIDGED_TIME
+        tracked = track.exists and bridged and not self.too_near
         self.ranged = tracked and in_reach and (self.has_moved or p.follow_stationary)
         if self.ranged:
-            self.last_ranged_gap = tracker.lead.gap
+            self.last_ranged_gap = lead.gap
         self.departure.update(now, tracker.restarted)
         if not held:
-            self.departure.range_at_rest = tracker.lead.gap if tracker.exists else p.standstill_gap
+            self.departure.range_at_rest = lead.gap if track.exists else p.standstill_gap

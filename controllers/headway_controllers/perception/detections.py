@@ -1,0 +1,117 @@
+"""From the sensor's list to one detection for each object: bad reports are dropped, and duplicates merged."""
+
+from dataclasses import dataclass
+
+from headway_controllers.perception.ports import OBJECT_SLOTS, Object
+from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, FreezeMonitor, Report, classes_differ, repeats
+from headway_fmu import TICK, array, maths, part
+
+MAX_BAD_LIST_TIME = 0.4
+"""s by which lists with a bad object may outweigh good ones before the sensor has failed: four slow cycles."""
+DUPLICATE_RANGE = 1.5
+"""m. A radar's tracks on one car lie within 1.3 m of each other in 99 % of recorded cycles."""
+DUPLICATE_PERSON_RANGE = 0.4
+"""m. The same for pedestrians and bicycles, two of which can be close together."""
+DUPLICATE_RANGE_RATE = 1.0
+"""m/s. Tracks on one object agree this well, and what differs by more will soon be apart."""
+DUPLICATE_WIDTH_SHARE = 0.6
+"""Share of the narrower one's width. Two objects whose centres are nearer than this would overlap."""
+
+
+def duplicates(one: Report, other: Report) -> bool:
+    depth = DUPLICATE_PERSON_RANGE if one.is_person or other.is_person else DUPLICATE_RANGE
+    return (
+        abs(one.range - other.range) < depth
+        and abs(one.range_rate - other.range_rate) < DUPLICATE_RANGE_RATE
+        and abs(one.lateral_offset - other.lateral_offset) < DUPLICATE_WIDTH_SHARE * min(one.width, other.width)
+        and not classes_differ(one, other)
+    )
+
+
+@dataclass
+class Slot:
+    """What one place of the list holds."""
+
+    usable: bool = False
+    report: Report = Report()
+    monitor: FreezeMonitor = part(FreezeMonitor)
+
+
+@dataclass
+class Detection:
+    report: Report = Report()
+    """The mean of its reports."""
+    reports: int = 0
+    """0 for no detection."""
+    assigned: bool = False
+
+    def add(self, report: Report) -> None:
+        self.reports += 1
+        share = 1.0 / self.reports
+        mean = self.report if self.reports > 1 else report
+        self.report = Report(
+            mean.range + share * (report.range - mean.range),
+            mean.range_rate + share * (report.range_rate - mean.range_rate),
+            mean.lateral_offset + share * (report.lateral_offset - mean.lateral_offset),
+            mean.lateral_rate + share * (report.lateral_rate - mean.lateral_rate),
+            max(mean.width, report.width),
+            max(mean.kind, report.kind),
+            min(mean.id, report.id),
+        )
+
+
+@dataclass
+class Scan:
+    slots: list[Slot] = array(Slot, OBJECT_SLOTS)
+    detections: list[Detection] = array(Detection, OBJECT_SLOTS)
+    """Those in use come first."""
+    is_new: bool = False
+    """The list has changed in this tick, or has stood for longer than a cycle."""
+    held_for: float = 0.0
+    bad_for: float = 0.0
+    failed: bool = False
+
+    def read(self, objects: list[Object], lowest_obstacle: float) -> None:
+        self.held_for += TICK
+        self.is_new = self.held_for > MAX_SENSOR_CYCLE_TIME
+        bad = False
+        for number, found in enumerate(objects):
+            slot = self.slots[number]
+            absurd = (found.valid or found.present) and not found.plausible
+            slot.monitor.update(found.valid and not absurd, found.range, found.range_rate)
+            dropped = absurd or slot.monitor.frozen
+            bad = bad or dropped
+            self.store(slot, found, found.valid and not dropped and found.height >= lowest_obstacle)
+        self.bad_for = maths.clamp(self.bad_for + (TICK if bad else -TICK), 0.0, MAX_BAD_LIST_TIME)
+        self.failed = self.bad_for >= MAX_BAD_LIST_TIME or (self.failed and self.bad_for > 0.0)
+        if self.is_new:
+            self.held_for = 0.0
+            self.merge()
+
+    def store(self, slot: Slot, found: Object, usable: bool) -> None:
+        changed = usable != slot.usable
+        slot.usable = usable
+        if usable:
+            report = Report(
+                found.range,
+                found.range_rate,
+                found.lateral_offset,
+                found.lateral_rate,
+                found.width,
+                found.kind,
+                found.id,
+            )
+            changed = changed or not repeats(report, slot.report)
+            slot.report = report
+        self.is_new = self.is_new or changed
+
+    def merge(self) -> None:
+        for detection in self.detections:
+            detection.reports = 0
+            detection.assigned = False
+        for slot in self.slots:
+            if slot.usable:
+                for detection in self.detections:
+                    if detection.reports == 0 or duplicates(detection.report, slot.report):
+                        detection.add(slot.report)
+                        break

@@ -1,0 +1,82 @@
+"""The Selector's ports and parameters."""
+
+import math
+from dataclasses import dataclass
+
+from headway_controllers.signals import (
+    CLASS_CODES,
+    AebTarget,
+    Installation,
+    LsfTarget,
+    lateral_plausible,
+    range_plausible,
+)
+from headway_fmu import group, port, slots
+
+OBJECT_SLOTS = 8
+"""Objects that the input list holds, unless it is built with another number. A sensor with more passes its nearest."""
+
+
+@dataclass
+class Calibration:
+    lane_entry: float = port(0.2, "m", "An object this near to our side is in our lane", minimum=-1.0, maximum=2.0)
+    lane_exit: float = port(
+        0.6, "m", "It has left when this far off; the difference stops flicker", minimum=-1.0, maximum=3.0
+    )
+    lowest_obstacle: float = port(0.15, "m", "Anything lower is driven over", minimum=0.0, maximum=1.0)
+    clutter_rejection_time: float = port(
+        1.9,
+        "s",
+        "An object of unknown class that has not driven our way must be squarely in our path for this long, at 60 km/h",
+        minimum=0.0,
+        maximum=5.0,
+    )
+
+
+@dataclass
+class Policy:
+    brake_for_unclassified_standing: bool = port(
+        True, about="If false, an object of unknown class that has never moved is warned of, but causes no braking"
+    )
+
+
+@dataclass
+class Parameters(Policy, Calibration, Installation):
+    pass
+
+
+@dataclass
+class Object:
+    valid: bool = port(False, about="Range and range rate are good")
+    range: float = port(0.0, "m", "Own front bumper to its nearest point, along x")
+    range_rate: float = port(0.0, "m/s", "Negative when closing")
+    lateral_offset: float = port(0.0, "m", "Of its centre, positive to the left")
+    lateral_rate: float = port(0.0, "m/s", "Rate of change of the lateral offset")
+    width: float = port(1.8, "m", "Its extent across our path")
+    height: float = port(1.5, "m", "Of its top above the road")
+    kind: int = port(0, about=CLASS_CODES)
+    id: int = port(0, about="0: not supplied. It is only a hint: objects are matched by place and speed")
+    present: bool = port(False, about="Seen, but too near to range")
+
+    @property
+    def plausible(self) -> bool:
+        across = lateral_plausible(self.lateral_offset, self.lateral_rate, self.width)
+        return range_plausible(self.range, self.range_rate) and across and math.isfinite(self.height)
+
+
+@dataclass
+class ObjectList:
+    objects: list[Object] = slots(Object, OBJECT_SLOTS, "object")
+
+
+@dataclass
+class Inputs(ObjectList):
+    ego_speed: float = port(0.0, "m/s", "Own speed")
+    yaw_rate: float = port(0.0, "rad/s", "Positive to the left")
+
+
+@dataclass
+class Outputs:
+    lsf: LsfTarget = group(LsfTarget, "lsf")
+    aeb: AebTarget = group(AebTarget, "aeb")
+    object_list_fault: bool = port(False, about="Our own motion is impossible, or the list stays impossible or frozen")

@@ -1,0 +1,206 @@
+"""All that is known of one object: where it is, how it moves, and whether it exists."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.lateral import LateralFilter, LateralState
+from headway_controllers.perception.longitudinal import Lead, LongitudinalFilter
+from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, Report, classes_differ, repeats
+from headway_fmu import TICK, maths, part
+
+RANGE_GATE = 2.0
+"""m. No road user moves so far from its track between two measurements, so such a report is of another one."""
+RANGE_RATE_GATE = 2.5
+"""m/s. No road user changes its speed so much between two measurements, so such a report is of another one."""
+OFFSET_GATE = 1.5
+"""m. The same across our path, near by: under half a lane, so that neighbours are not confused."""
+BEARING_GATE = 0.015
+"""rad by which that gate widens with range, as a radar measures an angle and not an offset."""
+GATE_GROWTH_RATE = 2.0
+"""1/s. The gates widen at this rate while the object is unseen, as the prediction grows less certain."""
+MAX_GATE_GROWTH_TIME = 1.0
+"""s after which they widen no further."""
+SAME_ID_GATE_RATIO = 2.0
+"""The gates on place are so much wider for a report with the last one's id. Recorded ranges step by up to 3.5 m."""
+OTHER_ID_COST = 0.2
+"""What an id other than the last one's adds to a report's cost, where a whole gate adds 1: it only breaks ties."""
+MAX_RESTING_RANGE_RATE = 1.0
+"""m/s. Up to this, a sensor may well measure the same values twice. At a higher rate it is repeating an old report."""
+
+INITIAL_LOG_ODDS = 0.4
+"""That a new track is of a real object: a probability of 0.6, as many of a radar's tracks last for a moment only."""
+EVIDENCE_RATE = 12.0
+"""1/s at which the log odds rise while it is reported and fall while it is not. It goes by time and not by cycles,
+since a radar's false reports and its misses both come in runs."""
+CONFIRMED_LOG_ODDS = 2.4
+"""A probability of 0.92, which takes 0.17 s of reports: longer than a ghost of three cycles."""
+MAX_LOG_ODDS = 9.2
+"""A probability of 0.9999. From here a track stays confirmed through a dropout of 0.56 s."""
+DELETION_LOG_ODDS = -1.0
+"""A probability of 0.27, at which a track ends: after 0.85 s of coasting at most."""
+BLIND_ZONE_RANGE = 4.0
+"""m. An object in our way that is lost nearer than this has not gone: the poorest sensor ranges nothing nearer."""
+
+MIN_MOVING_SPEED = 1.0
+"""m/s over the ground from which an object moves. Standing ones show up to 0.8 m/s in recordings."""
+MIN_MOVING_SHARE = 0.2
+"""Share of our own speed, if that is more. It allows for the speedometer, and for objects seen at an angle."""
+MIN_MOVING_TIME = 0.3
+"""s for which it must move so: three cycles of a slow sensor, as a new track's rate is often wrong."""
+MIN_CROSSING_SPEED = 0.5
+"""m/s across our path from which an object may be crossing it: a slow walk."""
+MIN_CROSSING_DISTANCE = 1.0
+"""m that it must cover at such a speed, which is more than the reported centre of a standing object wanders."""
+
+
+class Motion(IntEnum):
+    """How an object moves over the ground, and has moved."""
+
+    NEVER_MOVED = 0
+    MOVING = 1
+    STOPPED = 2
+    ONCOMING = 3
+    CROSSING = 4
+
+
+@dataclass
+class Track:
+    exists: bool = False
+    id: int = 0
+    report: Report = Report()
+    """The last one."""
+    reported: bool = False
+    """The sensor has it now. Otherwise the track is coasting."""
+    fresh: bool = False
+    """A new measurement came in this tick."""
+    seen_for: float = 0.0
+    """The time for which it has been reported, in all."""
+    unseen_for: float = 0.0
+    was_missed: bool = False
+    """The sensor has lost it before, and found it again."""
+    log_odds: float = 0.0
+    longitudinal: LongitudinalFilter = part(LongitudinalFilter)
+    lateral: LateralFilter = part(LateralFilter)
+    lead: Lead = Lead()
+    across: LateralState = LateralState()
+    """These two hold now, and the filters `sensor_delay` ago."""
+    motion: Motion = Motion.NEVER_MOVED
+    moving_for: float = 0.0
+    crossed_distance: float = 0.0
+
+    @property
+    def existence_probability(self) -> float:
+        return 1.0 / (1.0 + maths.exp(-self.log_odds))
+
+    @property
+    def confirmed(self) -> bool:
+        return self.log_odds > CONFIRMED_LOG_ODDS
+
+    @property
+    def has_driven(self) -> bool:
+        """In our direction, now or earlier."""
+        return self.motion in (Motion.MOVING, Motion.STOPPED)
+
+    @property
+    def in_blind_zone(self) -> bool:
+        return self.lead.gap < BLIND_ZONE_RANGE and self.across.clearance(0.0) < 0.0
+
+    def start(self, report: Report, ego: EgoState, number: int, accel: float) -> None:
+        self.exists = True
+        self.id = number
+        self.report = report
+        self.reported = True
+        self.fresh = True
+        self.seen_for = 0.0
+        self.unseen_for = 0.0
+        self.was_missed = False
+        self.log_odds = INITIAL_LOG_ODDS
+        self.longitudinal.start(Lead(report.range, report.range_rate + ego.delayed_speed, accel))
+        self.lateral.locate(ego, report.range, report.is_person)
+        self.lateral.start(ego, report)
+        self.motion = Motion.NEVER_MOVED
+        self.moving_for = 0.0
+        self.crossed_distance = 0.0
+
+    def inherit(self, seen_for: float, has_driven: bool) -> None:
+        """Take over what another tracker knows of the same object."""
+        self.seen_for = seen_for
+        self.log_odds = min(INITIAL_LOG_ODDS + EVIDENCE_RATE * seen_for, MAX_LOG_ODDS)
+        if has_driven:
+            self.motion = Motion.MOVING
+
+    def predict(self, ego: EgoState) -> None:
+        self.fresh = False
+        self.longitudinal.predict(ego, not self.reported)
+        self.lateral.locate(ego, self.longitudinal.state.gap, self.report.is_person)
+        self.lateral.predict(ego)
+
+    def expected_report(self, ego: EgoState) -> Report:
+        """What a sensor without noise would say now."""
+        state = self.longitudinal.state
+        lateral_rate = self.lateral.speed + self.lateral.sweep_rate(ego)
+        last = self.report
+        return Report(
+            state.gap,
+            state.speed - ego.delayed_speed,
+            self.lateral.offset,
+            lateral_rate,
+            last.width,
+            last.kind,
+            last.id,
+        )
+
+    def cost(self, report: Report, ego: EgoState) -> float:
+        """How badly a report fits: the sum of its squared errors, each in gates. It is infinite outside any gate."""
+        if repeats(report, self.report):
+            return 0.0
+        same_id = report.id != 0 and report.id == self.report.id
+        widening = 1.0 + GATE_GROWTH_RATE * min(self.unseen_for, MAX_GATE_GROWTH_TIME)
+        state = self.longitudinal.state
+        along = abs(report.range - state.gap) / (RANGE_GATE * widening)
+        speed = abs(report.range_rate + ego.delayed_speed - state.speed) / (RANGE_RATE_GATE * widening)
+        across = abs(report.lateral_offset - self.lateral.offset) / (OFFSET_GATE + BEARING_GATE * abs(report.range))
+        outside = speed > 1.0 or max(along, across) > (SAME_ID_GATE_RATIO if same_id else 1.0)
+        if outside or (classes_differ(report, self.report) and not same_id):
+            return math.inf
+        return along * along + speed * speed + across * across + (0.0 if same_id else OTHER_ID_COST)
+
+    def measure(self, report: Report, ego: EgoState, jerk_noise: float) -> None:
+        overdue = self.longitudinal.elapsed > MAX_SENSOR_CYCLE_TIME and abs(report.range_rate) <= MAX_RESTING_RANGE_RATE
+        self.reported = True
+        self.fresh = overdue or not repeats(report, self.report)
+        if self.fresh:
+            self.longitudinal.measure(report.range, report.range_rate + ego.delayed_speed, jerk_noise)
+            self.lateral.measure(ego, report)
+        self.report = report
+
+    def conclude(self, ego: EgoState, keep: bool) -> None:
+        """End the tick. `keep` lets the track coast on, whatever its existence probability has fallen to."""
+        self.lead = self.longitudinal.now(ego)
+        self.across = self.lateral.relative_to_path(ego, self.lead.speed, self.report.width)
+        if self.reported:
+            self.seen_for += TICK
+            self.was_missed = self.was_missed or self.unseen_for > 0.0
+            self.unseen_for = 0.0
+            self.log_odds = min(self.log_odds + EVIDENCE_RATE * TICK, MAX_LOG_ODDS)
+            self.classify_motion(ego)
+        else:
+            self.unseen_for += TICK
+            self.log_odds = max(self.log_odds - EVIDENCE_RATE * TICK, DELETION_LOG_ODDS)
+            self.exists = keep or self.log_odds > DELETION_LOG_ODDS
+
+    def classify_motion(self, ego: EgoState) -> None:
+        # Our own turning adds to the range rate of what is off to the side.
+        speed = self.longitudinal.state.speed - ego.delayed_yaw_rate * self.lateral.offset
+        moves = abs(speed) > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * ego.speed)
+        self.moving_for = self.moving_for + TICK if moves else 0.0
+        crosses = abs(self.lateral.speed) > MIN_CROSSING_SPEED + abs(self.lateral.sweep_rate(ego))
+        self.crossed_distance = self.crossed_distance + self.lateral.speed * TICK if crosses else 0.0
+        if self.moving_for > MIN_MOVING_TIME:
+            self.motion = Motion.MOVING if speed > 0.0 else Motion.ONCOMING
+        elif self.motion == Motion.MOVING and abs(speed) < MIN_MOVING_SPEED:
+            self.motion = Motion.STOPPED
+        elif self.motion == Motion.NEVER_MOVED and abs(self.crossed_distance) > MIN_CROSSING_DISTANCE:
+            self.motion = Motion.CROSSING
