@@ -77,7 +77,8 @@ def main(seeds: range) -> None:
     for name, scenarios in sets.items():
         gaps, in_hand = outcome(bench, scenarios)
         print(
-            f"{name}: {gaps.count(0.0)} contacts in {len(gaps)} runs; gaps from {min(gaps):.2f} to {np.max(gaps):.2f} m; "
+            f"{name}: {gaps.count(0.0)} contacts in {len(gaps)} runs; "
+            f"gaps from {min(gaps):.2f} to {np.max(gaps):.2f} m; "
             f"braking at least {in_hand:.2f} s after the earliest allowed"
         )
 

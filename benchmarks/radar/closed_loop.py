@@ -98,9 +98,8 @@ def main(data: Path) -> None:
     print(f"A missed cycle: {contacts(list(missed_cycles(bench)))}")
     for speed in (40.0, 60.0):
         found = contacts(list(approaches(bench, read_errors(folder / "approach.csv"), speed)))
-        print(
-            f"Recorded errors at {speed:g} km/h: {found}; R152 allows {max_impact_speed('02', 'car', 'm1-running', speed)}"
-        )
+        allowed = max_impact_speed("02", "car", "m1-running", speed)
+        print(f"Recorded errors at {speed:g} km/h: {found}; R152 allows {allowed} km/h")
     print(f"A clean run: {behind_lead(bench)}")
     for sequence in read_errors(folder / "follow.csv"):
         if not sequence.name.startswith("vtti"):

@@ -27,7 +27,7 @@ ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
 
 class {name}({bundle}.headway_fmu.slave.Slave, pythonfmu.Fmi2Slave):
-    model = {bundle}.{module}.{name}
+    model = {bundle}.{module}.{expression}
     GUID = "{guid}"
 '''
 
@@ -71,7 +71,10 @@ def archive_entries(model: type[Model], modules: dict[str, str], guid: str) -> d
         for path, text in modules.items()
     }
     texts[f"{bundle}/__init__.py"] = ""
-    texts[f"{bundle}_entry.py"] = ENTRY.format(bundle=bundle, module=model.__module__, name=name, guid=guid)
+    expression = vars(model).get("made_by", name)
+    texts[f"{bundle}_entry.py"] = ENTRY.format(
+        bundle=bundle, module=model.__module__, expression=expression, name=name, guid=guid
+    )
     texts["slavemodule.txt"] = f"{bundle}_entry"
     entries = {f"resources/{path}": text.encode() for path, text in texts.items()}
     pythonfmu = package_folder("pythonfmu")

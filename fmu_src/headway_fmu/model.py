@@ -16,7 +16,8 @@ SNAP = 1e-4
 class Model:
     """Base of all models: a dataclass whose first fields are `parameters`, `inputs` and `outputs`.
 
-    The class name is the FMU's name, and the first line of the docstring its description.
+    The class name is the FMU's name, and the first line of the docstring its description. A class that a function
+    makes states that call in the class attribute `made_by`, so that the Python back end can make it again.
     """
 
     parameters: Any

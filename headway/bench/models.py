@@ -5,7 +5,9 @@ from headway_controllers.arbiter import Arbiter
 from headway_controllers.assist import Assist
 from headway_controllers.lsf.controller import LSF
 from headway_controllers.perception.selector import Selector
+from headway_controllers.slots import assist_with_slots, selector_with_slots
 from headway_fmu import Model
+from headway_fmu.errors import HeadwayError
 from headway_plant.driver import Driver
 from headway_plant.odometer import Odometer
 from headway_plant.sensor import Sensor
@@ -17,3 +19,11 @@ MODELS: dict[str, type[Model]] = {
     for model in (LSF, AEB, Assist, Selector, Arbiter, Vehicle, Sensor, Traffic, Driver, Odometer)
 }
 """By role: the name that an FMU has in the loop."""
+
+
+def with_slots(count: int) -> dict[str, type[Model]]:
+    """`MODELS`, with an object list of `count` slots in Selector and Assist."""
+    try:
+        return MODELS | {"selector": selector_with_slots(count), "assist": assist_with_slots(count)}
+    except ValueError as error:
+        raise HeadwayError(str(error)) from None

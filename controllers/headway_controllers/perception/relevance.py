@@ -12,7 +12,7 @@ from headway_fmu import TICK, maths
 LANE_PREVIEW_TIME = 0.3
 """s ahead at which a car is judged to be in or out of our lane, so that a cut-in is followed a little early."""
 LANE_ENTRY_SIGMAS = 2.0
-"""Standard deviations by which an object must be inside the lane to enter it, so that noise alone does not put it in."""
+"""Standard deviations by which an object must be inside the lane to enter it, so that noise does not put it in."""
 PASSED_LANE_NARROWING = 0.3
 """m by which the lane is narrower for a standing object that the lead has passed: the lead has shown there is room."""
 OFF_ROAD_CLEARANCE = 0.8
