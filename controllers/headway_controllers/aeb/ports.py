@@ -32,7 +32,7 @@ class Calibration:
         0.58, "s", "Dead time, half the build-up of the slowest brakes, and a reserve", minimum=0.0, maximum=2.0
     )
     trigger_decel: float = port(
-        7.8, "m/s2", "Braking begins when this would be needed after brake_delay", minimum=2.0, maximum=12.0
+        7.4, "m/s2", "Braking begins when this would be needed after brake_delay", minimum=2.0, maximum=12.0
     )
     trigger_margin: float = port(0.4, "m", "The gap that the trigger keeps", minimum=0.0, maximum=5.0)
     stop_margin: float = port(0.9, "m", "The gap that braking aims to end at", minimum=0.0, maximum=5.0)

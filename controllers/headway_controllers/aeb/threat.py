@@ -27,6 +27,8 @@ RESUMPTION_DECEL_SHARE = 0.4
 """Share of our deceleration that is left over that time, by the brakes' dead time and lag."""
 LEAD_DECEL_NOISE = 0.8
 """m/s2. Estimated braking of the target below this is noise; from twice this it counts in full."""
+MAX_DOUBTFUL_DECEL = 1.6
+"""m/s2. Noise reaches this about once in a million approaches."""
 MAX_PREDICTION_TIME = 4.0
 """s beyond which motion across our path is not extrapolated, as road users change their minds."""
 FOLLOWING_PREDICTION_TIME = 1.0
@@ -127,9 +129,11 @@ class ThreatAssessment:
         if track.unseen_for <= MAX_BRIDGED_TIME:
             self.let_go = False
         elif intervening and not (self.blind or track.was_missed):
-            # What the sensor has never missed before has probably gone. Braking ends if it could be resumed in time.
+            # What the sensor has never missed before has probably gone. Braking ends if, should the target return,
+            # the deceleration that the car is giving now would still be enough.
             accel = RESUMPTION_DECEL_SHARE * self.ego.accel
-            self.let_go = self.let_go or self.can_wait(track.lead, accel, RESUMPTION_TIME, p.trigger_margin, p)
+            resumed = needed_decel(track.lead, self.ego.speed, accel, RESUMPTION_TIME, p.trigger_margin)
+            self.let_go = self.let_go or resumed <= max(-self.ego.accel, 0.0)
         driver_brakes = now.brake_pedal > MIN_PEDAL_TRAVEL or not (now.automated_driving or intervening)
         slowing = driver_brakes and self.ego.accel < -ATTENTIVE_DECEL
         attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
@@ -162,7 +166,7 @@ class ThreatAssessment:
         return Threat(
             warn=may_warn and self.calls_for_warning(lead, accel, p, warned),
             brake=may_brake and self.calls_for_braking(lead, accel, p),
-            doubtful=-estimate.accel < ORDINARY_LEAD_DECEL and not self.calls_for_braking(steady, accel, p),
+            doubtful=-estimate.accel < MAX_DOUBTFUL_DECEL and not self.calls_for_braking(steady, accel, p),
             persists=may_get_in_way and (closing > 0.0 or need > RELEASE_DECEL * self.grip or lead.speed < p.min_speed),
             takes_over=may_brake and self.calls_for_braking(lead, 0.0, p),
             blocks=across.clearance(0.0) < 0.0 and lead.gap < BLIND_ZONE_RANGE and lead.speed < MAX_BLOCKING_SPEED,

@@ -32,14 +32,16 @@ MAX_RESTING_RANGE_RATE = 1.0
 INITIAL_LOG_ODDS = 0.4
 """That a new track is of a real object: a probability of 0.6, as many of a radar's tracks last for a moment only."""
 EVIDENCE_RATE = 12.0
-"""1/s at which the log odds rise while it is reported and fall while it is not. It goes by time and not by cycles,
-since a radar's false reports and its misses both come in runs."""
+"""1/s at which the log odds rise while it is reported, and begin to fall when it is not. It goes by time and not by
+cycles, since a radar's false reports and its misses both come in runs."""
+TYPICAL_DROPOUT_TIME = 0.5
+"""s, the median in recordings. The log odds then fall half as fast, as a dropout that has lasted is likely to go on."""
 CONFIRMED_LOG_ODDS = 2.4
 """A probability of 0.92, which takes 0.17 s of reports: longer than a ghost of three cycles."""
 MAX_LOG_ODDS = 9.2
-"""A probability of 0.9999. From here a track stays confirmed through a dropout of 0.56 s."""
+"""A probability of 0.9999. From here a track stays confirmed through a dropout of 1 s."""
 DELETION_LOG_ODDS = -1.0
-"""A probability of 0.27, at which a track ends: after 0.85 s of coasting at most."""
+"""A probability of 0.27, at which a track ends: after 2.2 s of coasting at most."""
 BLIND_ZONE_RANGE = 4.0
 """m. An object in our way that is lost nearer than this has not gone: the poorest sensor ranges nothing nearer."""
 
@@ -81,6 +83,8 @@ class Track:
     was_missed: bool = False
     """The sensor has lost it before, and found it again."""
     log_odds: float = 0.0
+    log_odds_when_seen: float = 0.0
+    """An object that is found again was there all along, so its track gets these back."""
     longitudinal: LongitudinalFilter = part(LongitudinalFilter)
     lateral: LateralFilter = part(LateralFilter)
     lead: Lead = Lead()
@@ -117,6 +121,7 @@ class Track:
         self.unseen_for = 0.0
         self.was_missed = False
         self.log_odds = INITIAL_LOG_ODDS
+        self.log_odds_when_seen = self.log_odds
         self.longitudinal.start(Lead(report.range, report.range_rate + ego.delayed_speed, accel))
         self.lateral.locate(ego, report.range, report.is_person)
         self.lateral.start(ego, report)
@@ -128,6 +133,7 @@ class Track:
         """Take over what another tracker knows of the same object."""
         self.seen_for = seen_for
         self.log_odds = min(INITIAL_LOG_ODDS + EVIDENCE_RATE * seen_for, MAX_LOG_ODDS)
+        self.log_odds_when_seen = self.log_odds
         if has_driven:
             self.motion = Motion.MOVING
 
@@ -184,11 +190,13 @@ class Track:
             self.seen_for += TICK
             self.was_missed = self.was_missed or self.unseen_for > 0.0
             self.unseen_for = 0.0
-            self.log_odds = min(self.log_odds + EVIDENCE_RATE * TICK, MAX_LOG_ODDS)
+            self.log_odds = min(self.log_odds_when_seen + EVIDENCE_RATE * TICK, MAX_LOG_ODDS)
+            self.log_odds_when_seen = self.log_odds
             self.classify_motion(ego)
         else:
             self.unseen_for += TICK
-            self.log_odds = max(self.log_odds - EVIDENCE_RATE * TICK, DELETION_LOG_ODDS)
+            rate = EVIDENCE_RATE / (1.0 + self.unseen_for / TYPICAL_DROPOUT_TIME)
+            self.log_odds = max(self.log_odds - rate * TICK, DELETION_LOG_ODDS)
             self.exists = keep or self.log_odds > DELETION_LOG_ODDS
 
     def classify_motion(self, ego: EgoState) -> None:
