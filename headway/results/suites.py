@@ -28,7 +28,8 @@ class SuiteSummary:
 
     @property
     def verdict(self) -> Verdict:
-        if self.verdicts["fail"]:
+        """Where there is no standard, binding goals take its place."""
+        if self.verdicts["fail"] or (self.missed_goals and self.goals_bind and not self.has_standard):
             return "fail"
         if self.not_run or self.verdicts["incomplete"] or self.verdicts["invalid"]:
             return "incomplete"

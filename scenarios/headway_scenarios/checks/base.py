@@ -143,8 +143,8 @@ class Criterion(Expectation):
         """Whether a failure stands even if the run broke off, as more of the run could not have undone it."""
         return True
 
-    def unwanted_braking(self, trace: Trace) -> int | None:
-        """When the system braked for nothing. The run then departs from the procedure by the system's own fault."""
+    def own_fault(self, trace: Trace) -> int | None:
+        """The sample at which the system itself left the procedure, as by braking for nothing or by giving up."""
         return None
 
     @classmethod

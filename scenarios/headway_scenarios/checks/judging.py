@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 from typing import Literal, cast
 
 import numpy as np
@@ -30,7 +31,8 @@ JUDGED_SIGNALS = (
 
 
 Goals = Literal["advice", "binding", "required"]
-"""What a missed goal of Headway's does: nothing, fail the case but leave its verdict, or fail the verdict too."""
+"""What a missed goal of Headway's does. Advice does nothing. A binding goal fails the case, and leaves its verdict.
+With `required`, for a case that no standard governs, a contact also fails the verdict."""
 
 
 def criteria_of(scenario: Scenario) -> list[Criterion]:
@@ -59,9 +61,9 @@ def judge_trace(
 ) -> CaseResult:
     """`brief` leaves out all metrics but the least gap and the impact speed."""
     criteria, trace = criteria_of(scenario), judged_part(scenario, trace)
-    checks = _checks(scenario, criteria, trace)
     if goals == "required":
-        checks = [replace(check, goal=False) if check.goal else check for check in checks]
+        criteria = [e.model_copy(update={"goal": False}) if e.goal and e.covers_contact else e for e in criteria]
+    checks = _checks(scenario, criteria, trace)
     figures = _gap_metrics(trace) if scenario.actors else {}
     if not brief:
         figures |= _metrics(scenario, trace)
@@ -74,7 +76,7 @@ def judge_trace(
     )  # fmt: skip
     if not result.missed_goals:
         return result
-    return replace(result, not_applicable=_beyond_the_standard(result, criteria, criteria[: len(scenario.expect)]))
+    return replace(result, not_applicable=_beyond_the_standard(result, criteria, len(scenario.expect)))
 
 
 def _end_index(scenario: Scenario, trace: Trace) -> int | None:
@@ -96,8 +98,9 @@ def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace) -> list
     found = [(criterion, check) for criterion in criteria for check in _assess(criterion, trace)]
     proofs = evidence(scenario, criteria, trace, _end_index(scenario, trace) is not None)
     bad_request = invalid_request(trace)
-    faults = [each.unwanted_braking(trace) for each in criteria] + [bad_request[1] if bad_request else None]
-    if any(index is not None for index in faults):
+    faults = [each.own_fault(trace) for each in criteria] + [bad_request[1] if bad_request else None]
+    failed = bad_request or any(check.passed is False and not (check.validity or check.goal) for _, check in found)
+    if failed and any(index is not None for index in faults):
         # The system's own fault spoiled the run. Only what had already gone wrong makes it invalid.
         before = trace.until(max(min(index for index in faults if index is not None), 2))
         spoiled = [
@@ -121,12 +124,12 @@ def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace) -> list
     return [*checks, *impossible_braking(scenario.road, trace), *(bad_request[:1] if bad_request else ())]
 
 
-def _beyond_the_standard(result: CaseResult, criteria: list[Criterion], listed: list[Criterion]) -> str:
+def _beyond_the_standard(result: CaseResult, criteria: list[Criterion], listed: int) -> str:
     """A case that misses a goal does not pass on the strength of checks that are beside its point."""
-    required = [each for each in criteria if not each.goal and not getattr(each, "validity", False)]
-    if not any(each in listed for each in required):
+    required = [not each.goal and not getattr(each, "validity", False) for each in criteria]
+    if not any(required[:listed]):
         return "the case is Headway's own, and no standard asks for it"
-    if result.has_contact and not any(each.covers_contact for each in required):
+    if result.has_contact and not any(each.covers_contact for each in compress(criteria, required)):
         return "the standard sets no limit on such an impact"
     return ""
 

@@ -1,52 +1,61 @@
-"""Each faulty controller fails the clause that it breaks, and without its fault passes the same case."""
+"""Each seeded fault fails the clause that it breaks, and without the fault the same case passes."""
 
 from dataclasses import replace
 
 import pytest
 
 import headway
+from benchmarks.faulty_controllers import AebFault, FaultyAeb, FaultyLsf
+from benchmarks.seeded_faults import CAR, MUTATIONS
 from headway_fmu.build import build_fmu
-from tests.scenarios.standards import faulty
+from headway_scenarios.checks.judging import unassessed_checks
 from tests.support import BUILD, failed_clauses
 
-STOP = "iso22178/7.5/radar-13.8-brakes2.5-gap1.0-middle"
-WALL = "r152/6.4/m1-laden-60"
+
+@pytest.fixture(scope="module")
+def with_fault(setup):
+    fmus = {"lsf": build_fmu(FaultyLsf, BUILD / "faulty"), "aeb": build_fmu(FaultyAeb, BUILD / "faulty")}
+    with headway.Runner(replace(setup, **fmus)) as runner:
+        yield lambda case, role, fault: runner.run(headway.case(case).but(parameters={role: {"fault": int(fault)}}))
 
 
-def run(setup, case, **changes):
-    with headway.Runner(replace(setup, **changes)) as runner:
-        return runner.run(headway.case(case))
+@pytest.mark.parametrize("mutation", MUTATIONS, ids=lambda each: f"{each.clause}: {each.text}")
+def test_the_clauses_own_check_catches_its_fault(with_fault, mutation):
+    assert with_fault(mutation.case, mutation.role, 0).verdict == "pass"
+    result = with_fault(mutation.case, mutation.role, mutation.fault)
+    assert result.verdict == "fail", result.explain()
+    assert mutation.clause in {check.clause for check in result.failures if not check.validity}
+
+
+def test_every_clause_that_is_checked_has_a_fault():
+    checks = [check for case in headway.cases("iso22178", "r152") for check in unassessed_checks(case, "")]
+    assert {check.clause for check in checks if not (check.validity or check.goal)} <= {m.clause for m in MUTATIONS}
+
+
+@pytest.mark.parametrize("fault", [AebFault.ALWAYS_BRAKES, AebFault.REQUESTS_NAN])
+def test_braking_for_nothing_and_nan_fail_every_false_reaction_test(with_fault, fault):
+    cases = headway.cases("r152/false/[1-4]*right-hand-traffic", "r152/false/gb*")
+    assert {with_fault(case.id, "aeb", fault).verdict for case in cases} == {"fail"}
+
+
+def test_an_aeb_that_brakes_late_gets_no_approval(setup):
+    late = replace(setup, settings={"aeb.brake_delay": 0.0, "aeb.trigger_decel": 12.0})
+    assert [approval.verdict for approval in headway.verify("r152/6.6/m1-running-42*", setup=late).approvals] == [
+        "fail"
+    ]
 
 
 @pytest.mark.parametrize(
-    ("role", "fault", "case", "clause", "check"),
+    ("case", "settings", "clause"),
     [
-        ("lsf", faulty.LATE_LIGHT, STOP, "ISO 22178 6.6", "braking without brake light"),
-        ("lsf", faulty.JERK, STOP, "ISO 22178 6.5", "growth of deceleration over 1 s"),
-        ("lsf", faulty.RESTART, "iso22178/6.3.4/no-restart", "ISO 22178 6.3.4", "always lsf_state == 4"),
-        ("lsf", faulty.DRIVE_WHILE_RETARGETING, "iso22178/6.3.3/lost-and-found", "ISO 22178 6.3.3", "never"),
-        ("aeb", faulty.NO_BRAKING, WALL, "R152 5.2.1.4", "impact speed"),
-        ("aeb", faulty.LATE_WARNING, WALL, "R152 5.2.1.1", "warning before braking"),
-        ("aeb", faulty.WEAK_DEMAND, WALL, "R152 5.2.1.2", "braking demand"),
-        ("aeb", faulty.BRAKE_FOR_ALL, "r152/false/gb-parked-cars", "GB 39901", "emergency braking"),
-        ("aeb", faulty.BRAKE_FOR_ALL, "r152/false/3-car-right-hand-traffic", "R152 annex 3", "collision warning"),
+        ("iso22178/7.4/radar-middle-left-13.8-less3-gap1.0", {"lane_entry": 2.0, "lane_exit": 3.0}, "ISO 22178 7.4"),
+        ("r152/false/gb-steel-plate", {"lowest_obstacle": 0.0}, "GB 39901"),
     ],
 )
-def test_a_faulty_controller_fails_its_clause(setup, role, fault, case, clause, check):
-    fmu = {role: build_fmu(faulty.FaultyLsf if role == "lsf" else faulty.FaultyAeb, BUILD / "faulty")}
-    assert run(setup, case, **fmu).passed
-    failures = run(setup, case, **fmu, settings={f"{role}.fault": fault}).failures
-    assert any(failure.clause == clause and failure.name.startswith(check) for failure in failures), failures
+def test_a_faulty_target_selection_is_caught(runner, case, settings, clause):
+    assert clause in failed_clauses(runner.run(headway.case(case).but(parameters={"selector": settings})))
 
 
-def test_following_the_next_lane_fails_target_discrimination(setup):
-    case = "iso22178/7.4/radar-middle-left-13.8-less3-gap1.0"
-    assert run(setup, case).passed
-    wide = {"selector.lane_entry": 2.0, "selector.lane_exit": 3.0}
-    assert "ISO 22178 7.4" in failed_clauses(run(setup, case, settings=wide))
-
-
-def test_early_braking_fails_our_own_figure(setup):
-    assert [check.name for check in run(setup, WALL, settings={"aeb.brake_delay": 1.2}).failures][:1] == [
-        "TTC at braking"
-    ]
+def test_early_braking_misses_a_goal_and_keeps_the_verdict(runner):
+    result = runner.run(headway.case(CAR).but(parameters={"aeb": {"brake_delay": 1.2}}))
+    assert (result.verdict, result.passed, result.failures[0].name) == ("pass", False, "TTC at braking")

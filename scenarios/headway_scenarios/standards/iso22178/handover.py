@@ -113,7 +113,7 @@ def _lost_target(lsf: LsfDeclaration) -> Iterator[Scenario]:
     expect = [
         c.signal("gap", statistic="min", at_most=2.0, validity=True),
         c.never(DRIVING, "gap < 2"),
-        as_goal(c.always("lsf_accel_request < 0", "gap < 2")),
+        *[as_goal(c.always("lsf_accel_request < 0", "gap < 2"))] * (lsf.system_type == 2),
         NoContact(),
     ]
     yield c.case(

@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
-from headway_scenarios.checks.conduct import pedal_travel, road_checks, speed_within
+from headway_scenarios.checks.conduct import RESTING_PEDAL, pedal_travel, road_checks, speed_within
 from headway_scenarios.checks.filters import denoised
 from headway_scenarios.format.conditions import NeverHappenedError, Term
 from headway_scenarios.format.scenario import Road, Scenario
@@ -97,6 +97,17 @@ class ValidLsfTest(Criterion):
 
     def for_campaign(self, speed_varies: bool) -> Self | None:
         return None
+
+    def own_fault(self, trace: Trace) -> int | None:
+        """LSF gave up at speed, and the driver had not told it to."""
+        if "lsf_state" not in trace or "ego_speed" not in trace or not (trace["lsf_state"] >= 2).any():
+            return None
+        given_up = first(trace["lsf_state"] < 2, Phases(trace).activation)
+        if given_up is None or trace["ego_speed"][given_up] <= self.handover_speed + MAX_STEADY_CLOSING:
+            return None
+        around = slice(max(given_up - trace.samples(PEDAL_RELEASE_TIME), 0), given_up + trace.samples(0.2))
+        controls = (trace[name][around] for name in ("brake_pedal", "cancel") if name in trace)
+        return None if any(each.max() > RESTING_PEDAL for each in controls) else given_up
 
     def assess(self, trace: Trace) -> list[Check]:
         run = Phases(trace)

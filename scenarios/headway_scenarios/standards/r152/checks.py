@@ -91,7 +91,7 @@ class EmergencyBraking(Criterion):
     def failure_is_final(self) -> bool:
         return False
 
-    def unwanted_braking(self, trace: Trace) -> int | None:
+    def own_fault(self, trace: Trace) -> int | None:
         try:
             onset = braking_onset(trace)
             return onset if trace["ttc"][max(onset - 1, 0)] > FUNCTIONAL_TTC else None
@@ -112,7 +112,7 @@ class EmergencyBraking(Criterion):
             judged(f"{section}.2", "braking demand", lambda: self._demand(trace)),
             judged("R152 5.5.1", "warning modes", lambda: self._modes(trace)),
         ]
-        if self.unwanted_braking(trace) is not None:
+        if self.own_fault(trace) is not None:
             checks.append(judged("R152 5.1.6", "braking with no collision imminent, at a TTC of", ttc))
         if self.target == "car" and self.avoidable:
             checks.append(replace(judged(HEADWAY_CLAUSE, name, lambda: lead(WARNING_LEAD), safety=True), goal=True))
@@ -154,7 +154,7 @@ class Silent(Criterion):
     def is_headways(self) -> bool:
         return self.clause == HEADWAY_CLAUSE
 
-    def unwanted_braking(self, trace: Trace) -> int | None:
+    def own_fault(self, trace: Trace) -> int | None:
         return first(trace.flag("aeb_accel_request_active")) if "aeb_accel_request_active" in trace else None
 
     def assess(self, trace: Trace) -> list[Check]:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from headway_scenarios.checks.base import Check, Criterion, Measured, judged
+from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
 from headway_scenarios.checks.conduct import pedal_travel, road_checks, speed_within
 from headway_scenarios.checks.evidence import end_of_approach
 from headway_scenarios.checks.filters import denoised
@@ -66,6 +66,8 @@ class ValidTest(Criterion):
 
     @staticmethod
     def _approach(run: "Phases") -> Measured:
+        if run.start == run.braking - 1:
+            raise EmptyWindowError("the car was braked before the TTC had fallen to 4 s")
         seen = (first(run.trace.flag("gap_known")) or 0) if "gap_known" in run.trace else 0
         return Measured((run.start - seen) * run.trace.step, "s", at_least=STRAIGHT_APPROACH_TIME)
 
