@@ -11,6 +11,7 @@ from headway.bench.overrides import Overrides
 from headway.master.child_process import CALL_TIMEOUT
 from headway_fmu.build import Backend
 from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.catalogue import SENSORS, SensorProfile
 from headway_scenarios.format.scenario import Scenario, Setting
 
 
@@ -40,6 +41,8 @@ class Setup:
     """Seconds after which an FMU that does not answer one call counts as hung."""
     goals: bool = False
     """Headway's own goals bind another's controller too. By default they are advice for it."""
+    sensor: SensorProfile | None = None
+    """In the place of each scenario's, such as "radar"."""
 
     def __post_init__(self) -> None:
         if not self.timeout > 0.0:
@@ -48,6 +51,8 @@ class Setup:
             raise HeadwayError(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
         if self.step is not None and not 1e-4 <= self.step <= 0.1:
             raise HeadwayError(f"the step must be from 0.0001 to 0.1 s, not {self.step}")
+        if self.sensor is not None and self.sensor not in SENSORS:
+            raise HeadwayError(f"there is no sensor '{self.sensor}'; they are {', '.join(SENSORS)}")
 
     def rig(self) -> FmuSet:
         """The FMUs of the loop. Those of ours that are missing or out of date are built."""
@@ -57,15 +62,15 @@ class Setup:
         return FmuSet(ours, replacements, mapping, dict(self.settings), self.assist)
 
     def overrides(self) -> Overrides:
-        return Overrides(self.step, self.seed)
+        return Overrides(self.step, self.seed, self.sensor)
 
     def adapt(self, scenario: Scenario) -> Scenario:
-        """The scenario as it is run, with this step and seed."""
+        """The scenario as it is run, with this step, seed and sensor."""
         return self.overrides().apply(scenario)
 
     def flags(self) -> Iterator[str]:
         """The same on the command line."""
-        for name in (*REPLACEABLE, "map", "step", "seed", "fmus", "backend", "timeout"):
+        for name in (*REPLACEABLE, "map", "step", "seed", "sensor", "fmus", "backend", "timeout"):
             if (value := getattr(self, name)) and str(value) != str(getattr(Setup, name)):
                 yield from (f"--{name}", str(value))
         for name, setting in self.settings.items():

@@ -19,7 +19,7 @@ from headway_scenarios.format.trace import DERIVED, Trace
 from headway_scenarios.format.units import nearest, to_si
 
 MAX_COPIED_BYTES = 50 * 10**6
-SLOT = re.compile(r"(actor|object)(\d)_(\w+)")
+SLOT = re.compile(r"(actor|object)(\d+)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
 IN_ASSIST = ("selector", "lsf", "aeb", "arbiter")
 WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
@@ -128,7 +128,7 @@ class Bench:
         }
         slots = object_slots(scenario, sensor_settings)
         named = frozenset(term.signal for term in scenario.terms())
-        key = (slots, named, None if signals is None else tuple(signals))
+        key = (len(scenario.actors), slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:
             self._selections[key] = self._select(*key)
         recorded, unused = self._selections[key]
@@ -145,12 +145,13 @@ class Bench:
         return self.record(replace(self.experiment(scenario), loop=loop, scheme=scheme))
 
     def _select(
-        self, slots: int, named: frozenset[str], signals: tuple[str, ...] | None
+        self, actors: int, slots: int, named: frozenset[str], signals: tuple[str, ...] | None
     ) -> tuple[tuple[str, ...], frozenset[str]]:
         """The signals to record, and those of the object slots that stay empty."""
         sources = self.wiring.system.sources
         slotted = {name: found for name in sources if (found := SLOT.fullmatch(name))}
-        unused = frozenset(name for name, found in slotted.items() if int(found[2]) > slots)
+        in_use = {"actor": actors, "object": slots}
+        unused = frozenset(name for name, found in slotted.items() if int(found[2]) > in_use[found[1]])
         if signals is None:
             poses = {name for name, found in slotted.items() if found[1] == "actor" and found[3] in POSE} - unused
             signals = tuple(name for name in sources if name not in slotted or name in poses)

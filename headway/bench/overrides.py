@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from headway_scenarios.format.catalogue import SENSORS, SensorProfile
 from headway_scenarios.format.scenario import Scenario
 
 
@@ -11,8 +12,15 @@ class Overrides:
     """The communication step, in the place of each scenario's."""
     seed: int = 0
     """Gives every scenario other noise; 0 leaves it as it is."""
+    sensor: SensorProfile | None = None
+    """In the place of each scenario's. One that is written for the poorest sensor keeps its blind zone."""
 
     def apply(self, scenario: Scenario) -> Scenario:
+        if self.sensor not in (None, scenario.sensor):
+            parameters = dict(scenario.parameters)
+            if scenario.sensor == "poorest":
+                parameters["sensor"] = {**SENSORS["poorest"], **parameters.get("sensor", {})}
+            scenario = scenario.model_copy(update={"sensor": self.sensor, "parameters": parameters})
         if self.step is None and not self.seed:
             return scenario
         return scenario.but(step=self.step or scenario.step, seed=scenario.seed ^ self.seed)

@@ -10,7 +10,7 @@ from headway_plant.route import KNOTS
 from headway_plant.script import Control, Cue
 from headway_plant.vehicle import AIR_DENSITY
 from headway_plant.vehicle import Parameters as VehicleParameters
-from headway_plant.world import GRAVITY
+from headway_plant.world import ACTORS, GRAVITY
 from headway_scenarios.format.catalogue import SENSORS, SHAPES, VEHICLES
 from headway_scenarios.format.scenario import Action, Actor, Bend, Motion, Scenario
 from headway_scenarios.format.trace import Series
@@ -75,6 +75,8 @@ def fed_signals(scenario: Scenario) -> dict[str, Series]:
 
 def object_slots(scenario: Scenario, sensor_settings: set[str]) -> int:
     """How many of the sensor's slots can come into use. The others need not be passed on."""
+    if scenario.sensor == "radar" or "radar_faults" in sensor_settings:
+        return ACTORS
     return len(scenario.actors) + bool(sensor_settings & {"ghost_rate", "ghost_time"})
 
 

@@ -186,7 +186,8 @@ def _part(
     variables = tuple(_variable(key, given, shared.method) for key, given in varied.items())
     formulas = {key: str(text) for key, text in (dotted(shared.set, "set") | dotted(own.set, "set")).items()}
     _check_names(name, varied, formulas)
-    fixed = {f"parameters.{setting}": "--set" for setting in settings} | ({"step": "--step"} if overrides.step else {})
+    fixed = {f"parameters.{setting}": "--set" for setting in settings}
+    fixed |= {key: f"--{key}" for key in ("step", "sensor") if getattr(overrides, key)}
     for key in fixed.keys() & {*varied, *formulas}:
         raise HeadwayError(f"{key}: the campaign varies it, and {fixed[key]} would fix it; leave one out")
     runs = own.runs or shared.runs

@@ -15,6 +15,7 @@ Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR")]
 Edition = Annotated[Literal["02", "01-draft"], Option(help="Of UN R152.")]
 Traces = Annotated[Literal["csv", "mf4"] | None, Option(help="Also write each case's signals, into DIR/traces.")]
 Strict = Annotated[bool, Option("--strict", help="Exit with 1 also where a signal was never recorded.")]
+SensorName = Literal["default", "poorest", "ideal", "radar"]
 GOALS_HELP = "Headway's own goals bind other controllers too; by default they are advice."
 Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
 
@@ -32,6 +33,7 @@ def setup_from(
     assist: Annotated[bool, _shared("Use Assist.fmu for the four controllers.", None, "--assist")] = False,
     step: Annotated[float | None, _shared("The communication step, for every case.", "S")] = None,
     seed: Annotated[int, _shared("Gives every case other noise.", "N")] = 0,
+    sensor: Annotated[SensorName | None, _shared("In the place of each case's. radar has a real one's faults.")] = None,
     fmus: Annotated[Path, _shared("Headway's FMUs; what is missing there is built.", "DIR")] = Path("build"),
     backend: Annotated[Literal["native", "python"] | None, _shared("Of Headway's FMUs.")] = None,
     timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
@@ -44,7 +46,7 @@ def setup_from(
     values = {name.strip(): value.strip() for name, _, value in pairs}
     return headway.Setup(
         vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
-        backend=backend, timeout=timeout, goals=goals,
+        backend=backend, timeout=timeout, goals=goals, sensor=sensor,
     )  # fmt: skip
 
 

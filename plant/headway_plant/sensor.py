@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
+from headway_fmu import TICK, Model, array, group, maths, part, port, slots, wire
 from headway_fmu.noise import Noise
+from headway_plant.object_list import Detection, Origins, Scan
+from headway_plant.radar import Radar, RadarFaults
 from headway_plant.visibility import Optics, View
 from headway_plant.world import ACTORS, ActorState, EgoMotion, Frame, Outline, Point, frame, outline_of
 
@@ -35,6 +37,7 @@ class Parameters(Optics):
     misread_time: float = port(NEVER, "s", "When the misreading begins", minimum=0.0)
     misread_duration: float = port(0.3, "s", "Of the misreading", minimum=0.0)
     misread_error: float = port(1.0, "m/s", "Added to the range rate, while the range stays true")
+    radar: RadarFaults = group(RadarFaults, "radar")
 
 
 @dataclass
@@ -43,27 +46,8 @@ class Inputs(EgoMotion):
 
 
 @dataclass
-class Detection:
-    valid: bool = port(False, about="Seen and ranged")
-    present: bool = port(False, about="Seen, but too near to range")
-    id: int = port(0, about="Of the track; a new track gets a new one")
-    kind: int = port(0, about="0 unknown, 1 vehicle, 2 pedestrian, 3 bicycle")
-    range: float = port(0.0, "m", "To its nearest point, along x")
-    range_rate: float = port(0.0, "m/s", "Rate of change of the range")
-    lateral_offset: float = port(0.0, "m", "Of its centre, along y")
-    lateral_rate: float = port(0.0, "m/s", "Rate of change of the lateral offset")
-    width: float = port(0.0, "m", "Its extent along y")
-    height: float = port(0.0, "m", "Of its top above the road")
-
-
-@dataclass
-class Outputs:
+class Outputs(Origins):
     objects: list[Detection] = slots(Detection, ACTORS, "object")
-
-
-@dataclass
-class Scan:
-    objects: list[Detection] = array(Detection, ACTORS)
 
 
 @dataclass
@@ -78,7 +62,8 @@ class Track:
 class Sensor(Model):
     """A forward object sensor with a field of view, occlusion, latency, noise, dropouts and ghosts.
 
-    Actor n is reported as object n. A ghost takes the first place that no actor has.
+    Actor n is reported as object n. A ghost takes the first place that no actor has. With
+    `radar_faults`, the list is in order of range instead, and has clutter and duplicates.
     """
 
     parameters: Parameters = part(Parameters)
@@ -86,6 +71,7 @@ class Sensor(Model):
     outputs: Outputs = part(Outputs)
     view: View = part(View)
     noise: Noise = part(Noise)
+    radar: Radar = part(Radar)
     tracks: list[Track] = array(Track, ACTORS)
     scans: list[Scan] = array(Scan, BUFFERED_SCANS)
     nothing: Detection = part(Detection)
@@ -106,6 +92,8 @@ class Sensor(Model):
             raise ValueError("latency must be under 8 cycles")
         self.noise.seed(p.seed)
         self.view.prepare(p)
+        if p.radar.faults:
+            self.radar.prepare(p.radar, p.seed, self.cycle_ticks * TICK)
 
     def tick(self) -> None:
         if self.ticks % self.cycle_ticks == 0:
@@ -142,7 +130,11 @@ class Sensor(Model):
                 misread = i + 1 == p.misread_actor and 0.0 <= self.time - p.misread_time < p.misread_duration
                 if misread and detection.valid:
                     detection.range_rate += p.misread_error
+        scan.subject_reported = scan.objects[0].valid and now.actors[0].kind != 0
+        scan.ghost_reported = False
         self.add_ghost(scan)
+        if p.radar.faults:
+            self.radar.distort(p.radar, scan, now)
 
     def update_track(self, track: Track, in_view: bool) -> bool:
         """Confirm, drop out and lose a track. Returns whether it is reported in this scan."""
@@ -205,5 +197,7 @@ class Sensor(Model):
                 self.measure(ghost, Outline(Frame(self.ghost_distance, 0.0), 0.0, 0.9), 0.0)
                 ghost.id = self.ghost_id
                 ghost.height = 1.5
+                scan.ghost_reported = True
+                self.radar.ghost_slot = i
                 break
         self.ghost_distance -= self.inputs.ego_speed * self.cycle_ticks * TICK

@@ -5,7 +5,7 @@ from typing import Literal
 
 VehicleName = Literal["m1-running", "m1-laden", "n1-running", "n1-laden"]
 ActorType = Literal["car", "adult", "child", "bicycle", "sign", "plate"]
-SensorProfile = Literal["default", "poorest", "ideal"]
+SensorProfile = Literal["default", "poorest", "ideal", "radar"]
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ SHAPES: dict[ActorType, Shape] = {
 BICYCLE_CRANK_OFFSET = SHAPES["bicycle"].length / 2 - 0.93
 """Metres from a bicycle's centre forward to its crank."""
 
+NO_NOISE = dict.fromkeys(("range_noise", "range_rate_noise", "lateral_noise", "lateral_rate_noise"), 0.0)
 SENSORS: dict[SensorProfile, dict[str, float]] = {
     "default": {},
     # The least that a following controller may be given: blind under 2 m, and no range under 4 m.
     "poorest": {"blind_range": 2.0, "ranging_from": 4.0},
-    "ideal": dict.fromkeys(
-        ("latency", "confirmation", "range_noise", "range_rate_noise", "lateral_noise", "lateral_rate_noise"), 0.0
-    )
-    | {"cycle": 0.01},
+    "ideal": {"latency": 0.0, "confirmation": 0.0, **NO_NOISE, "cycle": 0.01},
+    # Its own correlated errors take the place of the white noise.
+    "radar": {"radar_faults": True, **NO_NOISE},
 }

@@ -200,7 +200,7 @@ def _braking() -> Iterator[Scenario]:
         )
     for seconds in (0.05, 0.1, 0.15):
         ghost = {"sensor": {"ghost_time": 4.0, "ghost_duration": seconds, "ghost_range": 15.0}}
-        shown = Count(name="ghosts", condition="object2_valid and object2_range < 16", at_least=1, validity=True)
+        shown = Count(name="ghosts", condition="ghost_reported", at_least=1, validity=True)
         expect = [shown, Signal(name="speed lost", signal="ego_speed", statistic="fall", at_most=0.5), *NO_WARNING]
         yield _case(f"phantom/{seconds:g}s", "No phantom braking", 10.0, [lead(13.0)], expect, parameters=ghost)
     # In our path from 4 s to 5 s, and 25 m ahead as it enters.

@@ -33,7 +33,7 @@ class Mitigation(Criterion):
         return self if self.vehicle else self.model_copy(update={"vehicle": scenario.ego.vehicle})
 
     def terms(self) -> list[Term]:
-        return [Term("object1_valid", "!=", 0.0)]
+        return [Term("subject_reported", "!=", 0.0)]
 
     def assess(self, trace: Trace) -> list[Check]:
         def measure() -> Measured:
@@ -44,7 +44,8 @@ class Mitigation(Criterion):
         return [judged(HEADWAY_CLAUSE, "impact speed", measure, safety=True)]
 
     def metrics(self, trace: Trace) -> dict[str, float]:
-        reported = first(trace.flag("object1_valid")) if "object1_valid" in trace else None
+        flags = [name for name in ("subject_reported", "object1_valid") if name in trace]
+        reported = first(trace.flag(flags[0])) if flags else None
         if reported is None:
             return {}
         car, seen = VEHICLES[self.vehicle or "m1-running"], max(reported - trace.samples(self.sensor_lag), 0)
