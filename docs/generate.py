@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import headway
+from benchmarks.seeded_faults import MUTATIONS
 from headway.bench.bench import Bench
 from headway.bench.models import MODELS
 from headway.bench.port_recording import record_ports
@@ -64,12 +65,19 @@ def conformance() -> str:
     shown["R152 6.10"] = {case.id: None for case in headway.cases("r152") if "setup" in case.tags}
     lines = [
         NOTICE + "# Conformance\n",
-        "Each clause, and the built-in cases that check it. `headway verify PATTERN` runs them, and `headway list`",
-        "gives every case's title. R152 is counted in edition 02.\n",
+        "The built-in cases that check each clause. `headway verify PATTERN` runs them, and `headway list PATTERN`",
+        "gives their titles. R152 is counted in edition 02.\n",
         "| Clause | Cases | Pattern |\n|---|--:|---|",
     ]
     for clause in sorted((clause for clause in shown if clause != "Headway"), key=clause_order):
         lines.append(f"| {clause} | {len(shown[clause])} | {_patterns(shown[clause])} |")
+    lines += [
+        "\n## Each check can fail\n",
+        "For each clause, a fault that breaks it is seeded into our own controller. The tests show that the case",
+        "passes without the fault, and that with it the verdict is `fail`, by a check of that very clause.\n",
+        "| Clause | Seeded fault | Case that catches it |\n|---|---|---|",
+        *(f"| {each.clause} | {each.text} | `{each.case}` |" for each in MUTATIONS),
+    ]
     lines += ["\n## What simulation cannot show\n", "| Clause | Why |\n|---|---|"]
     return "\n".join([*lines, *(f"| {clause} | {why} |" for clause, why in NOT_SHOWN.items())]) + "\n"
 

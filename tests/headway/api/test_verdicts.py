@@ -16,6 +16,7 @@ from tests.support import ROOT, cli, package, written
 CAR, FAST, MOVING = "r152/6.4/m1-running-42", "r152/6.4/m1-running-60", "r152/6.5/m1-running-60"
 CHILD, QUEUE = "r152/6.6/m1-running-42", "iso22178/7.5/radar-12.5-brakes2.25-gap2.2-middle"
 GOOD, CRASH, FOLLOWS = emergency_stop(), emergency_stop(final_gap=-3.0), queue_stop()
+NO_JOLT = emergency_stop(59).assign(aeb_warning_haptic=0)
 BRAKING, STOPPED = GOOD.aeb_accel_request < 0, GOOD.ego_speed < 0.01
 MODES = ("aeb_collision_warning", "aeb_warning_acoustic", "aeb_warning_optical")
 
@@ -100,11 +101,7 @@ LOGS = {
     "impact": (CRASH, CAR, "fail"),
     "child hit": (emergency_stop(final_gap=-3.0, crossing_kmh=4.8), CHILD, "fail"),
     "short warning at speed": (emergency_stop(59, warning_lead=0.4), FAST, "fail"),
-    "chime with the braking": (
-        changed(emergency_stop(59), GOOD.time < 5.4, aeb_warning_acoustic=0).assign(aeb_warning_haptic=0),
-        FAST,
-        "fail",
-    ),
+    "chime with the braking": (changed(NO_JOLT, GOOD.time < 5.4, aeb_warning_acoustic=0), FAST, "fail"),
     "warning of 0.1 s": (changed(GOOD, GOOD.time > 4.76, **dict.fromkeys(MODES, 0)), CAR, "fail"),
     "warning long before": (changed(GOOD, slice(None), **dict.fromkeys(MODES, (GOOD.time < 1) * 1)), CAR, "fail"),
     "demand only at rest": (changed(GOOD, BRAKING & ~STOPPED, aeb_accel_request=-4.0), CAR, "fail"),
@@ -126,11 +123,7 @@ LOGS = {
     "engaged late": (changed(FOLLOWS, FOLLOWS.time < 2.0, lsf_state=1, accelerator_pedal=0.2), QUEUE, "pass"),
     "drops out": (changed(FOLLOWS, FOLLOWS.time > 9.0, lsf_state=1), QUEUE, "fail"),
     "gives up before the lead brakes": (changed(FOLLOWS, FOLLOWS.time > 1.0, lsf_state=1), QUEUE, "fail"),
-    "driver cancels": (
-        changed(FOLLOWS.assign(brake_pedal=0.2 * FOLLOWS.time.between(4, 4.5)), FOLLOWS.time > 4.0, lsf_state=1),
-        QUEUE,
-        "invalid",
-    ),
+    "driver cancels": (changed(FOLLOWS, FOLLOWS.time > 4.0, lsf_state=1, brake_pedal=0.2), QUEUE, "invalid"),
     "hits the lead": (queue_stop(decel=1.5), QUEUE, "fail"),
     "ends while following": (FOLLOWS[FOLLOWS.time < 10.0], QUEUE, "incomplete"),
     "ends before the lead brakes": (FOLLOWS[FOLLOWS.time < 5.0], QUEUE, "incomplete"),
