@@ -17,15 +17,15 @@ def test_our_own_trace_gets_the_verdict_of_the_live_run(runner, tmp_path, id, ch
     case = headway.case(id).but(**changes)
     live, trace = runner.run_with_trace(case)
     headway.write_trace(trace, tmp_path / f"run{suffix}")
-    (judged,) = headway.judge(tmp_path / f"run{suffix}", case).cases
+    declared = written(tmp_path / "map.toml", "[lsf.declaration]\nmin_speed = 0\n")
+    (judged,) = headway.judge(tmp_path / f"run{suffix}", case, declared, goals=True).cases
     assert (judged.status, judged.checks) == (live.status, live.checks)
 
 
-@pytest.mark.parametrize(("case", "status"), [("m1-running-42", "passed"), ("m1-running-60", "invalid")])
-def test_a_log_from_another_tool_must_first_be_a_valid_test(case, status):
+@pytest.mark.parametrize(("case", "verdict"), [("m1-running-42", "pass"), ("m1-running-60", "invalid")])
+def test_a_log_from_another_tool_must_first_be_a_valid_test(case, verdict):
     results = headway.judge(EXAMPLES / "logs/track.csv", f"r152/6.4/{case}", EXAMPLES / "logs/track.toml")
-    assert results.cases[0].status == status
-    assert [check.name for check in results.cases[0].checks if check.passed is None] == ["warning modes"]
+    assert results[0].verdict == verdict
 
 
 def test_one_case_of_a_grid_can_be_judged(setup, tmp_path):

@@ -20,7 +20,7 @@ def test_our_controllers_pass_on_commonroads_car(setup, tmp_path):
     car = pythonfmu_of(EXAMPLES / "foreign" / "commonroad_car.py", tmp_path)
     results = headway.verify("r152/6.4/m1*", "iso22178/7.5/*-middle", setup=replace(setup, vehicle=car, map=MAP))
     assert [case.explain() for case in results.cases if not case.passed] == []
-    assert [tally.verdict for tally in results.standards()] == ["pass", "pass"]
+    assert {case.verdict for case in results} == {"pass"}
     downhill = headway.verify("r152/5.2.1.4/downhill", setup=replace(setup, vehicle=car, map=MAP))
     assert (downhill.cases[0].status, downhill.exit_status) == ("not assessed", 2)
 

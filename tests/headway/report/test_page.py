@@ -10,7 +10,8 @@ def test_the_report_draws_offline_and_opens_a_linked_case(setup, tmp_path):
     report = headway.verify("r152/6.[46]/m1-laden*", "ncap/cpnco", "field/stop", setup=setup, out=tmp_path).report
     assert not html.parse(report).xpath("//*[@src] | //link")
     page = rendered(report, tmp_path, "field/stop/grade5")
-    assert [card.findtext("strong") for card in page.find_class("card")] == ["Pass"] * 3
+    assert [card.findtext("strong") for card in page.find_class("card")] == ["Incomplete"] * 3
+    assert "Not run: the rest of UN R152" in page.get_element_by_id("missing").text_content()
     assert len(page.get_element_by_id("charts0").find_class("js-plotly-plot")) == 2
     assert page.get_element_by_id("case-id").text == "field/stop/grade5"
     assert page.get_element_by_id("command").text.startswith("headway verify field/stop/grade5")

@@ -122,6 +122,9 @@ def _discrimination(lsf: LsfDeclaration) -> Iterator[Scenario]:
 
 
 def _deceleration(lsf: LsfDeclaration) -> Iterator[Scenario]:
+    # The run cannot start at a set gap that is not declared, so such a system gets time to settle at it.
+    brakes_at = 25.0 if lsf.standstill_gap is None else 5.0
+
     def case(name: str, share: float, decel: float, nominal_gap: float, body: str, **rest: Any) -> Scenario:
         c, v_min = Clause("7.5", lsf), lsf.configured(rest.get("needs", {}))[0].v_min
         speed, time_gap, (width, offset) = _speed(lsf, share), lsf.time_gap(nominal_gap), BODIES[body]
@@ -138,10 +141,10 @@ def _deceleration(lsf: LsfDeclaration) -> Iterator[Scenario]:
         return c.case(
             f"{name}-{_nominal(share)}-brakes{decel}-gap{nominal_gap}-{body}",
             f"Automatic deceleration, from {speed:.1f} m/s at {time_gap:g} s",
-            [_lead(lsf, time_gap, speed, *stopping(speed, 5.0, decel), width=width, offset=offset)],
+            [_lead(lsf, time_gap, speed, *stopping(speed, brakes_at, decel), width=width, offset=offset)],
             expect,
             ego={"time_gap": time_gap},
-            duration=24.0,
+            duration=brakes_at + 19.0,
             fitted=True,
             **rest,
         )
