@@ -43,10 +43,11 @@ def test_reused_instances_and_skipped_signals_change_nothing(setup, runner):
 def test_the_few_signals_that_a_campaign_records_give_the_same_checks(runner):
     for case in {case.title[:10]: case for case in headway.cases()}.values():
         lean = runner.bench.record(runner.bench.experiment(case, JUDGED_SIGNALS))
-        brief, full = judge_trace(case, lean, brief=True), runner.run(case)
-        assert [c for c in brief.checks if c.evidence or not c.validity] == [
-            c for c in full.checks if c.evidence or not c.validity
-        ]
+        brief, full = (
+            [c for c in judge_trace(case, trace, brief=True).checks if c.evidence or not c.validity]
+            for trace in (lean, runner.simulate(case))
+        )
+        assert brief == full
 
 
 @pytest.mark.parametrize("role", ["lsf", "aeb", "selector", "arbiter", "vehicle", "sensor", "traffic", "driver"])
