@@ -37,6 +37,9 @@ FOLLOWING_CLOSING_SHARE = 0.5
 """Share of our speed. A target that closes more slowly counts as such a lead."""
 MIN_CLOSING_SPEED = 0.01
 """m/s under which no time to collision is worked out, to avoid dividing by nearly 0."""
+UNSEEN_DRIFT_SPEED = 2.5
+"""m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
+nothing begins for it unless it would still be in our way."""
 RELEASE_CLEARANCE = 0.3
 """m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
 RELEASE_DECEL = 2.0
@@ -158,8 +161,10 @@ class ThreatAssessment:
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and track.seen_for > p.track_confirmation + TICK / 2.0
-        may_brake = confirmed and not self.braking_inhibited
-        may_warn = confirmed and (warned or not self.warning_inhibited)
+        drift = UNSEEN_DRIFT_SPEED * track.unseen_for
+        surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin
+        may_brake = confirmed and surely_in_way and not self.braking_inhibited
+        may_warn = confirmed and (warned or (surely_in_way and not self.warning_inhibited))
 
         steady = Lead(lead.gap, lead.speed, 0.0)
         need = needed_decel(lead, speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)

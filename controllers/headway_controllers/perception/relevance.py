@@ -36,8 +36,9 @@ EDGE_OFFSET = 1.1
 """m from which it is beside our body, and overlaps us only by a width that a radar does not measure."""
 EDGE_EVIDENCE_SHARE = 0.25
 """Share at which time counts for such an object."""
-PASSED_EVIDENCE_SHARE = 0.35
-"""Share at which time counts for a standing object between us and a moving lead, which has then driven over it."""
+BEHIND_LEAD_EVIDENCE_SHARE = 0.25
+"""Share at which time counts for a standing object while a lead drives on in our lane. Its driver sees that object
+too, and has driven over it or means to."""
 OUT_OF_PATH_EVIDENCE_RATE = -2.0
 """Time out of our path takes evidence away so many times as fast, as roadside objects only sweep through it."""
 WARNING_EVIDENCE_SHARE = 0.7
@@ -93,7 +94,7 @@ class Relevance:
             and not track.report.is_person
         )
         if track.reported:
-            self.gather_evidence(track, ego, PASSED_EVIDENCE_SHARE if passed else 1.0, p)
+            self.gather_evidence(track, ego, BEHIND_LEAD_EVIDENCE_SHARE if lead_gap > 0.0 and not track.has_driven else 1.0, p)
         needed = evidence_needed(ego, p) if may_be_clutter(track, ego) else 0.0
         self.worth_warning = self.in_path_time >= WARNING_EVIDENCE_SHARE * needed
         self.credible = self.in_path_time >= needed
