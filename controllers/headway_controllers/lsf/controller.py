@@ -221,6 +221,9 @@ class LSF(Model):
             urgency = 0.0
         self.request = law.smooth(self.request, goal, urgency, p)
         self.request = min(self.request, law.keep_under_top_speed(self.speed, self.own_speed.rate, p))
+        if p.min_speed > 0.0 and lead.speed > p.min_speed and not target.too_near:
+            lowest = law.keep_above_min_speed(lead, self.speed, self.own_speed.rate, candidate.needed_decel, p)
+            self.request = max(self.request, lowest)
         leaving = lead.speed > law.LEAD_REST_SPEED and lead.gap > p.standstill_gap - LAUNCH_GAP_TOLERANCE
         if self.go_left > 0.0 and leaving and not target.too_near:
             launch = min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)

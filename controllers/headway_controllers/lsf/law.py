@@ -57,6 +57,10 @@ TOP_SPEED_RESERVE = 0.08
 """m/s kept under v_max, so that LSF never drops out by its own doing."""
 TOP_SPEED_GAIN = 0.5
 """1/s toward that speed: low enough not to overshoot it in a car that answers late."""
+MIN_SPEED_RESERVE = 0.25
+"""m/s kept above a v_min, for the same reason. It is larger, as the brakes release late."""
+MIN_SPEED_GAIN = 1.0
+"""1/s toward that speed: high enough to leave braking at ordinary speeds alone."""
 URGENT_SMOOTHING_TIME = 0.05
 """s. The time constant of the request when braking is fully urgent: one sensor cycle."""
 MAX_REQUEST_JERK = 8.0
@@ -129,6 +133,12 @@ def keep_gap(lead: Lead, trend: float, speed: float, time_gap: float, p: Calibra
 def keep_under_top_speed(speed: float, accel: float, p: Calibration) -> float:
     """It bounds the smoothed request. Cutting off the peaks of a noisy candidate would hold the car back."""
     return TOP_SPEED_GAIN * (p.max_speed - TOP_SPEED_RESERVE - speed - RESPONSE_TIME * max(accel, 0.0))
+
+
+def keep_above_min_speed(lead: Lead, speed: float, accel: float, needed: float, p: Calibration) -> float:
+    """The lowest request that does not take us under v_min merely to open the gap. Needed braking is never cut."""
+    lowest_speed = min(p.min_speed + MIN_SPEED_RESERVE, lead.speed)
+    return min(MIN_SPEED_GAIN * (lowest_speed - speed - RESPONSE_TIME * accel), -needed)
 
 
 def stop(room: float, speed: float, gap_accel: float, needed: float) -> float:

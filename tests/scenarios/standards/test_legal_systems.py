@@ -93,3 +93,9 @@ def test_a_declaration_cannot_go_under_the_standard(plain, tmp_path, text, messa
 def test_a_follower_that_declares_nothing_is_tested_on_what_every_follower_must_do(setup):
     results = headway.verify("iso22178/7.[56]/radar-13.8*", setup=replace(setup, lsf=build_fmu(Idm, BUILD / "plain")))
     assert {(case.id.split("/")[1], case.verdict) for case in results} == {("7.5", "pass"), ("7.6", "not_applicable")}
+
+
+def test_lsf_does_not_brake_itself_under_its_v_min_to_open_a_gap(setup):
+    settings = {"lsf.hold_enabled": False, "lsf.min_speed": 1.39}
+    results = headway.verify("iso22178/7.6/radar-*-slow2.1-*", setup=replace(setup, settings=settings))
+    assert {case.verdict for case in results} == {"pass"}
