@@ -26,9 +26,7 @@ class Parameters:
     drive_lag: float = port(0.35, "s", "Time constant of the drive", minimum=0.001)
     power: float = port(100e3, "W", "At the wheels", minimum=1.0)
     friction: float = port(0.9, about="Peak braking coefficient of the road", minimum=0.01, maximum=2.0)
-    reports_friction: bool = port(
-        False, about="Supply the true friction as road_friction, like a perfect estimator"
-    )
+    reports_friction: bool = port(False, about="Supply the true friction as road_friction, like a perfect estimator")
     driven_share: float = port(0.5, about="Of the weight, on the driven wheels", minimum=0.1, maximum=1.0)
     grade: float = port(0.0, about="Rise over run; positive uphill", minimum=-0.5, maximum=0.5)
     drag_area: float = port(0.7, "m2", "Drag coefficient times frontal area", minimum=0.0)

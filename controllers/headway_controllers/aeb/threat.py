@@ -40,6 +40,8 @@ MIN_CLOSING_SPEED = 0.01
 UNSEEN_DRIFT_SPEED = 2.5
 """m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
 nothing begins for it unless it would still be in our way."""
+MAX_UNSEEN_STANDING_TIME = 0.45
+"""s after which no warning begins for an unseen standing object. A radar drops a bridge or a steel plate as it nears."""
 RELEASE_CLEARANCE = 0.3
 """m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
 RELEASE_DECEL = 2.0
@@ -163,8 +165,9 @@ class ThreatAssessment:
         confirmed = in_way and track.seen_for > p.track_confirmation + TICK / 2.0
         drift = UNSEEN_DRIFT_SPEED * track.unseen_for
         surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin
-        may_brake = confirmed and surely_in_way and not self.braking_inhibited
-        may_warn = confirmed and (warned or (surely_in_way and not self.warning_inhibited))
+        recent = track.has_driven or track.unseen_for < MAX_UNSEEN_STANDING_TIME
+        may_brake = confirmed and surely_in_way and (recent or warned) and not self.braking_inhibited
+        may_warn = confirmed and (warned or (surely_in_way and recent and not self.warning_inhibited))
 
         steady = Lead(lead.gap, lead.speed, 0.0)
         need = needed_decel(lead, speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)

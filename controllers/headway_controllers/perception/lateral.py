@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from headway_controllers.perception.ego import EgoState
 from headway_controllers.perception.report import Report
-from headway_fmu import TICK, maths
+from headway_controllers.signals import UNKNOWN
+from headway_fmu import TICK, maths, part
 
 OFFSET_VARIANCE = 0.1 * 0.1
 """m2. The measurement noise of a typical sensor's lateral offset."""
@@ -17,9 +18,25 @@ OFFSET_PROCESS_NOISE = 0.005
 """m2/s. The centre that the sensor reports wanders over the object's outline."""
 OFFSET_STEP = 1.0
 """m. No road user moves so far sideways between two measurements, so the filter starts again."""
+RECKONING_TIME = 0.5
+"""s over which the reported rate is added up and compared with the reported offset: longer than errors last."""
+NOISE_LEARNING_TIME = 0.8
+"""s. The time constant of the mean square of their difference."""
+TYPICAL_MISMATCH_VARIANCE = 0.018
+"""m2. A sensor with the typical, white noise seldom shows a greater mean square."""
+UNCLASSIFIED_MISMATCH_VARIANCE = 0.04
+"""m2. It starts here for an object of no class, which comes from a bare radar."""
+MAX_NOISE_RATIO = 30.0
+"""The variance of the noisiest recorded radar over the typical one, allowing for errors that last several cycles."""
+MAX_WEAVING_SPEED = 0.7
+"""m/s across our path. An unseen vehicle that was slower is taken to keep its lane."""
+LANE_KEEPING_TIME = 0.3
+"""s. The time constant with which it then straightens out."""
 MIN_LATERAL_SPEED = 0.3
 """m/s. Slower motion across the path is mostly noise; extrapolated for seconds, it would put a parked car in our way.
 From twice this it counts in full."""
+LATERAL_SPEED_SIGMAS = 1.5
+"""The same in standard deviations of the estimate, where that is more."""
 VEHICLE_HALF_LENGTH = 2.0
 """m from a car's nearest point to its centre. The sensor gives no length, so a typical one is assumed."""
 PERSON_HALF_LENGTH = 0.3
@@ -46,6 +63,37 @@ class LateralState:
 
 
 @dataclass
+class NoiseMonitor:
+    """Learns how noisy a sensor is, from how badly its lateral rate adds up to its offset. A swerve changes nothing."""
+
+    reckoned_offset: float = 0.0
+    elapsed: float = 0.0
+    mismatch_variance: float = 0.0
+
+    @property
+    def ratio(self) -> float:
+        """Of this sensor's variance to a typical one's. It is squared, as the larger errors also last longer."""
+        excess = self.mismatch_variance / TYPICAL_MISMATCH_VARIANCE
+        return maths.clamp(excess * excess, 1.0, MAX_NOISE_RATIO)
+
+    def begin(self, report: Report) -> None:
+        self.reckoned_offset = report.lateral_offset
+        self.elapsed = 0.0
+        self.mismatch_variance = UNCLASSIFIED_MISMATCH_VARIANCE if report.kind == UNKNOWN else 0.0
+
+    def measure(self, report: Report) -> None:
+        mismatch = report.lateral_offset - self.reckoned_offset - report.lateral_rate * self.elapsed
+        if self.elapsed > RECKONING_TIME or abs(mismatch) > OFFSET_STEP:
+            self.reckoned_offset = report.lateral_offset
+        else:
+            self.reckoned_offset = report.lateral_offset - mismatch * (1.0 - self.elapsed / RECKONING_TIME)
+            self.mismatch_variance += (
+                (mismatch * mismatch - self.mismatch_variance) * self.elapsed / NOISE_LEARNING_TIME
+            )
+        self.elapsed = 0.0
+
+
+@dataclass
 class LateralFilter:
     """A Kalman filter on an object's lateral offset, and its lateral speed over the ground."""
 
@@ -57,6 +105,8 @@ class LateralFilter:
     yy: float = 0.0
     yv: float = 0.0
     vv: float = 0.0
+    noise: NoiseMonitor = part(NoiseMonitor)
+    offset_was_off: bool = False
 
     def locate(self, ego: EgoState, distance: float, is_person: bool) -> None:
         self.centre_ahead = ego.pivot_distance + distance + (PERSON_HALF_LENGTH if is_person else VEHICLE_HALF_LENGTH)
@@ -65,26 +115,43 @@ class LateralFilter:
         """How fast our own turning moves it across the sensor."""
         return -ego.delayed_yaw_rate * self.centre_ahead
 
-    def start(self, ego: EgoState, report: Report) -> None:
+    def begin(self, ego: EgoState, report: Report) -> None:
+        self.noise.begin(report)
+        self.restart(ego, report)
+
+    def restart(self, ego: EgoState, report: Report) -> None:
+        self.offset_was_off = False
         self.offset = report.lateral_offset
         self.speed = report.lateral_rate - self.sweep_rate(ego)
-        self.yy = OFFSET_VARIANCE
+        self.yy = OFFSET_VARIANCE * self.noise.ratio
         self.yv = 0.0
-        self.vv = LATERAL_RATE_VARIANCE
+        self.vv = LATERAL_RATE_VARIANCE * self.noise.ratio
 
     def predict(self, ego: EgoState) -> None:
         self.offset += (self.speed + self.sweep_rate(ego)) * TICK
         self.yy += TICK * (2.0 * self.yv + TICK * self.vv + OFFSET_PROCESS_NOISE)
         self.yv += TICK * self.vv
         self.vv += TICK * LATERAL_ACCEL_NOISE
+        self.noise.elapsed += TICK
+
+    def keep_to_lane(self, ego: EgoState, forward_speed: float) -> None:
+        along_path = ego.curvature * self.centre_ahead * forward_speed
+        if abs(self.speed - along_path) < MAX_WEAVING_SPEED:
+            self.speed += (along_path - self.speed) * TICK / LANE_KEEPING_TIME
 
     def measure(self, ego: EgoState, report: Report) -> None:
-        if abs(report.lateral_offset - self.offset) > OFFSET_STEP:
-            self.start(ego, report)
+        """A noisy sensor's offset must be far off twice running to start the filter again."""
+        self.noise.measure(report)
+        off = abs(report.lateral_offset - self.offset) > OFFSET_STEP
+        if off and (self.offset_was_off or self.noise.ratio == 1.0):
+            self.restart(ego, report)
             return
-        speed = report.lateral_rate - self.sweep_rate(ego)
-        self.correct(speed - self.speed, self.vv + LATERAL_RATE_VARIANCE, self.yv, self.vv)
-        self.correct(report.lateral_offset - self.offset, self.yy + OFFSET_VARIANCE, self.yy, self.yv)
+        self.offset_was_off = off
+        if not off:
+            error = report.lateral_rate - self.sweep_rate(ego) - self.speed
+            ratio = self.noise.ratio
+            self.correct(error, self.vv + ratio * LATERAL_RATE_VARIANCE, self.yv, self.vv)
+            self.correct(report.lateral_offset - self.offset, self.yy + ratio * OFFSET_VARIANCE, self.yy, self.yv)
 
     def correct(self, error: float, variance: float, with_y: float, with_v: float) -> None:
         weight = 1.0 / variance
@@ -108,5 +175,6 @@ class LateralFilter:
             forward = forward_speed - ego.delayed_yaw_rate * self.offset
             rate = self.speed * (1.0 - ego.curvature * self.offset) - ego.curvature * self.centre_ahead * forward
             rate /= max(1.0 - ego.curvature * offset, 1.0)
-        rate *= maths.blend(abs(rate), MIN_LATERAL_SPEED, 0.0, 2.0 * MIN_LATERAL_SPEED, 1.0)
+        least = max(MIN_LATERAL_SPEED, LATERAL_SPEED_SIGMAS * math.sqrt(self.vv))
+        rate *= maths.blend(abs(rate), least, 0.0, least + MIN_LATERAL_SPEED, 1.0)
         return LateralState(offset + rate * ego.delay, rate, (width + ego.width) / 2.0)

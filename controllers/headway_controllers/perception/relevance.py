@@ -94,7 +94,9 @@ class Relevance:
             and not track.report.is_person
         )
         if track.reported:
-            self.gather_evidence(track, ego, BEHIND_LEAD_EVIDENCE_SHARE if lead_gap > 0.0 and not track.has_driven else 1.0, p)
+            self.gather_evidence(
+                track, ego, BEHIND_LEAD_EVIDENCE_SHARE if lead_gap > 0.0 and not track.has_driven else 1.0, p
+            )
         needed = evidence_needed(ego, p) if may_be_clutter(track, ego) else 0.0
         self.worth_warning = self.in_path_time >= WARNING_EVIDENCE_SHARE * needed
         self.credible = self.in_path_time >= needed

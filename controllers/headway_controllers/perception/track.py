@@ -18,8 +18,10 @@ OFFSET_GATE = 1.5
 """m. The same across our path, near by: under half a lane, so that neighbours are not confused."""
 BEARING_GATE = 0.015
 """rad by which that gate widens with range, as a radar measures an angle and not an offset."""
+OFFSET_GATE_GROWTH_SPEED = 0.3
+"""m/s at which it widens while the object is unseen: little, so that it does not reach the next lane."""
 GATE_GROWTH_RATE = 2.0
-"""1/s. The gates widen at this rate while the object is unseen, as the prediction grows less certain."""
+"""1/s. The other gates widen at this rate while the object is unseen, as the prediction grows less certain."""
 MAX_GATE_GROWTH_TIME = 1.0
 """s after which they widen no further."""
 SAME_ID_GATE_RATIO = 2.0
@@ -40,8 +42,12 @@ CONFIRMED_LOG_ODDS = 2.4
 """A probability of 0.92, which takes 0.17 s of reports: longer than a ghost of three cycles."""
 MAX_LOG_ODDS = 9.2
 """A probability of 0.9999. From here a track stays confirmed through a dropout of 1 s."""
+MAX_VEHICLE_LOG_ODDS = 13.8
+"""The same for what has driven our way, which clutter does not. It outlasts the longest recorded dropout, 2.6 s."""
 DELETION_LOG_ODDS = -1.0
-"""A probability of 0.27, at which a track ends: after 2.2 s of coasting at most."""
+"""A probability of 0.27, at which a track ends."""
+MAX_COASTING_TIME = 3.0
+"""s after which it ends in any case, as the prediction then says too little."""
 BLIND_ZONE_RANGE = 4.0
 """m. An object in our way that is lost nearer than this has not gone: the poorest sensor ranges nothing nearer."""
 
@@ -124,7 +130,7 @@ class Track:
         self.log_odds_when_seen = self.log_odds
         self.longitudinal.start(Lead(report.range, report.range_rate + ego.delayed_speed, accel))
         self.lateral.locate(ego, report.range, report.is_person)
-        self.lateral.start(ego, report)
+        self.lateral.begin(ego, report)
         self.motion = Motion.NEVER_MOVED
         self.moving_for = 0.0
         self.crossed_distance = 0.0
@@ -142,6 +148,8 @@ class Track:
         self.longitudinal.predict(ego, not self.reported)
         self.lateral.locate(ego, self.longitudinal.state.gap, self.report.is_person)
         self.lateral.predict(ego)
+        if not self.reported and self.motion != Motion.CROSSING and not self.report.is_person:
+            self.lateral.keep_to_lane(ego, self.longitudinal.state.speed)
 
     def expected_report(self, ego: EgoState) -> Report:
         """What a sensor without noise would say now."""
@@ -167,7 +175,8 @@ class Track:
         state = self.longitudinal.state
         along = abs(report.range - state.gap) / (RANGE_GATE * widening)
         speed = abs(report.range_rate + ego.delayed_speed - state.speed) / (RANGE_RATE_GATE * widening)
-        across = abs(report.lateral_offset - self.lateral.offset) / (OFFSET_GATE + BEARING_GATE * abs(report.range))
+        offset_gate = OFFSET_GATE + BEARING_GATE * abs(report.range) + OFFSET_GATE_GROWTH_SPEED * self.unseen_for
+        across = abs(report.lateral_offset - self.lateral.offset) / offset_gate
         outside = speed > 1.0 or max(along, across) > (SAME_ID_GATE_RATIO if same_id else 1.0)
         if outside or (classes_differ(report, self.report) and not same_id):
             return math.inf
@@ -190,14 +199,15 @@ class Track:
             self.seen_for += TICK
             self.was_missed = self.was_missed or self.unseen_for > 0.0
             self.unseen_for = 0.0
-            self.log_odds = min(self.log_odds_when_seen + EVIDENCE_RATE * TICK, MAX_LOG_ODDS)
+            most = MAX_VEHICLE_LOG_ODDS if self.has_driven else MAX_LOG_ODDS
+            self.log_odds = min(self.log_odds_when_seen + EVIDENCE_RATE * TICK, most)
             self.log_odds_when_seen = self.log_odds
             self.classify_motion(ego)
         else:
             self.unseen_for += TICK
             rate = EVIDENCE_RATE / (1.0 + self.unseen_for / TYPICAL_DROPOUT_TIME)
             self.log_odds = max(self.log_odds - rate * TICK, DELETION_LOG_ODDS)
-            self.exists = keep or self.log_odds > DELETION_LOG_ODDS
+            self.exists = keep or (self.log_odds > DELETION_LOG_ODDS and self.unseen_for < MAX_COASTING_TIME)
 
     def classify_motion(self, ego: EgoState) -> None:
         # Our own turning adds to the range rate of what is off to the side.
