@@ -12,6 +12,7 @@ from headway.bench.plant_setup import size_of
 from headway.logs.reading import ColumnRequest, Samples, check_speed, present_columns, read_log
 from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
+from headway_scenarios.checks.evidence import MAX_HOLE_TIME
 from headway_scenarios.checks.judging import NO_TARGET_GAP
 from headway_scenarios.format.catalogue import VEHICLES
 from headway_scenarios.format.scenario import MAX_STEPS, Scenario
@@ -25,6 +26,11 @@ MAX_SAMPLE_GAP = 0.25
 """s between two samples of the gap beyond which it is unknown in between."""
 MAX_GAP_STEP = 2.0
 """Metres by which a gap may fall in one sample, beyond what the speed explains."""
+MAX_PEDAL_ERROR = 0.1
+"""Share of its travel by which a pedal at rest may read under 0."""
+MIN_HALF_WIDTH_SHARE = 0.75
+"""The real car is no narrower than this share of the case's."""
+LSF_STATES = range(5)
 
 
 def known_signals() -> dict[str, tuple[str, bool]]:
@@ -78,14 +84,21 @@ def read_trace(path: Path, aliases: Mapping[str, Alias], scenario: Scenario) -> 
         for name, alias in used.items()
     }
     _check_flags(path, signals)
-    units = {name: known[name][0] for name in signals}
+    units, notes = {name: known[name][0] for name in signals}, log.notes
     if "gap" in signals and not Trace(grid, signals).is_ground_truth:
         signals |= _measured_gap(path, grid, signals, log.signals.get("gap"))
         signals.setdefault("clearance", _clearance(scenario, signals))
         signals.pop("contact", None)
+        _check_side_gap(path, scenario, signals)
+        if holes := {name: found for name, samples in log.signals.items() if (found := _holes(name, samples))}:
+            signals["all_recorded"] = np.ones(len(grid))
+            for name, found in holes.items():
+                for begin, end in found:
+                    signals["all_recorded"][(grid > begin) & (grid < end)] = 0.0
+                notes += (f"{name} is missing from {found[0][0]:.4g} to {found[0][1]:.4g} s",)
     whole = Trace(grid, signals, units)
     contact = first(whole["clearance"] <= 0.0) if "clearance" in whole else None
-    return whole.until(None if contact is None else max(contact, 1) + 1), log.notes
+    return whole.until(None if contact is None else max(contact, 1) + 1), notes
 
 
 def _at(grid: Series, samples: Samples, smooth: bool) -> Series:
@@ -95,8 +108,38 @@ def _at(grid: Series, samples: Samples, smooth: bool) -> Series:
     return samples.values[np.maximum(np.searchsorted(samples.time, moments + 2e-6) - 1, 0)]
 
 
+def _holes(name: str, samples: Samples) -> list[tuple[float, float]]:
+    """Where a signal is missing that is otherwise stored in every cycle. One that is stored on change never repeats."""
+    steps = np.diff(samples.time)
+    if name == "gap" or len(steps) < 10 or (name not in CONTINUOUS and np.mean(np.diff(samples.values) == 0.0) < 0.6):
+        return []
+    long = np.flatnonzero(steps > max(MAX_HOLE_TIME, 3.0 * float(np.median(steps))))
+    return [(float(samples.time[index]), float(samples.time[index + 1])) for index in long]
+
+
+def _check_side_gap(path: Path, scenario: Scenario, signals: Mapping[str, Series]) -> None:
+    """One that is measured between the centres would hide a contact."""
+    if "target_side_gap" in signals and "target_offset" in signals:
+        beside = (signals["target_side_gap"] > 0.0) & (signals["target_side_gap"] < NO_TARGET_GAP)
+        widths = (np.abs(signals["target_offset"]) - signals["target_side_gap"])[beside]
+        if len(widths) and np.median(widths) < MIN_HALF_WIDTH_SHARE * VEHICLES[scenario.ego.vehicle].width / 2.0:
+            raise HeadwayError(
+                f"{path}: target_side_gap is too large for target_offset; it is from our side to the target's outline"
+            )
+
+
 def _check_flags(path: Path, signals: Mapping[str, Series]) -> None:
-    """A demand with the other sign would read as no braking at all."""
+    """A demand or a pedal with the other sign would read as no braking at all."""
+    for name in ("brake_pedal", "accelerator_pedal"):
+        if name in signals and signals[name].min() < -MAX_PEDAL_ERROR:
+            raise HeadwayError(
+                f"{path}: {name} reaches {signals[name].min():g}, and must be from 0 to 1; check its sign"
+            )
+    if "lsf_state" in signals and (odd := first(~np.isin(signals["lsf_state"], LSF_STATES))) is not None:
+        raise HeadwayError(
+            f"{path}: lsf_state is {signals['lsf_state'][odd]:g}, and must be from 0 to 4; "
+            "if that means no value, map it as `inactive`"
+        )
     request = signals.get("aeb_accel_request")
     if request is not None and request.max() > 1.0 and request.min() >= 0.0:
         raise HeadwayError(

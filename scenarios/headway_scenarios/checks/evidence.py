@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, judged
+from headway_scenarios.checks.braking import impact_speed_kmh
+from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of, stretches
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Flags, Series, Trace, first
+from headway_scenarios.format.trace import Flags, Trace, first
 
 THREAT_TTC = 4.0
 """s. From here on an approach has begun, and must be seen to end."""
@@ -25,9 +27,8 @@ MAX_HOLE_TIME = 0.5
 """s without a measured gap that are bridged, if the car cannot have reached the target in them."""
 GAP_MISMATCH = 0.25
 """m in any second, beside noise, by which the gap may change otherwise than the speeds say."""
-MAX_CHANNEL_DELAY = 0.2
-MAX_SPEED_ERROR = 0.03
-"""s by which the gap may lag or lead the speeds, and the share by which the speeds may be off."""
+MIN_PASSING_GAP = 0.3
+"""m. A run that ends on course to pass an actor nearer than this has not shown that it would miss."""
 LATERAL_MISMATCH = 0.5
 """m by which a crossing target's side gap, offset and lateral speed may disagree."""
 
@@ -77,10 +78,16 @@ def _measures(
         yield "end of the test", lambda: _approach_ended(trace)
     elif (about_contact or broke_off) and not ended:
         yield "end of the test", lambda: _nothing_pending(scenario, trace, broke_off)
+    if about_contact and not ended and len(scenario.actors) > 1 and trace.is_ground_truth:
+        time_left = _time_to_any_contact(trace)
+        if time_left < (FOLLOWING_THREAT_TTC if scenario.uses_lsf else THREAT_TTC) and not hit:
+            yield "time to a collision when the run ends", lambda: Measured(time_left, "s", at_least=THREAT_TTC)
     if not trace.is_ground_truth and "gap" in trace and "closing_speed" in trace:
         end = end_of_approach(trace) if approach else None
         part = trace.until(None if end is None else end + 1)
         yield "time without a measured gap", lambda: _longest_hole(part, approach)
+        if "all_recorded" in trace:
+            yield "time with a signal missing", lambda: _longest_unrecorded(part, approach)
         if not (scenario.ego.lane_changes or scenario.road.bends):
             yield "gap against the speeds", lambda: _gap_mismatch(part, approach)
         if approach and all(f"target_{name}" in trace for name in ("offset", "lateral_speed", "side_gap")):
@@ -115,6 +122,29 @@ def _nothing_pending(scenario: Scenario, trace: Trace, broke_off: bool) -> Measu
     return Measured(trace.time[-1], "s", at_least=0.0)
 
 
+def _time_to_any_contact(trace: Trace) -> float:
+    """From the clearance alone, as only the first actor has a gap.
+
+    Its square is a parabola over the distance that we drive, whose lowest point is the distance at which we pass.
+    """
+    samples = trace.samples(0.1)
+    clearance, speed = trace["clearance"][-samples - 1 :], trace["ego_speed"][-samples - 1 :]
+    closing = float(clearance[0] - clearance[-1]) / (samples * trace.step)
+    if closing <= DRIFT_SPEED or len(speed) < 3 or speed.min() <= DRIFT_SPEED:
+        return np.inf
+    a, b, c = np.polyfit(np.cumsum(speed - np.diff(speed, prepend=speed[0]) / 2.0) * trace.step, clearance**2, 2)
+    passes = a > 0.0 and c - b * b / (4.0 * a) > MIN_PASSING_GAP**2
+    return np.inf if passes else float(clearance[-1]) / closing
+
+
+def _longest_unrecorded(trace: Trace, approach: bool) -> Measured:
+    start = _judged_from(trace, approach)
+    holes = stretches(~trace.flag("all_recorded")[start:] & trace.flag("gap_known")[start:])
+    begin, end = max(holes, key=lambda hole: hole[1] - hole[0], default=(0, 0))
+    note = f"from {trace.time[start + begin]:.3g} s; the notes name the signal" if end else ""
+    return Measured((end - begin) * trace.step, "s", at_most=MAX_HOLE_TIME, note=note)
+
+
 def _judged_from(trace: Trace, approach: bool) -> int:
     """A sensor finds its target some way into a log. An approach counts from 2 s before it becomes a threat."""
     found = first(trace.flag("gap_known")) if "gap_known" in trace else 0
@@ -139,22 +169,9 @@ def _longest_hole(trace: Trace, approach: bool) -> Measured:
     return Measured(longest, "s", at_most=MAX_HOLE_TIME)
 
 
-def _unexplained_gap(trace: Trace, start: int) -> Series:
-    """The gap plus the distance closed, which would be constant, less what a delay or a scale error explains."""
-    known = trace.flag("gap_known")[start:] if "gap_known" in trace else np.ones(len(trace.time) - start, dtype=bool)
-    end = len(known) - (first(known[::-1]) or 0)
-    gap, closing = (trace[name][start : start + end] for name in ("gap", "closing_speed"))
-    closed = (np.cumsum(closing) - closing / 2.0) * trace.step
-    causes = np.column_stack([moving_mean(closing, trace.samples(0.2)), closed, np.ones(end)])
-    delay, scale, _ = np.linalg.lstsq(causes, gap + closed, rcond=None)[0]
-    bounded = np.clip([delay, scale], [-MAX_CHANNEL_DELAY, -MAX_SPEED_ERROR], [MAX_CHANNEL_DELAY, MAX_SPEED_ERROR])
-    unexplained: Series = gap + closed - causes[:, :2] @ bounded
-    return unexplained
-
-
 def _gap_mismatch(trace: Trace, approach: bool) -> Measured:
     start = _judged_from(trace, approach)
-    unexplained = _unexplained_gap(trace, start)
+    unexplained = fit_gap(trace, start).unexplained
     level = moving_mean(unexplained, trace.samples(0.2))
     change = np.abs(level - level[np.maximum(np.arange(len(level)) - trace.samples(1.0), 0)])
     limit = GAP_MISMATCH + 3.0 * noise_of(trace, unexplained)
@@ -166,16 +183,30 @@ def _lateral_mismatch(trace: Trace) -> Measured:
     """From where the target is within 5 m of our side, if it comes so near."""
     start = first(trace["target_side_gap"] < 5.0) or 0
     offset, side_gap, speed = (trace[f"target_{name}"][start:] for name in ("offset", "side_gap", "lateral_speed"))
-    constants = (offset - np.cumsum(speed) * trace.step, np.abs(offset) - side_gap)
-    return Measured(max(float(np.ptp(denoised(trace, each, 0.3))) for each in constants), "m", at_most=LATERAL_MISMATCH)
+    # Some tools give no side gap under 0.
+    constants = (offset - np.cumsum(speed) * trace.step, (np.abs(offset) - side_gap)[side_gap != 0.0])
+    spreads = (float(np.ptp(denoised(trace, each, 0.3))) for each in constants if len(each))
+    return Measured(max(spreads), "m", at_most=LATERAL_MISMATCH)
 
 
 def _clear_of_zero(trace: Trace) -> Measured:
     """A contact at speed is beyond doubt: it is measured by how far the car would have gone on in 0.3 s."""
-    error = round(max(GAP_ERROR, 2.0 * noise_of(trace, _unexplained_gap(trace, _judged_from(trace, False)))), 2)
+    error = round(max(GAP_ERROR, 2.0 * noise_of(trace, fit_gap(trace, _judged_from(trace, False)).unexplained)), 2)
     if (least := float(trace["clearance"].min())) > 0.0:
+        if least >= error and _closes_past_zero(trace):
+            raise NeverHappenedError(f"the gap stays at {least:.2g} m while the car goes on by more than that")
         return Measured(least, "m", at_least=error, note="within the measuring error" * (least < error))
-    depth = 0.3 * max(float(trace["closing_speed"][-1]), 0.0)
+    depth = 0.3 * impact_speed_kmh(trace, relative=True) / 3.6
     return Measured(
         depth, "m", at_least=error, note="a touch within the measuring error" if depth < error else "contact"
     )
+
+
+def _closes_past_zero(trace: Trace) -> bool:
+    """A range sensor has a least range, at which its reading stops."""
+    clearance = moving_mean(trace["clearance"], trace.samples(0.1))
+    index = first(clearance <= clearance.min() + GAP_ERROR / 2.0) or 0
+    if trace["clearance"][index] != trace["gap"][index]:
+        return False
+    closed = np.cumsum(trace["closing_speed"][index + 1 : index + trace.samples(1.0)]) * trace.step
+    return bool(closed.max(initial=0.0) >= clearance[index])

@@ -95,7 +95,7 @@ class NoContact(SingleCheck):
         return "least gap"
 
     def measure(self, trace: Trace) -> Measured:
-        return Measured(max(float(trace["clearance"].min()), 0.0), "m", above=self.at_least)
+        return Measured(max(float(trace["clearance"].min()), 0.0), "m", above=max(self.at_least, 0.0))
 
 
 class Signal(WindowCheck):

@@ -20,6 +20,7 @@ OPERATORS = {
     "<": operator.lt,
     ">": operator.gt,
 }
+OPPOSITES = {"<=": ">", ">=": "<", "==": "!=", "!=": "==", "<": ">=", ">": "<="}
 TERM = re.compile(rf"(not\s+)?([A-Za-z_]\w*)\s*(?:({'|'.join(OPERATORS)})(.+))?")
 
 
@@ -47,11 +48,12 @@ def _term(text: str) -> Term:
     found = TERM.fullmatch(text)
     number = QUANTITY.fullmatch(found[4] or "0") if found else None
     unit = find_unit(number[2]) if number else None
-    if not found or not number or not unit or (found[1] and found[3]):
+    if not found or not number or not unit:
         raise ValueError(f"'{text}' is no condition; write 'signal', 'not signal' or 'signal < 5 km/h'")
     if not found[3]:
         return Term(found[2], "==" if found[1] else "!=", 0.0)
-    return Term(found[2], found[3], float(number[1]) * unit.factor, unit.si if number[2] else None)
+    relation = OPPOSITES[found[3]] if found[1] else found[3]
+    return Term(found[2], relation, float(number[1]) * unit.factor, unit.si if number[2] else None)
 
 
 def holds(trace: Trace, condition: str) -> Flags:

@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 
 NO_COLLISION_TIME = 99.0
 """Seconds: where time to collision and headway level off."""
+IDLE_REQUEST = 0.1
+"""m/s2. A smaller request is the offset or the noise of a signal at rest."""
 
 
 class MissingSignalError(LookupError):
@@ -119,7 +121,7 @@ DERIVED: dict[str, tuple[str, Callable[[Trace], Series]]] = {
     "clearance": ("m", _clearance),
     "target_speed": ("m/s", _target_speed),
     "contact": ("", lambda trace: (trace["clearance"] <= 0.0) * 1.0),
-    "aeb_accel_request_active": ("", lambda trace: (trace["aeb_accel_request"] < 0.0) * 1.0),
+    "aeb_accel_request_active": ("", lambda trace: (trace["aeb_accel_request"] < -IDLE_REQUEST) * 1.0),
     "lsf_accel_request_active": ("", lambda trace: (trace["lsf_state"] >= 2) * 1.0),
 }
 """Worked out when the run has no signal of that name."""

@@ -84,6 +84,11 @@ def late(log, name, seconds):
     return changed(log, slice(None), **{name: np.interp(log.time - seconds, log.time, log[name])})
 
 
+HARD_CRASH, TOUCH = emergency_stop(59, final_gap=-7.0), emergency_stop(final_gap=-0.2)
+HITS_CHILD = emergency_stop(final_gap=-3.0, crossing_kmh=4.8)
+PUSHED = changed(HARD_CRASH, HARD_CRASH.gap < 0.0, gap=0.0, target_speed=HARD_CRASH.ego_speed)
+WITH_RATE = GOOD.assign(range_rate=-GOOD.ego_speed).drop(columns="target_speed")
+ONLY_WARNS = (NO_JOLT.aeb_collision_warning > 0) & (NO_JOLT.aeb_accel_request == 0)
 LOGS = {
     "radar noise": (noisy(GOOD, 1, gap=0.15), CAR, "pass"),
     "gap 0.1 s late": (late(GOOD, "gap", 0.1), CAR, "pass"),
@@ -99,7 +104,7 @@ LOGS = {
     "short warning, crash avoided": (emergency_stop(warning_lead=0.4), CAR, "pass"),
     "impact within the table": (emergency_stop(59, final_gap=-3.0), FAST, "pass"),
     "impact": (CRASH, CAR, "fail"),
-    "child hit": (emergency_stop(final_gap=-3.0, crossing_kmh=4.8), CHILD, "fail"),
+    "child hit": (HITS_CHILD, CHILD, "fail"),
     "short warning at speed": (emergency_stop(59, warning_lead=0.4), FAST, "fail"),
     "chime with the braking": (changed(NO_JOLT, GOOD.time < 5.4, aeb_warning_acoustic=0), FAST, "fail"),
     "warning of 0.1 s": (changed(GOOD, GOOD.time > 4.76, **dict.fromkeys(MODES, 0)), CAR, "fail"),
@@ -115,7 +120,19 @@ LOGS = {
     "driver kicks down": (changed(CRASH, GOOD.time > 6.0, accelerator_pedal=1.0), CAR, "invalid"),
     "off centre before": (changed(GOOD, GOOD.time.between(1.5, 2.5), target_offset=0.8), CAR, "invalid"),
     "swerves": (changed(GOOD, GOOD.time > 6.5, target_offset=2.0), CAR, "invalid"),
-    "approach too short": (GOOD[GOOD.time > 2.0], CAR, "invalid"),
+    "log begins too late": (GOOD[GOOD.time > 2.0], CAR, "incomplete"),
+    "idle request with an offset": (GOOD.assign(aeb_accel_request=GOOD.aeb_accel_request - 0.02), CAR, "pass"),
+    "brake prefill": (changed(NO_JOLT, ONLY_WARNS, aeb_accel_request=-0.3), FAST, "pass"),
+    "range rate 0.1 s late": (late(WITH_RATE, "range_rate", 0.1), CAR, "pass"),
+    "impact above the table, gap 0.2 s late": (late(HARD_CRASH, "gap", 0.2), FAST, "fail"),
+    "impact above the table, target pushed along": (PUSHED[::5], FAST, "fail"),
+    "touch under the sensor's least range": (changed(TOUCH, TOUCH.gap < 0.15, gap=0.15), CAR, "incomplete"),
+    "warning stuck on": (GOOD.assign(**dict.fromkeys(MODES, 1)), CAR, "fail"),
+    "warning too finely timed for 5 Hz": (emergency_stop(59, rate=5, warning_lead=0.75), FAST, "incomplete"),
+    "pedal missing in the braking": (changed(GOOD, GOOD.time.between(5, 9), brake_pedal=np.nan), CAR, "incomplete"),
+    "speed missing in the approach": (changed(GOOD, GOOD.time.between(3, 5), ego_speed=np.nan), CAR, "incomplete"),
+    "tailgates": (queue_stop(time_gap=0.5), QUEUE, "fail"),
+    "brakes unlit, and requests nothing": (FOLLOWS.assign(lsf_brake_light=0, lsf_accel_request=0.0), QUEUE, "fail"),
     "stops at 15 m/s2": (emergency_stop(decel=15.0), CAR, "invalid"),
     "wet track": (changed(CRASH, slice(None), road_friction=0.5), CAR, "invalid"),
     "follows": (FOLLOWS, QUEUE, "pass"),
@@ -139,6 +156,20 @@ def test_each_kind_of_run_gets_its_verdict(judged, name):
     log, case, verdict = LOGS[name]
     results = judged(log, case)
     assert (results[0].verdict, results.exit_status) == (verdict, int(verdict != "pass")), results[0].explain()
+
+
+@pytest.mark.parametrize(
+    ("log", "case", "message"),
+    [
+        (HITS_CHILD.assign(target_side_gap=HITS_CHILD.target_offset.abs()), CHILD, "from our side to the target's"),
+        (changed(GOOD, GOOD.time > 6.5, brake_pedal=-0.5), CAR, "brake_pedal reaches -0.5"),
+        (FOLLOWS.assign(lsf_state=255), QUEUE, "lsf_state is 255"),
+    ],
+    ids=["side gap between the centres", "negative pedal", "unknown state"],
+)
+def test_a_signal_that_cannot_mean_what_ours_does_is_refused(judged, log, case, message):
+    with pytest.raises(headway.HeadwayError, match=message):
+        judged(log, case)
 
 
 @pytest.mark.parametrize("signal", ["aeb_collision_warning", "aeb_warning_optical", "target_offset", "brake_pedal"])

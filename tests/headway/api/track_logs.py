@@ -33,18 +33,18 @@ def emergency_stop(
     return log
 
 
-def queue_stop(speed=12.5, lead_decel=2.25, decel=2.25, rate=20, starts=6.0):
+def queue_stop(speed=12.5, lead_decel=2.25, decel=2.25, rate=20, starts=6.0, time_gap=1.5):
     """The lead brakes to a stop. We do so from where the same braking ends 3 m behind it."""
     time = np.arange(0.0, starts + 20.0, 1.0 / rate)
     lead, own = (
-        np.clip(speed - a * (time - at), 0.0, speed) for a, at in ((lead_decel, starts), (decel, starts + 1.5))
+        np.clip(speed - a * (time - at), 0.0, speed) for a, at in ((lead_decel, starts), (decel, starts + time_gap))
     )
-    braking = time >= starts + 1.3
+    braking = time >= starts + time_gap - 0.2
     return pd.DataFrame(
         {
             "time": time,
             "ego_speed": own,
-            "gap": 3.0 + 1.5 * speed + np.cumsum(lead - own) / rate,
+            "gap": 3.0 + time_gap * speed + np.cumsum(lead - own) / rate,
             "target_speed": lead,
             "target_offset": 0.0,
             "accelerator_pedal": 0.0,

@@ -73,3 +73,19 @@ def test_a_part_of_a_suite_is_no_pass_of_the_suite(setup):
     ((suite,), ((reason, count),)) = results.standards(), results.omissions()
     assert (suite.verdict, results.exit_status) == ("incomplete", 0)
     assert (reason, count) == ("not run: the rest of UN R152", len(headway.cases("r152")) - 3)
+
+
+@pytest.mark.parametrize(("offset", "verdict"), [(0.0, "incomplete"), (3.0, "pass")])
+def test_a_run_may_not_end_just_before_hitting_a_further_actor(runner, offset, verdict):
+    actors = [{"gap": 20.0, "offset": 5.0}, {"gap": 80.0, "offset": offset}]
+    scenario = headway.Scenario(id="two", duration=5.4, road={"friction": 0.3}, ego={"speed": 13.9}, actors=actors)
+    assert runner.run(scenario).verdict == verdict
+
+
+def test_a_negative_least_gap_allows_no_contact(runner):
+    assert runner.run(BLIND.but(expect=[{"check": "no_contact", "at_least": -1.0}])).verdict == "fail"
+
+
+def test_not_turns_a_comparison_round(runner):
+    expect = [{"check": "never", "condition": "not ego_speed > 1"}, {"check": "always", "condition": "not time < 0"}]
+    assert runner.run(BLIND.but(actors=[], expect=expect)).verdict == "pass"

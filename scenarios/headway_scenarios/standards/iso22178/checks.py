@@ -15,6 +15,8 @@ SETTLING_TIME = 1.0
 MIN_SERVICE_DECEL = 0.1
 MIN_REQUESTED_DECEL = 0.5
 """m/s2 that count as service braking: applied by the brakes or, where a run lacks that signal, requested."""
+MAX_COASTING_DECEL = 1.3
+"""m/s2. A car that slows harder is being braked, whatever its request says. UN R13-H wants the lights from here on."""
 
 
 def decel_limit(speed: Series) -> Series:
@@ -101,5 +103,6 @@ def _unlit_braking(trace: Trace) -> Measured:
         braking = trace["service_braking"] > MIN_SERVICE_DECEL
     else:
         braking = trace["lsf_accel_request"] < -MIN_REQUESTED_DECEL
+        braking |= denoised(trace, trace["ego_accel"], 0.5) < -MAX_COASTING_DECEL
     longest = max((end - start for start, end in stretches(braking & ~lit & in_control)), default=0)
     return Measured(longest * trace.step, "s", at_most=0.35)

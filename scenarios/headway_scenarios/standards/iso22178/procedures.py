@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from headway_scenarios.checks import Always, Criterion, Delay, Never, NoContact
+from headway_scenarios.checks.evidence import MATCHED_SPEED
 from headway_scenarios.format.catalogue import SHAPES
 from headway_scenarios.format.scenario import Actor, Bend, Ego, LaneChange, Road, Scenario
 from headway_scenarios.standards.builders import BRAKING, FOLLOWING, LANE_WIDTH, SIDES, TOP_SPEED, scenario, stopping
@@ -18,7 +19,7 @@ from headway_scenarios.standards.iso22178.declaration import (
     NOMINAL_TIME_GAPS,
     LsfDeclaration,
 )
-from headway_scenarios.standards.iso22178.validity import CurveResponse, ValidLsfTest
+from headway_scenarios.standards.iso22178.validity import CurveResponse, SteadyClearance, ValidLsfTest
 
 TECHNOLOGIES = ("radar", "lidar")
 BODIES = {"narrow": (1.4, -0.5), "middle": (1.7, 0.0), "wide": (2.0, 0.5)}
@@ -128,13 +129,14 @@ def _deceleration(lsf: LsfDeclaration) -> Iterator[Scenario]:
     def case(name: str, share: float, decel: float, nominal_gap: float, body: str, **rest: Any) -> Scenario:
         c, v_min = Clause("7.5", lsf), lsf.configured(rest.get("needs", {}))[0].v_min
         speed, time_gap, (width, offset) = _speed(lsf, share), lsf.time_gap(nominal_gap), BODIES[body]
-        slow_enough = v_min + 0.05  # A measured speed is never quite 0.
+        slow_enough = v_min + MATCHED_SPEED  # A measured speed is never quite 0.
         under_way = f"{ACTIVATED} and ego_speed > {slow_enough + 0.1:g}"
         speeds = (0.8 * lsf.max_speed, lsf.max_speed)
         expect = [
             ValidLsfTest(clause=c.label, target_speed=speeds, offset=(0, 0.5), decel=(2.0, 2.5), handover_speed=v_min),
             c.signal("ego_speed", name="lowest speed", statistic="min", since=under_way, at_most=slow_enough),
             c.always(ACTIVATED, under_way, f"ego_speed <= {slow_enough:g}", name="not following"),
+            SteadyClearance(),
             *c.clear(),
             _unaided(c),
         ]
@@ -172,7 +174,9 @@ def _retargeting(lsf: LsfDeclaration) -> Iterator[Scenario]:
         gap = first.gap + SHAPES["car"].length + behind + 4.0 * (speed - slow)
         speeds = (0.9 * lsf.max_speed - 0.1, lsf.max_speed)
         expect: list[Criterion] = [
-            ValidLsfTest(clause=c.label, target_speed=(1.4, 2.8), offset=(0.0, 0.5), first_speed=speeds),
+            ValidLsfTest(
+                clause=c.label, target_speed=(1.4, 2.8), offset=(0.0, 0.5), first_speed=speeds, second_speed=speeds
+            ),
             *c.at_set_gap("error of the final gap", statistic="last"),
             c.signal(
                 "gap",

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
+from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, OutOfScopeError, judged
 from headway_scenarios.checks.conduct import RESTING_PEDAL, pedal_travel, road_checks, speed_within
 from headway_scenarios.checks.filters import denoised
 from headway_scenarios.format.conditions import NeverHappenedError, Term
@@ -24,6 +24,10 @@ MAX_STEADY_ACCEL = 0.5
 """m/s and m/s2 that count as steady following."""
 MIN_SLOWDOWN = 0.5
 """m/s by which the lead must slow to count as braking."""
+MIN_CLEARANCE = 2.0
+MIN_TIME_GAP = 1.0
+STEADY_CLEARANCE_TIME = 2.0
+"""m and s from 6.3.2, and the s before the lead brakes over which the clearance is averaged."""
 ROUNDING = 0.02
 """Share by which a measured deceleration, speed drop, offset or radius may miss its range."""
 
@@ -78,7 +82,7 @@ class ValidLsfTest(Criterion):
     first_speed: tuple[Speed, Speed] | None = None
     """Our highest, where the first actor is not the lead."""
     second_speed: tuple[Speed, Speed] | None = None
-    """The second actor's highest. A log need not have it."""
+    """The second actor's, once it has gathered speed."""
     decel: tuple[Accel, Accel] | None = None
     """At which the first actor brakes."""
     speed_drop: tuple[Speed, Speed] | None = None
@@ -97,6 +101,9 @@ class ValidLsfTest(Criterion):
 
     def for_campaign(self, speed_varies: bool) -> Self | None:
         return None
+
+    def terms(self) -> list[Term]:
+        return [Term("actor2_speed", "!=", 0.0)] if self.second_speed else []
 
     def own_fault(self, trace: Trace) -> int | None:
         """LSF gave up at speed, and the driver had not told it to."""
@@ -120,8 +127,8 @@ class ValidLsfTest(Criterion):
             measures["offset"] = lambda: _within(self._offsets(run), "m", offset)
         if first_speed := self.first_speed:
             measures["test speed"] = lambda: _highest(trace, "ego_speed", first_speed)
-        if (second_speed := self.second_speed) and "actor2_speed" in trace:
-            measures["lead's speed"] = lambda: _highest(trace, "actor2_speed", second_speed)
+        if second_speed := self.second_speed:
+            measures["lead's speed"] = lambda: _cruising(trace, "actor2_speed", second_speed)
         if self.decel:
             measures |= self._braking_lead(run, self.decel)
         checks = [judged(self.clause, name, measure, validity=True) for name, measure in measures.items()]
@@ -177,6 +184,23 @@ class ValidLsfTest(Criterion):
         return slice(start, min(slow, given_up + trace.samples(0.2)))
 
 
+class SteadyClearance(Criterion):
+    """ISO 22178 6.3.2: before the lead brakes, we follow at no less than 2 m and 1 s."""
+
+    check: Literal["steady_clearance"] = "steady_clearance"
+
+    def assess(self, trace: Trace) -> list[Check]:
+        def measure() -> Measured:
+            try:
+                steady = Phases(trace).steady(STEADY_CLEARANCE_TIME)
+            except (NeverHappenedError, EmptyWindowError) as reason:
+                raise OutOfScopeError(str(reason)) from None
+            least = max(MIN_CLEARANCE, MIN_TIME_GAP * float(trace["ego_speed"][steady].mean()))
+            return Measured(trace["gap"][steady].mean(), "m", at_least=round(least * (1.0 - ROUNDING), 2))
+
+        return [judged("ISO 22178 6.3.2", "steady clearance", measure)]
+
+
 class CurveResponse(Criterion):
     """ISO 22178 7.7: after the lead brakes, we start to slow before the time gap has fallen too far."""
 
@@ -204,3 +228,8 @@ def _within(values: Series, unit: str, limits: tuple[float, float]) -> Measured:
 
 def _highest(trace: Trace, signal: str, limits: tuple[float, float]) -> Measured:
     return speed_within(trace, denoised(trace, trace[signal], 0.5).max(keepdims=True), limits)
+
+
+def _cruising(trace: Trace, signal: str, limits: tuple[float, float]) -> Measured:
+    """The upper quartile, which leaves out both gathering speed and what a lane change adds."""
+    return speed_within(trace, np.percentile(denoised(trace, trace[signal], 0.5), [75]), limits)

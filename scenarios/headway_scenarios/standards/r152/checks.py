@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import model_validator
 
 from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, OutOfScopeError, judged
-from headway_scenarios.checks.braking import braking_demand, braking_onset, impact_speed_kmh
+from headway_scenarios.checks.braking import braking_demand, braking_onset, impact_speed_kmh, is_braking
 from headway_scenarios.format.catalogue import VehicleName
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Speed
-from headway_scenarios.format.trace import MissingSignalError, Series, Trace, first
+from headway_scenarios.format.trace import Flags, MissingSignalError, Series, Trace, first
 from headway_scenarios.standards.r152.tables import Edition, Target, max_impact_speed
 from headway_scenarios.standards.r152.validity import FUNCTIONAL_TTC
 from headway_scenarios.standards.r152.warning import modes_of, warning_for
@@ -26,6 +26,8 @@ MIN_MOVING_SPEED = 0.5
 """m/s. A demand that comes only when the car has all but stopped does nothing for the stop."""
 WARNING_LEAD = 0.8
 """s, from 5.2.1.1."""
+MAX_LOG_STEP = 0.105
+"""s. With a longer step, a warning that is in time by less than one step may have been late."""
 MAX_MODE_SKEW = 0.1
 """s by which a second mode may follow the first, where warning and braking may begin together."""
 
@@ -94,7 +96,9 @@ class EmergencyBraking(Criterion):
     def own_fault(self, trace: Trace) -> int | None:
         try:
             onset = braking_onset(trace)
-            return onset if trace["ttc"][max(onset - 1, 0)] > FUNCTIONAL_TTC else None
+            # A log that begins after the stop does not show what the braking was for.
+            shown = onset > 0 or trace["ego_speed"][0] > MIN_MOVING_SPEED
+            return onset if shown and trace["ttc"][max(onset - 1, 0)] > FUNCTIONAL_TTC else None
         except (MissingSignalError, NeverHappenedError):
             return None
 
@@ -112,6 +116,10 @@ class EmergencyBraking(Criterion):
             judged(f"{section}.2", "braking demand", lambda: self._demand(trace)),
             judged("R152 5.5.1", "warning modes", lambda: self._modes(trace)),
         ]
+        margin = checks[0].margin
+        if checks[0].passed and checks[0].limit and margin is not None and MAX_LOG_STEP < trace.step > margin:
+            step = Measured(trace.step, "s", at_most=max(margin, MAX_LOG_STEP), note="too long to time the warning")
+            checks.append(replace(judged(HEADWAY_CLAUSE, "time between samples", lambda: step, True), evidence=True))
         if self.own_fault(trace) is not None:
             checks.append(judged("R152 5.1.6", "braking with no collision imminent, at a TTC of", ttc))
         if self.target == "car" and self.avoidable:
@@ -155,13 +163,13 @@ class Silent(Criterion):
         return self.clause == HEADWAY_CLAUSE
 
     def own_fault(self, trace: Trace) -> int | None:
-        return first(trace.flag("aeb_accel_request_active")) if "aeb_accel_request_active" in trace else None
+        return first(is_braking(trace)) if "aeb_accel_request_active" in trace else None
 
     def assess(self, trace: Trace) -> list[Check]:
-        def time_with(signal: str) -> Measured:
-            return Measured(int(trace.flag(signal).sum()) * trace.step, "s", at_most=0.0)
+        def time_with(flags: Flags) -> Measured:
+            return Measured(int(flags.sum()) * trace.step, "s", at_most=0.0)
 
         return [
-            judged(self.clause, "emergency braking", lambda: time_with("aeb_accel_request_active")),
-            judged(self.clause, "collision warning", lambda: time_with("aeb_collision_warning")),
+            judged(self.clause, "emergency braking", lambda: time_with(is_braking(trace))),
+            judged(self.clause, "collision warning", lambda: time_with(trace.flag("aeb_collision_warning"))),
         ]

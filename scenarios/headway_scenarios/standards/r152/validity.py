@@ -1,11 +1,14 @@
 """Whether a run was driven as clauses 6.4 to 6.7 prescribe."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
 from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
+from headway_scenarios.checks.braking import PUSH_TIME, is_braking
+from headway_scenarios.checks.channels import target_speed
 from headway_scenarios.checks.conduct import pedal_travel, road_checks, speed_within
 from headway_scenarios.checks.evidence import end_of_approach
 from headway_scenarios.checks.filters import denoised
@@ -62,6 +65,9 @@ class ValidTest(Criterion):
         if "accelerator_pedal" in trace:
             measures["driver's accelerating"] = lambda: self._accelerator_rise(run)
         checks = [judged(self.clause, name, measure, validity=True) for name, measure in measures.items()]
+        if checks[0].passed is False and checks[0].value is not None:
+            # The approach may have been as prescribed, but the log begins too late to show it.
+            checks[0] = replace(checks[0], evidence=not trace.is_ground_truth)
         return checks + road_checks(self.clause, self.road or Road(), trace, MIN_FRICTION, MAX_GRADE)
 
     @staticmethod
@@ -73,9 +79,12 @@ class ValidTest(Criterion):
 
     def _target_speed(self, run: "Phases") -> Measured:
         """Up to the end of the test. A crossing target gathers speed at first, so it counts from the braking on."""
+        trace = run.trace
+        pushed = not trace.is_ground_truth and trace["clearance"][-1] <= 0.0
+        end = max(run.end - pushed * trace.samples(PUSH_TIME), run.start + 1)
         if self.target == "car":
-            return speed_within(run.trace, run.trace["target_speed"][run.start : run.end], self.target_speed)
-        return speed_within(run.trace, run.trace["target_lateral_speed"][run.braking - 1 : run.end], self.target_speed)
+            return speed_within(trace, target_speed(trace, slice(run.start, end)), self.target_speed)
+        return speed_within(trace, trace["target_lateral_speed"][min(run.braking, end) - 1 : end], self.target_speed)
 
     def _offset(self, run: "Phases") -> float:
         trace = run.trace
@@ -111,7 +120,7 @@ class Phases:
         trace = self.trace
         reached = trace["gap"] <= 0.0
         try:
-            reached |= trace.flag("aeb_accel_request_active")
+            reached |= is_braking(trace)
         except MissingSignalError:
             reached |= denoised(trace, trace["ego_accel"], 0.2) < -1.0
         index = first(reached)

@@ -14,6 +14,9 @@ MIN_MODE_TIMES = {"acoustic": MIN_WARNING_TIME, "optical": MIN_WARNING_TIME, "ha
 """s. The same for each mode; a jolt is felt sooner."""
 MAX_SILENCE_TIME = 1.0
 """s. A warning that ended longer before the braking was about something else."""
+STUCK_WARNING_TTC = 6.0
+STUCK_WARNING_LEAD = 3.0
+"""s. A warning that is on from a longer time to collision, and so long before braking, tells the driver nothing."""
 
 
 def warnings_in(trace: Trace, signal: str, min_time: float) -> list[tuple[int, int]]:
@@ -33,6 +36,11 @@ def warning_for(trace: Trace, braking: int) -> tuple[int, int]:
     """The warning that belongs to the braking at this sample."""
     for start, end in warnings_in(trace, "aeb_collision_warning", MIN_WARNING_TIME):
         if (braking - end) * trace.step <= MAX_SILENCE_TIME:
+            long_before = (braking - start) * trace.step > STUCK_WARNING_LEAD
+            if long_before and "ttc" in trace and trace["ttc"][start] > STUCK_WARNING_TTC:
+                raise NeverHappenedError(
+                    f"the warning was on from {trace.time[start]:.3g} s, with no collision in sight"
+                )
             return start, end
     if trace.flag("aeb_collision_warning").any():
         raise NeverHappenedError(f"no warning before this braking lasted the {MIN_WARNING_TIME} s it takes to notice")
