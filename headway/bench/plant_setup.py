@@ -162,6 +162,7 @@ def _driver(scenario: Scenario) -> Values:
         "says_go": ego.says_go,
         "reacts": ego.reacts,
         "resumes": ego.resumes,
+        "repeats_engage": scenario.sensor == "radar",
         # The driver knows the car, so the pedal is right from the first step.
         "road_load": GRAVITY * (VehicleParameters.rolling_resistance + grade / math.hypot(1.0, grade)),
         "air_drag": 0.5 * AIR_DENSITY * car.drag_area / car.mass,

@@ -18,6 +18,9 @@ MAX_CORRECTION_ACCEL = 1.5
 PEDAL_PREVIEW_TIME = 0.25
 STEERING_PREVIEW_TIME = 0.1
 """Seconds by which the driver leads the plan, as the car answers late."""
+ENGAGE_PERIOD = 0.5
+MAX_ENGAGE_TIME = 3.1
+"""Seconds between presses of engage that LSF does not accept, and after which the driver gives up."""
 STEERING_GAIN = 0.75
 OFFSET_GAIN = 1.5
 
@@ -37,6 +40,7 @@ class Parameters(Route):
     road_load: float = port(0.11772, "m/s2", "The rolling resistance and grade that the driver expects")
     air_drag: float = port(0.00028, "1/m", "The drag that the driver expects, over speed squared", minimum=0.0)
     actions: list[Action] = slots(Action, ACTIONS, "action")
+    repeats_engage: bool = port(False, about="Presses engage again for up to 3 s, if LSF had no target the first time")
 
 
 @dataclass
@@ -94,11 +98,17 @@ class Driver(Model):
                     # Downhill the foot is on the brake, and LSF would refuse to engage.
                     self.outputs.brake_pedal = 0.0
                 self.outputs.work(action.control, action.value)
+            if self.cued[action.cue] and action.control == Control.ENGAGE and self.presses_again(elapsed):
+                self.outputs.engage = True
         self.ticks += 1
 
     @property
     def time(self) -> float:
         return self.ticks * TICK
+
+    def presses_again(self, elapsed: float) -> bool:
+        waiting = self.parameters.repeats_engage and not self.handed_over and 0.0 < elapsed < MAX_ENGAGE_TIME
+        return waiting and elapsed - int(elapsed / ENGAGE_PERIOD) * ENGAGE_PERIOD < BUTTON_PRESS_TIME
 
     def note(self, cue: Cue, happening: bool) -> None:
         if happening and not self.cued[cue]:

@@ -41,7 +41,7 @@ UNSEEN_DRIFT_SPEED = 2.5
 """m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
 nothing begins for it unless it would still be in our way."""
 MAX_UNSEEN_STANDING_TIME = 0.45
-"""s after which no warning begins for an unseen standing object. A radar drops a bridge or a steel plate as it nears."""
+"""s after which no warning begins for an unseen standing object. A radar drops a bridge or a plate as it nears it."""
 RELEASE_CLEARANCE = 0.3
 """m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
 RELEASE_DECEL = 2.0
@@ -133,8 +133,8 @@ class ThreatAssessment:
         self.returned = self.let_go and track.reported and not self.tracker.restarted
         if track.unseen_for <= MAX_BRIDGED_TIME:
             self.let_go = False
-        elif intervening and not (self.blind or track.was_missed):
-            # What the sensor has never missed before has probably gone. Braking ends if, should the target return,
+        elif intervening and not (self.blind or track.may_drop_out):
+            # What a reliable sensor loses has probably gone. Braking ends if, should the target return,
             # the deceleration that the car is giving now would still be enough.
             accel = RESUMPTION_DECEL_SHARE * self.ego.accel
             resumed = needed_decel(track.lead, self.ego.speed, accel, RESUMPTION_TIME, p.trigger_margin)

@@ -18,16 +18,21 @@ OFFSET_PROCESS_NOISE = 0.005
 """m2/s. The centre that the sensor reports wanders over the object's outline."""
 OFFSET_STEP = 1.0
 """m. No road user moves so far sideways between two measurements, so the filter starts again."""
+MAX_OUTLIER_TIME = 0.25
+"""s for which a radar's error of that size lasts."""
 RECKONING_TIME = 0.5
 """s over which the reported rate is added up and compared with the reported offset: longer than errors last."""
-NOISE_LEARNING_TIME = 0.8
-"""s. The time constant of the mean square of their difference."""
-TYPICAL_MISMATCH_VARIANCE = 0.018
+NOISE_RISE_TIME = 0.8
+NOISE_FALL_TIME = 1.6
+"""s. The time constants of the mean square of their difference. A quiet spell says less than a noisy one."""
+TYPICAL_MISMATCH_VARIANCE = 0.023
 """m2. A sensor with the typical, white noise seldom shows a greater mean square."""
-UNCLASSIFIED_MISMATCH_VARIANCE = 0.04
+UNCLASSIFIED_MISMATCH_VARIANCE = 0.05
 """m2. It starts here for an object of no class, which comes from a bare radar."""
 MAX_NOISE_RATIO = 30.0
 """The variance of the noisiest recorded radar over the typical one, allowing for errors that last several cycles."""
+RATE_NOISE_RATIO = 3.0
+"""A radar derives its lateral rate from its offset, so that its excess noise is this many times as great."""
 MAX_WEAVING_SPEED = 0.7
 """m/s across our path. An unseen vehicle that was slower is taken to keep its lane."""
 LANE_KEEPING_TIME = 0.3
@@ -35,7 +40,7 @@ LANE_KEEPING_TIME = 0.3
 MIN_LATERAL_SPEED = 0.3
 """m/s. Slower motion across the path is mostly noise; extrapolated for seconds, it would put a parked car in our way.
 From twice this it counts in full."""
-LATERAL_SPEED_SIGMAS = 1.5
+LATERAL_SPEED_SIGMAS = 2.5
 """The same in standard deviations of the estimate, where that is more."""
 VEHICLE_HALF_LENGTH = 2.0
 """m from a car's nearest point to its centre. The sensor gives no length, so a typical one is assumed."""
@@ -76,10 +81,16 @@ class NoiseMonitor:
         excess = self.mismatch_variance / TYPICAL_MISMATCH_VARIANCE
         return maths.clamp(excess * excess, 1.0, MAX_NOISE_RATIO)
 
+    @property
+    def rate_variance(self) -> float:
+        return LATERAL_RATE_VARIANCE * (1.0 + RATE_NOISE_RATIO * (self.ratio - 1.0))
+
     def begin(self, report: Report) -> None:
         self.reckoned_offset = report.lateral_offset
         self.elapsed = 0.0
-        self.mismatch_variance = UNCLASSIFIED_MISMATCH_VARIANCE if report.kind == UNKNOWN else 0.0
+        # What was learnt on the last object still holds, as the noise is the sensor's.
+        unclassified = max(self.mismatch_variance, UNCLASSIFIED_MISMATCH_VARIANCE)
+        self.mismatch_variance = unclassified if report.kind == UNKNOWN else 0.0
 
     def measure(self, report: Report) -> None:
         mismatch = report.lateral_offset - self.reckoned_offset - report.lateral_rate * self.elapsed
@@ -87,9 +98,8 @@ class NoiseMonitor:
             self.reckoned_offset = report.lateral_offset
         else:
             self.reckoned_offset = report.lateral_offset - mismatch * (1.0 - self.elapsed / RECKONING_TIME)
-            self.mismatch_variance += (
-                (mismatch * mismatch - self.mismatch_variance) * self.elapsed / NOISE_LEARNING_TIME
-            )
+            change = mismatch * mismatch - self.mismatch_variance
+            self.mismatch_variance += change * self.elapsed / (NOISE_RISE_TIME if change > 0.0 else NOISE_FALL_TIME)
         self.elapsed = 0.0
 
 
@@ -106,7 +116,8 @@ class LateralFilter:
     yv: float = 0.0
     vv: float = 0.0
     noise: NoiseMonitor = part(NoiseMonitor)
-    offset_was_off: bool = False
+    offset_off_for: float = 0.0
+    """Since the first of the reports that are far off; negative while there is none."""
 
     def locate(self, ego: EgoState, distance: float, is_person: bool) -> None:
         self.centre_ahead = ego.pivot_distance + distance + (PERSON_HALF_LENGTH if is_person else VEHICLE_HALF_LENGTH)
@@ -120,12 +131,12 @@ class LateralFilter:
         self.restart(ego, report)
 
     def restart(self, ego: EgoState, report: Report) -> None:
-        self.offset_was_off = False
+        self.offset_off_for = -1.0
         self.offset = report.lateral_offset
         self.speed = report.lateral_rate - self.sweep_rate(ego)
         self.yy = OFFSET_VARIANCE * self.noise.ratio
         self.yv = 0.0
-        self.vv = LATERAL_RATE_VARIANCE * self.noise.ratio
+        self.vv = self.noise.rate_variance
 
     def predict(self, ego: EgoState) -> None:
         self.offset += (self.speed + self.sweep_rate(ego)) * TICK
@@ -136,21 +147,21 @@ class LateralFilter:
 
     def keep_to_lane(self, ego: EgoState, forward_speed: float) -> None:
         along_path = ego.curvature * self.centre_ahead * forward_speed
-        if abs(self.speed - along_path) < MAX_WEAVING_SPEED:
+        if abs(self.speed - along_path) < MAX_WEAVING_SPEED + self.speed_doubt - MIN_LATERAL_SPEED:
             self.speed += (along_path - self.speed) * TICK / LANE_KEEPING_TIME
 
     def measure(self, ego: EgoState, report: Report) -> None:
-        """A noisy sensor's offset must be far off twice running to start the filter again."""
+        """A noisy sensor's offset must stay far off for a while to start the filter again."""
+        self.offset_off_for = self.offset_off_for + self.noise.elapsed if self.offset_off_for >= 0.0 else 0.0
         self.noise.measure(report)
-        off = abs(report.lateral_offset - self.offset) > OFFSET_STEP
-        if off and (self.offset_was_off or self.noise.ratio == 1.0):
-            self.restart(ego, report)
-            return
-        self.offset_was_off = off
-        if not off:
+        if abs(report.lateral_offset - self.offset) > OFFSET_STEP:
+            if self.offset_off_for > MAX_OUTLIER_TIME or self.noise.ratio == 1.0:
+                self.restart(ego, report)
+        else:
+            self.offset_off_for = -1.0
             error = report.lateral_rate - self.sweep_rate(ego) - self.speed
             ratio = self.noise.ratio
-            self.correct(error, self.vv + ratio * LATERAL_RATE_VARIANCE, self.yv, self.vv)
+            self.correct(error, self.vv + self.noise.rate_variance, self.yv, self.vv)
             self.correct(report.lateral_offset - self.offset, self.yy + ratio * OFFSET_VARIANCE, self.yy, self.yv)
 
     def correct(self, error: float, variance: float, with_y: float, with_v: float) -> None:
@@ -160,6 +171,11 @@ class LateralFilter:
         self.yy -= with_y * with_y * weight
         self.yv -= with_y * with_v * weight
         self.vv -= with_v * with_v * weight
+
+    @property
+    def speed_doubt(self) -> float:
+        """A lateral speed up to this may be noise."""
+        return max(MIN_LATERAL_SPEED, LATERAL_SPEED_SIGMAS * math.sqrt(self.vv))
 
     def sigma(self, time: float) -> float:
         """The standard deviation of the offset that is predicted for after `time`."""
@@ -175,6 +191,6 @@ class LateralFilter:
             forward = forward_speed - ego.delayed_yaw_rate * self.offset
             rate = self.speed * (1.0 - ego.curvature * self.offset) - ego.curvature * self.centre_ahead * forward
             rate /= max(1.0 - ego.curvature * offset, 1.0)
-        least = max(MIN_LATERAL_SPEED, LATERAL_SPEED_SIGMAS * math.sqrt(self.vv))
+        least = self.speed_doubt
         rate *= maths.blend(abs(rate), least, 0.0, least + MIN_LATERAL_SPEED, 1.0)
         return LateralState(offset + rate * ego.delay, rate, (width + ego.width) / 2.0)

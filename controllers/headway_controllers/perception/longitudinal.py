@@ -172,10 +172,13 @@ class LongitudinalFilter:
     def now(self, ego: EgoState) -> Lead:
         return moved_on(self.state, ego.delay, (ego.delayed_speed + ego.speed) / 2.0 * ego.delay)
 
-    def measure(self, distance: float, speed: float, jerk_noise: float) -> None:
-        """`jerk_noise` is the spectral density of the object's jerk in a manoeuvre, m2/s5."""
+    def measure(self, distance: float, speed: float, jerk_noise: float, noise_ratio: float) -> None:
+        """`jerk_noise` is the spectral density of the object's jerk in a manoeuvre, m2/s5.
+
+        The sensor's variance is taken as at least `noise_ratio` times the typical one.
+        """
         self.learn_noise(speed - self.state.speed)
-        noise = max(LEARNT_NOISE_SHARE * self.learnt_variance, RANGE_RATE_VARIANCE)
+        noise = max(LEARNT_NOISE_SHARE * self.learnt_variance, noise_ratio * RANGE_RATE_VARIANCE)
         self.interact(jerk_noise)
         self.weigh_models(speed, noise)
         self.steady = with_speed(self.steady, speed, noise)

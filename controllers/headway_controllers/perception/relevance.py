@@ -13,6 +13,8 @@ LANE_PREVIEW_TIME = 0.3
 """s ahead at which a car is judged to be in or out of our lane, so that a cut-in is followed a little early."""
 LANE_ENTRY_SIGMAS = 2.0
 """Standard deviations by which an object must be inside the lane to enter it, so that noise does not put it in."""
+MAX_LANE_DOUBT = 1.0
+"""m, at most, so that a car squarely ahead is followed from the start, however noisy the sensor."""
 PASSED_LANE_NARROWING = 0.3
 """m by which the lane is narrower for a standing object that the lead has passed: the lead has shown there is room."""
 OFF_ROAD_CLEARANCE = 0.8
@@ -24,7 +26,7 @@ MIN_CLOSING_SPEED = 0.5
 """m/s. The same at a standstill, where it keeps the time to arrival finite."""
 REFERENCE_SPEED = 60.0 / 3.6
 """m/s at which `clutter_rejection_time` holds as it is stated: the top of R152's tables."""
-MIN_EVIDENCE_SHARE, MAX_EVIDENCE_SHARE = 0.5, 1.4
+MIN_EVIDENCE_SHARE, MAX_EVIDENCE_SHARE = 0.9, 1.4
 """Bounds on its scaling with speed. The upper one still lets us stop from 120 km/h for what is seen at 200 m."""
 MAX_CLUTTER_SPEED_SHARE = 0.4
 """Share of our speed that a standing object can seem to have, when a radar sees it at a steep angle."""
@@ -52,9 +54,13 @@ def time_to_arrival(track: Track, ego: EgoState) -> float:
     return max(track.lead.gap, 0.0) / closing
 
 
+def seems_to_stand(track: Track, ego: EgoState) -> bool:
+    return track.lead.speed < MAX_CLUTTER_SPEED_SHARE * ego.speed
+
+
 def may_be_clutter(track: Track, ego: EgoState) -> bool:
     """Signs, drains, guard rails and oncoming cars in a bend all look like this to a radar."""
-    doubtfully_slow = track.seen_for < MIN_SLOW_TRACK_TIME and track.lead.speed < MAX_CLUTTER_SPEED_SHARE * ego.speed
+    doubtfully_slow = track.seen_for < MIN_SLOW_TRACK_TIME and seems_to_stand(track, ego)
     return track.report.kind == UNKNOWN and (doubtfully_slow or not track.has_driven)
 
 
@@ -84,6 +90,7 @@ class Relevance:
         if track.seen_for <= TICK:
             self.in_lane = False
             self.in_path_time = 0.0
+            self.credible = False
         passed = track.motion == Motion.NEVER_MOVED and track.lead.gap < lead_gap
         self.judge_lane(track, PASSED_LANE_NARROWING if passed else 0.0, ego, p)
         distance = track.lateral.centre_ahead
@@ -99,7 +106,7 @@ class Relevance:
             )
         needed = evidence_needed(ego, p) if may_be_clutter(track, ego) else 0.0
         self.worth_warning = self.in_path_time >= WARNING_EVIDENCE_SHARE * needed
-        self.credible = self.in_path_time >= needed
+        self.credible = self.in_path_time >= needed or (self.credible and self.worth_warning and needed > 0.0)
 
     def judge_lane(self, track: Track, narrowing: float, ego: EgoState, p: Parameters) -> None:
         clearance = track.across.clearance(LANE_PREVIEW_TIME) + narrowing
@@ -108,6 +115,7 @@ class Relevance:
             self.in_lane = clearance < p.lane_exit or track.across.clearance(0.0) < 0.0
         elif clearance < p.lane_entry:
             doubt = LANE_ENTRY_SIGMAS * track.lateral.sigma(ego.delay + LANE_PREVIEW_TIME)
+            doubt = min(doubt, MAX_LANE_DOUBT)
             self.in_lane = clearance + doubt < p.lane_entry
 
     def gather_evidence(self, track: Track, ego: EgoState, share: float, p: Parameters) -> None:

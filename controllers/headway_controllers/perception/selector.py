@@ -10,6 +10,7 @@ from headway_controllers.perception.ports import OBJECT_SLOTS, Inputs, Outputs, 
 from headway_controllers.perception.relevance import (
     Relevance,
     is_unclassified_standing,
+    seems_to_stand,
     time_to_arrival,
 )
 from headway_controllers.perception.road import Bend, bend_shown_by
@@ -20,6 +21,10 @@ from headway_fmu import Model, array, part, wire
 
 LEAD_SWITCH_HYSTERESIS = 1.5
 """m by which another object must be nearer to replace LSF's target, so that two side by side do not alternate."""
+RADAR_SWITCH_HYSTERESIS = 4.0
+"""m. The same for a lead of no class, on which a radar may keep a second track for a moment."""
+CLUTTER_DISTANCE_PENALTY = 1000.0
+"""m by which what may well be clutter ranks further off, so that it is followed only if nothing else is there."""
 MAX_DEFERRED_DECEL = 1.2
 """m/s2. A lead that may only be rounding a bend stays the target until what is straight ahead needs more than this."""
 MIN_BRAKING_GAP = 1.0
@@ -128,7 +133,8 @@ class Selector(Model):
         recent = track.reported or (track.confirmed and (not classified or track.unseen_for <= MAX_BRIDGED_TIME))
         if self.to_lsf.holds(number, track):
             too_near = track.in_blind_zone and self.ego.speed > STANDSTILL_SPEED
-            return (recent or too_near) and (relevance.in_lane or self.bend.exists)
+            driving = not classified and not seems_to_stand(track, self.ego)
+            return (recent or too_near or driving) and (relevance.in_lane or self.bend.exists)
         proven = classified or (track.confirmed and relevance.credible)
         in_lane = relevance.in_lane and not relevance.off_road
         return recent and in_lane and self.may_cause_braking(track) and (proven or not self.has_credible_lead)
@@ -145,7 +151,7 @@ class Selector(Model):
         nearest_ahead = math.inf
         for number, track in enumerate(self.tracker.tracks):
             if track.exists and self.may_be_followed(number, track):
-                distance = track.lead.gap - (LEAD_SWITCH_HYSTERESIS if self.to_lsf.holds(number, track) else 0.0)
+                distance = self.ranking_distance(number, track)
                 if distance < nearest:
                     chosen = number
                     nearest = distance
@@ -158,6 +164,13 @@ class Selector(Model):
             self.to_lsf.index = NONE
         else:
             self.to_lsf.publish(chosen, self.tracker.tracks[chosen], self.ego, self.outputs.lsf)
+
+    def ranking_distance(self, number: int, track: Track) -> float:
+        distance = track.lead.gap
+        if self.to_lsf.holds(number, track):
+            distance -= RADAR_SWITCH_HYSTERESIS if track.report.kind == UNKNOWN else LEAD_SWITCH_HYSTERESIS
+        doubtful = not self.relevance[number].credible and seems_to_stand(track, self.ego)
+        return distance + (CLUTTER_DISTANCE_PENALTY if doubtful else 0.0)
 
     def calls_for_braking(self, track: Track) -> bool:
         closing = max(self.ego.speed - track.lead.speed, 0.0)

@@ -30,6 +30,9 @@ OTHER_ID_COST = 0.2
 """What an id other than the last one's adds to a report's cost, where a whole gate adds 1: it only breaks ties."""
 MAX_RESTING_RANGE_RATE = 1.0
 """m/s. Up to this, a sensor may well measure the same values twice. At a higher rate it is repeating an old report."""
+LATERAL_NOISE_RATIO = 5.0
+"""A radar with lasting lateral errors has them in its range rate too, where they cannot be told from a manoeuvre. In
+recordings their variance grows by this many times less."""
 
 INITIAL_LOG_ODDS = 0.4
 """That a new track is of a real object: a probability of 0.6, as many of a radar's tracks last for a moment only."""
@@ -43,7 +46,9 @@ CONFIRMED_LOG_ODDS = 2.4
 MAX_LOG_ODDS = 9.2
 """A probability of 0.9999. From here a track stays confirmed through a dropout of 1 s."""
 MAX_VEHICLE_LOG_ODDS = 13.8
-"""The same for what has driven our way, which clutter does not. It outlasts the longest recorded dropout, 2.6 s."""
+"""The same for what is no clutter. It outlasts the longest recorded dropout, 2.6 s."""
+MAX_CLUTTER_LIFE = 4.0
+"""s. Clutter does not drive our way, and few of its tracks last this long."""
 DELETION_LOG_ODDS = -1.0
 """A probability of 0.27, at which a track ends."""
 MAX_COASTING_TIME = 3.0
@@ -112,6 +117,11 @@ class Track:
     def has_driven(self) -> bool:
         """In our direction, now or earlier."""
         return self.motion in (Motion.MOVING, Motion.STOPPED)
+
+    @property
+    def may_drop_out(self) -> bool:
+        """Its sensor has missed it before, or is as noisy as a bare radar."""
+        return self.was_missed or self.lateral.noise.ratio > LATERAL_NOISE_RATIO
 
     @property
     def in_blind_zone(self) -> bool:
@@ -187,7 +197,8 @@ class Track:
         self.reported = True
         self.fresh = overdue or not repeats(report, self.report)
         if self.fresh:
-            self.longitudinal.measure(report.range, report.range_rate + ego.delayed_speed, jerk_noise)
+            noise_ratio = max(self.lateral.noise.ratio / LATERAL_NOISE_RATIO, 1.0)
+            self.longitudinal.measure(report.range, report.range_rate + ego.delayed_speed, jerk_noise, noise_ratio)
             self.lateral.measure(ego, report)
         self.report = report
 
@@ -199,7 +210,7 @@ class Track:
             self.seen_for += TICK
             self.was_missed = self.was_missed or self.unseen_for > 0.0
             self.unseen_for = 0.0
-            most = MAX_VEHICLE_LOG_ODDS if self.has_driven else MAX_LOG_ODDS
+            most = MAX_VEHICLE_LOG_ODDS if self.has_driven or self.seen_for > MAX_CLUTTER_LIFE else MAX_LOG_ODDS
             self.log_odds = min(self.log_odds_when_seen + EVIDENCE_RATE * TICK, most)
             self.log_odds_when_seen = self.log_odds
             self.classify_motion(ego)
@@ -214,7 +225,8 @@ class Track:
         speed = self.longitudinal.state.speed - ego.delayed_yaw_rate * self.lateral.offset
         moves = abs(speed) > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * ego.speed)
         self.moving_for = self.moving_for + TICK if moves else 0.0
-        crosses = abs(self.lateral.speed) > MIN_CROSSING_SPEED + abs(self.lateral.sweep_rate(ego))
+        least = max(MIN_CROSSING_SPEED, self.lateral.speed_doubt)
+        crosses = abs(self.lateral.speed) > least + abs(self.lateral.sweep_rate(ego))
         self.crossed_distance = self.crossed_distance + self.lateral.speed * TICK if crosses else 0.0
         if self.moving_for > MIN_MOVING_TIME:
             self.motion = Motion.MOVING if speed > 0.0 else Motion.ONCOMING
