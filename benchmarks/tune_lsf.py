@@ -1,14 +1,17 @@
 """Find the figures of LSF's control law: the least jerk that keeps every other requirement.
 
-    python -m benchmarks.tune_lsf NGSIM_FOLDER [ROUNDS]
+    python -m benchmarks.tune_lsf DATA [ROUNDS]
 
-The search starts from the present figures. Every second recording is used for tuning, and the others only to confirm.
-So that the result does not fit our own car and step, the waves run at a 50 ms step, which adds to the car's delay.
+DATA holds ngsim_i80/, openacc/ and cycles/. The search starts from the present figures. Every second NGSIM recording is
+kept out of it, and only confirms the result. So that the result does not fit our own car and step, the waves run on a
+slower car at a 50 ms step.
 """
 
 import dataclasses
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +19,7 @@ from scipy.optimize import linprog
 
 from benchmarks import waves
 from benchmarks.baselines import Idm
+from benchmarks.following import OTHERS, SLOWER_CAR, leaders_in
 from benchmarks.recordings import bench, ngsim_leaders
 from headway.bench.bench import Bench
 from headway.master.master import Experiment
@@ -37,10 +41,12 @@ NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s")
 """These also run with other noise."""
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
-WAVES = (*((period, 1.0, 0.998) for period in (12, 20, 30, 45, 60)), (20, 3.0, 1.005), (35, 3.0, 1.005))
+WAVES = (*((period, 1.0, 0.997) for period in (15, 20, 25, 30, 45, 60)), (20, 3.0, 1.01), (35, 3.0, 1.01))
 """Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
-NUDGE = 0.08
-RADII = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22)
+JERK_GOALS = {"NGSIM": 0.93, "openacc": 0.98, "cycles": 0.98}
+"""As shares of IDM's jerk."""
+NUDGE = 0.12
+RADII = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.3, 0.4)
 """Shares of each figure."""
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
@@ -88,34 +94,45 @@ def spare(result: CaseResult) -> float:
 
 
 class Problem:
-    def __init__(self, folder: Path, half: int) -> None:
-        self.ours, leaders = bench(assist=True), ngsim_leaders(folder)[half::2]
+    def __init__(self, data: Path, half: int) -> None:
+        self.ours, idm = bench(assist=True), bench(lsf=Idm)
+        sets = {"NGSIM": ngsim_leaders(data / "ngsim_i80")[half::2]}
+        sets |= {name: list(leaders_in(data / name, *columns)) for name, columns in OTHERS.items()}
         self.guards = cases(*GUARDS) + [case.but(seed=seed) for case in cases(*NOISY_GUARDS) for seed in (1, 2)]
-        self.idm = driving_quality(Trial(bench(lsf=Idm), leaders, QUALITY).run())
-        self.traffic, self.guarding = Trial(self.ours, leaders, QUALITY), Trial(self.ours, self.guards, JUDGED_SIGNALS)
-        self.swell = Trial(self.ours, [waves.wave(period, 0.05, 100.0, size) for period, size, _ in WAVES], QUALITY)
+        self.idm = {name: driving_quality(Trial(idm, leaders, QUALITY).run()) for name, leaders in sets.items()}
+        self.traffic = {name: Trial(self.ours, leaders, QUALITY) for name, leaders in sets.items()}
+        self.guarding = Trial(self.ours, self.guards, JUDGED_SIGNALS)
+        swell = [waves.wave(period, 0.05, 100.0, size).but(parameters=SLOWER_CAR) for period, size, _ in WAVES]
+        self.swell = Trial(self.ours, swell, QUALITY)
 
-    def measure(self, figures: Sequence[float]) -> tuple[float, dict[str, float]]:
-        """Jerk as a share of IDM's, and what is in hand of each requirement."""
-        traces = self.traffic.run(figures)
+    def measure(self, figures: Sequence[float]) -> tuple[dict[str, float], dict[str, float]]:
+        """Jerk as a share of IDM's for each set of leaders, and what is in hand of each requirement."""
+        runs = {name: trial.run(figures) for name, trial in self.traffic.items()}
+        jerks = {name: driving_quality(runs[name])["rms_jerk"] / self.idm[name]["rms_jerk"] for name in runs}
+        traces = runs["NGSIM"]
         quality = driving_quality(traces)
         platoon = waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0])
         kept = {
-            "acceleration ratio": 5.0 * (0.956 - quality["accel_ratio"] / self.idm["accel_ratio"]),
-            "excess gap": 0.53 - quality["excess_gap"],
+            "acceleration ratio": 5.0 * (0.958 - quality["accel_ratio"] / self.idm["NGSIM"]["accel_ratio"]),
+            "excess gap": 0.55 - quality["excess_gap"],
             "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
-            "platoon": 0.5 * (0.98 - waves.swing(platoon)),
+            "platoon": 0.5 * (0.96 - waves.swing(platoon)),
+            **{f"jerk, {name}": 0.3 * (goal - jerks[name]) for name, goal in JERK_GOALS.items()},
         }
         for trace, (period, size, most) in zip(self.swell.run(figures), WAVES, strict=True):
             kept[f"wave of {period} s and {size} m/s"] = 5.0 * (most - waves.gain(trace, period))
         for case, trace in zip(self.guards, self.guarding.run(figures), strict=True):
             kept[case.id] = min(spare(judge_trace(case, trace, brief=True)), kept.get(case.id, 1.0))
-        return quality["rms_jerk"] / self.idm["rms_jerk"], kept
+        return jerks, kept
 
 
-def values_at(problem: Problem, point: Series) -> Series:
-    jerk, kept = problem.measure(figures_at(point))
-    return np.array([jerk, *kept.values()])
+problem_of = cache(Problem)
+"""Each worker process sets it up once."""
+
+
+def values_at(data: Path, point: Series) -> Series:
+    jerks, kept = problem_of(data, 0).measure(figures_at(point))
+    return np.array([0.1 * sum(jerks.values()), *kept.values()])
 
 
 def cost(values: Series) -> float:
@@ -134,21 +151,23 @@ def best_step(values: Series, slopes: Series, radius: float) -> Series:
     return np.asarray(found.x[:width])
 
 
-def main(folder: Path, rounds: int) -> None:
-    problem, point = Problem(folder, 0), np.zeros(len(FIELDS))
-    values = values_at(problem, point)
-    for _ in range(rounds):
-        # Stops and holds make the figures rough, so slopes are taken over wide steps to either side.
-        nudges = NUDGE * np.eye(len(FIELDS))
-        slopes = np.array([values_at(problem, point + each) - values_at(problem, point - each) for each in nudges])
-        tries = [point + best_step(values, slopes.T / (2.0 * NUDGE), radius) for radius in RADII]
-        options = [(point, values), *((each, values_at(problem, each)) for each in tries)]
-        point, values = min(options, key=lambda option: cost(option[1]))
-        print(f"{cost(values):.4f}", *named(figures_at(point)), flush=True)
-    for name, half in (("Tuning", problem), ("Confirmation", Problem(folder, 1))):
-        jerk, kept = half.measure(figures_at(point))
+def main(data: Path, rounds: int) -> None:
+    bench(lsf=Idm)  # The workers must not all build it at once.
+    point, nudges, measured = np.zeros(len(FIELDS)), NUDGE * np.eye(len(FIELDS)), partial(values_at, data)
+    with ProcessPoolExecutor() as pool:
+        values = pool.submit(measured, point).result()
+        for _ in range(rounds):
+            # Stops and holds make the figures rough, so slopes are taken over wide steps to either side.
+            above, below = (np.array(list(pool.map(measured, point + sign * nudges))) for sign in (1.0, -1.0))
+            tries = [point + best_step(values, (above - below).T / (2.0 * NUDGE), radius) for radius in RADII]
+            options = [(point, values), *zip(tries, pool.map(measured, tries), strict=True)]
+            point, values = min(options, key=lambda option: cost(option[1]))
+            print(f"{cost(values):.4f}", *named(figures_at(point)), flush=True)
+    for name, half in (("Tuning", 0), ("Confirmation", 1)):
+        jerks, kept = Problem(data, half).measure(figures_at(point))
         tight = ", ".join(f"{what} ({value:.3f})" for what, value in kept.items() if value < 0.02)
-        print(f"{name}: jerk {jerk:.3f} of IDM's. Least in hand: {tight}")
+        shares = ", ".join(f"{jerk:.3f} ({leaders})" for leaders, jerk in jerks.items())
+        print(f"{name}: jerk {shares} of IDM's. Least in hand: {tight}")
 
 
 if __name__ == "__main__":

@@ -221,7 +221,7 @@ class LSF(Model):
         if track.seen_for < TRACK_CONFIRMATION_TIME and not target.too_near:
             goal = max(goal, min(self.request, -UNCONFIRMED_TARGET_DECEL))
             urgency = 0.0
-        self.request = law.smooth(self.request, goal, urgency, p)
+        self.request = law.smooth(self.request, goal, urgency, self.speed, p)
         self.request = min(self.request, law.keep_under_top_speed(self.speed, self.ego.accel, p))
         if p.min_speed > 0.0 and lead.speed > p.min_speed and not target.too_near:
             lowest = law.keep_above_min_speed(lead, self.speed, self.ego.accel, candidate.needed_decel, p)

@@ -63,6 +63,8 @@ MIN_SPEED_GAIN = 1.0
 """1/s toward that speed: high enough to leave braking at ordinary speeds alone."""
 URGENT_SMOOTHING_TIME = 0.05
 """s. The time constant of the request when braking is fully urgent: one sensor cycle."""
+URGENCY_FOR_FULL_JERK = 0.3
+"""From this urgency on, the request may change at MAX_REQUEST_JERK: comfort gives way early."""
 MAX_REQUEST_JERK = 8.0
 """m/s3 toward which the request's rate of change levels off, so that it never steps."""
 
@@ -83,8 +85,9 @@ def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float
     if lead.speed < LEAD_REST_SPEED and speed < FINAL_APPROACH_SPEED:
         # Planned from where the requests that are already under way will have brought us.
         room = lead.gap - p.standstill_gap - travel(speed, accel, RESPONSE_TIME)
-        final = stop(room, max(speed + accel * RESPONSE_TIME, 0.0), gap_accel, needed)
+        final = stop(room, max(speed + accel * RESPONSE_TIME, 0.0), gap_accel, needed, p)
         return AccelCandidate(final, needed, maths.blend(needed, FINAL_CALM_DECEL, 0.0, FINAL_URGENT_DECEL, 1.0))
+    gap_accel = ease_into_stop(lead, speed, accel, gap_accel, p)
     # Our own braking is left out of the plan: fed back through the car's delay, it would make the request swing.
     planned = needed_decel(denoised, speed, 0.0, p.planning_time, min_braking_gap(lead, p))
     relaxed = maths.blend(speed, 0.0, p.relaxed_decel_slow, GAIN_SCHEDULE_SPEED, p.relaxed_decel_fast)
@@ -95,10 +98,26 @@ def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float
     )
 
 
-def smooth(request: float, goal: float, urgency: float, p: Calibration) -> float:
+def ease_into_stop(lead: Lead, speed: float, accel: float, gap_accel: float, p: Calibration) -> float:
+    """Behind a lead that is stopping, braking that fades evenly to nothing takes the place of the gap law's."""
+    lead_decel = max(-lead.accel, MIN_STOP_DECEL)
+    lead_travel = max(lead.speed, 0.0) * lead.speed / (2.0 * lead_decel)
+    room = lead.gap + lead_travel - p.standstill_gap - travel(speed, accel, RESPONSE_TIME)
+    soon = max(speed + accel * RESPONSE_TIME, 0.0)
+    planned = -p.stop_firmness * soon * soon / (2.0 * max(room + STOP_OVERSHOOT_GAP, MIN_STOP_DISTANCE))
+    share = maths.blend(lead_travel, 0.0, 1.0, p.stop_lead_travel, 0.0)
+    share *= maths.blend(speed, FINAL_APPROACH_SPEED, 1.0, p.stop_start_speed, 0.0)
+    share *= maths.blend(-gap_accel, 0.0, 0.0, FINAL_CALM_DECEL, 1.0)
+    return gap_accel + share * (max(planned, -GAP_LAW_SATURATION_ACCEL) - gap_accel)
+
+
+def smooth(request: float, goal: float, urgency: float, speed: float, p: Calibration) -> float:
     """The request of the next tick. Only more braking is ever urgent."""
     time = maths.blend(urgency, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING_TIME) if goal < request else p.smoothing
-    return request + level_off((goal - request) / time, MAX_REQUEST_JERK) * TICK
+    jerk = maths.blend(urgency, 0.0, p.calm_jerk, URGENCY_FOR_FULL_JERK, MAX_REQUEST_JERK)
+    if request > 0.0 and goal > request:
+        jerk = maths.blend(speed, 0.0, p.drive_jerk_slow, GAIN_SCHEDULE_SPEED, p.drive_jerk_fast)
+    return request + level_off((goal - request) / time, jerk) * TICK
 
 
 def min_braking_gap(lead: Lead, p: Calibration) -> float:
@@ -141,7 +160,7 @@ def keep_above_min_speed(lead: Lead, speed: float, accel: float, needed: float, 
     return min(MIN_SPEED_GAIN * (lowest_speed - speed - RESPONSE_TIME * accel), -needed)
 
 
-def stop(room: float, speed: float, gap_accel: float, needed: float) -> float:
+def stop(room: float, speed: float, gap_accel: float, needed: float, p: Calibration) -> float:
     """The last metres: roll up until a gentle, steady deceleration ends at the set gap."""
     worth_rolling = speed > MIN_ROLL_UP_SPEED or room > STOP_GAP_TOLERANCE
     if worth_rolling and room > ROLL_UP_END_GAP + speed * speed / (2.0 * MIN_STOP_DECEL):
@@ -151,6 +170,6 @@ def stop(room: float, speed: float, gap_accel: float, needed: float) -> float:
             gap_accel,
             ROLL_UP_GAIN * (min(planned_speed, ROLL_UP_SPEED) - speed) - MIN_STOP_DECEL * speed / planned_speed,
         )
-    steady = speed * speed / (2.0 * max(room + STOP_OVERSHOOT_GAP, MIN_STOP_DISTANCE))
+    steady = p.stop_firmness * speed * speed / (2.0 * max(room + STOP_OVERSHOOT_GAP, MIN_STOP_DISTANCE))
     firmest = MAX_STOP_DECEL + max(speed - STOP_EASING_SPEED, 0.0) * min(needed, STOP_EASING_RATE)
     return -maths.clamp(steady, MIN_STOP_DECEL, firmest)

@@ -45,6 +45,15 @@ class Tuning:
     relaxed_decel_fast: float = port(1.6, "m/s2", "The same from 11 m/s on", minimum=0.1, maximum=3.0)
     urgency_gain: float = port(3.06, about="Braking per m/s2 of need beyond that", minimum=1.0, maximum=8.0)
     urgency_span: float = port(4.48, "m/s2", "Need beyond that which is fully urgent", minimum=0.2, maximum=6.0)
+    drive_jerk_slow: float = port(0.7, "m/s3", "Drive builds up no faster, at rest", minimum=0.2, maximum=8.0)
+    drive_jerk_fast: float = port(1.5, "m/s3", "The same from 11 m/s on", minimum=0.2, maximum=8.0)
+    calm_jerk: float = port(3.0, "m/s3", "Nor does the request change faster, unless urgent", minimum=0.5, maximum=8.0)
+    trend_smoothing: float = port(0.03, "s", "Time constant of the lead's acceleration", minimum=0.01, maximum=1.0)
+    stop_lead_travel: float = port(
+        2.0, "m", "A stop is planned if the lead stops within this", minimum=0.2, maximum=8.0
+    )
+    stop_start_speed: float = port(6.0, "m/s", "That plan fades out toward this speed", minimum=2.0, maximum=20.0)
+    stop_firmness: float = port(1.33, about="Its first deceleration over the mean", minimum=1.0, maximum=2.0)
 
 
 @dataclass

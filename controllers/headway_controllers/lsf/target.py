@@ -16,8 +16,6 @@ MAX_BLIND_TIME = 3.0
 """s for which such a target is kept: longer than a stop from that range takes."""
 MAX_REAPPEARANCE_RANGE = 5.0
 """m within which such a target is ranged again: the standard's d1, and an allowance for noise and delay."""
-TREND_SMOOTHING_TIME = 0.06
-"""s. The time constant of the trend: about one sensor cycle, which evens out the steps of the estimate."""
 MIN_MOVING_SPEED = 1.0
 """m/s. 6.2.2 calls an object stationary up to the greater of this and MIN_MOVING_SHARE."""
 MIN_MOVING_SHARE = 0.1
@@ -72,7 +70,7 @@ class FollowedTarget:
         if tracker.restarted:
             self.has_moved = now.target_has_moved or (self.has_moved and was_too_near and not self.replaced)
             self.recent_speed = lead.speed
-        self.trend = (lead.speed - self.recent_speed) / TREND_SMOOTHING_TIME
+        self.trend = (lead.speed - self.recent_speed) / p.trend_smoothing
         self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
         self.has_moved = self.has_moved or lead.speed > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * ego.speed)
