@@ -1,9 +1,9 @@
 """Find the figures of LSF's control law: the least jerk that keeps every other requirement.
 
-    python -m benchmarks.tune_lsf DATA [ROUNDS]
+    python -m benchmarks.tune_lsf DATA [GENERATIONS]
 
-DATA holds ngsim_i80/, openacc/ and cycles/. The search starts from the present figures. Every second NGSIM recording is
-kept out of it, and only confirms the result. So that the result does not fit our own car and step, the waves run on a
+DATA holds ngsim_i80/, openacc/ and cycles/. The search, by CMA-ES, starts from the present figures. Every second NGSIM
+recording is kept out of it, and only confirms the result. So that the result does not fit our own car and step, the waves run on a
 slower car at a 50 ms step.
 """
 
@@ -15,7 +15,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import linprog
+from cmaes import CMA
 
 from benchmarks import waves
 from benchmarks.baselines import Idm
@@ -45,9 +45,9 @@ WAVES = (*((period, 1.0, 0.997) for period in (15, 20, 25, 30, 45, 60)), (20, 3.
 """Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
 JERK_GOALS = {"NGSIM": 0.93, "openacc": 0.98, "cycles": 0.98}
 """As shares of IDM's jerk."""
-NUDGE = 0.12
-RADII = (0.02, 0.04, 0.07, 0.1, 0.15, 0.22, 0.3, 0.4)
-"""Shares of each figure."""
+FIRST_SPREAD = 0.2
+"""Of the search, as a share of each figure."""
+POPULATION = 16
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
 FIELDS = dataclasses.fields(Tuning)
 START = np.array([field.default for field in FIELDS])
@@ -89,6 +89,7 @@ def spare(result: CaseResult) -> float:
         if (abs(check.value or 0.0) > 0.01 and check.unit) or check.passed is False
         else 1.0
         for check in result.checks
+        if not check.validity
     ]
     return max(min(shares), -1.0) - RESERVE
 
@@ -113,7 +114,7 @@ class Problem:
         quality = driving_quality(traces)
         platoon = waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0])
         kept = {
-            "acceleration ratio": 5.0 * (0.958 - quality["accel_ratio"] / self.idm["NGSIM"]["accel_ratio"]),
+            "acceleration ratio": 5.0 * (0.961 - quality["accel_ratio"] / self.idm["NGSIM"]["accel_ratio"]),
             "excess gap": 0.55 - quality["excess_gap"],
             "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
             "platoon": 0.5 * (0.96 - waves.swing(platoon)),
@@ -130,39 +131,23 @@ problem_of = cache(Problem)
 """Each worker process sets it up once."""
 
 
-def values_at(data: Path, point: Series) -> Series:
+def cost(data: Path, point: Series) -> float:
+    """The jerk, and whatever is missed of the requirements."""
     jerks, kept = problem_of(data, 0).measure(figures_at(point))
-    return np.array([0.1 * sum(jerks.values()), *kept.values()])
+    return 0.1 * sum(jerks.values()) + sum(max(-value, 0.0) for value in kept.values())
 
 
-def cost(values: Series) -> float:
-    return float(values[0] + np.maximum(-values[1:], 0.0).sum())
-
-
-def best_step(values: Series, slopes: Series, radius: float) -> Series:
-    """The step that a linear model finds best. A slack variable pays for each requirement that it would miss."""
-    count, width = len(values) - 1, len(FIELDS)
-    found = linprog(
-        np.concatenate([slopes[0], np.ones(count)]),
-        np.hstack([-slopes[1:], -np.eye(count)]),
-        values[1:],
-        bounds=[(-radius, radius)] * width + [(0.0, None)] * count,
-    )
-    return np.asarray(found.x[:width])
-
-
-def main(data: Path, rounds: int) -> None:
+def main(data: Path, generations: int) -> None:
     bench(lsf=Idm)  # The workers must not all build it at once.
-    point, nudges, measured = np.zeros(len(FIELDS)), NUDGE * np.eye(len(FIELDS)), partial(values_at, data)
+    search = CMA(np.zeros(len(FIELDS)), FIRST_SPREAD, seed=1, population_size=POPULATION)
+    least, point = np.inf, np.zeros(len(FIELDS))
     with ProcessPoolExecutor() as pool:
-        values = pool.submit(measured, point).result()
-        for _ in range(rounds):
-            # Stops and holds make the figures rough, so slopes are taken over wide steps to either side.
-            above, below = (np.array(list(pool.map(measured, point + sign * nudges))) for sign in (1.0, -1.0))
-            tries = [point + best_step(values, (above - below).T / (2.0 * NUDGE), radius) for radius in RADII]
-            options = [(point, values), *zip(tries, pool.map(measured, tries), strict=True)]
-            point, values = min(options, key=lambda option: cost(option[1]))
-            print(f"{cost(values):.4f}", *named(figures_at(point)), flush=True)
+        for _ in range(generations):
+            points = [search.ask() for _ in range(POPULATION)]
+            tried = list(zip(points, pool.map(partial(cost, data), points), strict=True))
+            search.tell(tried)
+            point, least = min([*tried, (point, least)], key=lambda each: each[1])
+            print(f"{least:.4f}", *named(figures_at(point)), flush=True)
     for name, half in (("Tuning", 0), ("Confirmation", 1)):
         jerks, kept = Problem(data, half).measure(figures_at(point))
         tight = ", ".join(f"{what} ({value:.3f})" for what, value in kept.items() if value < 0.02)
@@ -171,4 +156,4 @@ def main(data: Path, rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 4)
+    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 80)

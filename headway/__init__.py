@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from headway.api.exchange import export_openscenario, export_ssp, simulate
     from headway.api.judge import judge
     from headway.api.replay import replay
+    from headway.api.replay_objects import replay_objects
     from headway.api.run import run
     from headway.api.runner import Runner
     from headway.api.setup import Setup
@@ -34,6 +35,7 @@ _HOMES = {
     "headway.api.exchange": "export_openscenario export_ssp simulate",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
+    "headway.api.replay_objects": "replay_objects",
     "headway.api.run": "run",
     "headway.api.runner": "Runner",
     "headway.api.setup": "Setup",
@@ -56,7 +58,7 @@ _HOMES = {
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
     "case", "cases", "compare", "export_openscenario", "export_ssp", "judge", "load_results", "load_scenarios",
-    "replay", "run", "simulate", "sweep", "verify", "write_trace",
+    "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

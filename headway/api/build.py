@@ -4,36 +4,56 @@ import itertools
 import logging
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 from headway.bench.fmu_set import REPLACEABLE
-from headway.bench.models import MODELS
+from headway.bench.models import MODELS, slots_of, with_slots
 from headway.master.archive import Fmu, open_zip
+from headway_controllers.perception.ports import OBJECT_SLOTS
+from headway_fmu import Model
 from headway_fmu.build import Backend, build_fmu, guid_of
 from headway_fmu.errors import HeadwayError
 from headway_fmu.toolchain import host_platform
 
 STOCK_PACKAGES = ("headway_controllers.", "headway_plant.")
 
-Recipe = tuple[Backend, Sequence[str]]
-"""The back end and the platforms."""
+
+@dataclass(frozen=True)
+class Recipe:
+    model: type[Model]
+    backend: Backend
+    platforms: Sequence[str] = ()
+
 
 logger = logging.getLogger(__name__)
 
 
-def build(out: str | Path = "build", backend: Backend = "native", platforms: Sequence[str] = ()) -> dict[str, Path]:
-    """Build every FMU into `out`, and return their paths by role. What is unchanged is not compiled again."""
-    for model in MODELS.values():
+def build(
+    out: str | Path = "build", backend: Backend = "native", platforms: Sequence[str] = (), slots: int = OBJECT_SLOTS
+) -> dict[str, Path]:
+    """Build every FMU into `out`, and return their paths by role. What is unchanged is not compiled again.
+
+    `slots` is the length of the object list of Selector and Assist, up to 64.
+    """
+    models = with_slots(slots)
+    for model in models.values():
         _refuse_users_fmu(Path(out, f"{model.__name__}.fmu"))
-    return _build_all(Path(out), dict.fromkeys(MODELS, (backend, platforms)))
+    return _build_all(Path(out), {role: Recipe(model, backend, platforms) for role, model in models.items()})
 
 
-def provide(folder: Path, backend: Backend | None = None) -> dict[str, Path]:
-    """The FMUs in `folder`, after building those that are missing, out of date or not of the back end asked for."""
-    paths = {role: folder / f"{model.__name__}.fmu" for role, model in MODELS.items()}
-    _build_all(folder, {role: recipe for role, path in paths.items() if (recipe := _renewal(role, path, backend))})
+def provide(
+    folder: Path, backend: Backend | None = None, slots: int = OBJECT_SLOTS, roles: Iterable[str] = MODELS
+) -> dict[str, Path]:
+    """The FMUs in `folder`, after building those that are missing, out of date or not of the back end asked for.
+
+    One that is there keeps its platforms and its number of slots.
+    """
+    paths = {role: folder / f"{MODELS[role].__name__}.fmu" for role in roles}
+    recipes = {role: _renewal(role, path, backend, slots) for role, path in paths.items()}
+    _build_all(folder, {role: recipe for role, recipe in recipes.items() if recipe})
     return paths
 
 
@@ -48,20 +68,21 @@ def model_module_of(path: Path) -> str:
     return ""
 
 
-def _renewal(role: str, path: Path, backend: Backend | None) -> Recipe | None:
+def _renewal(role: str, path: Path, backend: Backend | None, slots: int) -> Recipe | None:
     """How to build the FMU at `path`, if that is needed."""
     if not path.exists():
-        return backend or "native", ()
+        return Recipe(with_slots(slots)[role], backend or "native")
     _refuse_users_fmu(path)
     try:
         fmu = Fmu(path)
     except HeadwayError as error:
         raise HeadwayError(f"{error}\n`headway build` replaces it") from None
     wanted: Backend = backend or ("native" if fmu.is_native else "python")
-    if fmu.guid == guid_of(MODELS[role], wanted):
+    model = with_slots(slots_of(fmu.ports) or slots)[role]
+    if fmu.guid == guid_of(model, wanted):
         return None
     portable = wanted == "native" and fmu.is_native and len(fmu.platforms) > 1
-    return wanted, ("all", host_platform().name) if portable else ()
+    return Recipe(model, wanted, ("all", host_platform().name) if portable else ())
 
 
 def _refuse_users_fmu(path: Path) -> None:
@@ -77,8 +98,9 @@ def _refuse_users_fmu(path: Path) -> None:
 
 def _build_all(folder: Path, recipes: Mapping[str, Recipe]) -> dict[str, Path]:
     def build_one(number: int, role: str) -> Path:
-        logger.info("Building %s.fmu (%d of %d)", MODELS[role].__name__, number, len(recipes))
-        return build_fmu(MODELS[role], folder, *recipes[role])
+        recipe = recipes[role]
+        logger.info("Building %s.fmu (%d of %d)", recipe.model.__name__, number, len(recipes))
+        return build_fmu(recipe.model, folder, recipe.backend, recipe.platforms)
 
     with ThreadPoolExecutor(4) as pool:
         return dict(zip(recipes, pool.map(build_one, itertools.count(1), recipes), strict=True))

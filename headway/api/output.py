@@ -3,6 +3,7 @@
 import dataclasses
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -52,14 +53,18 @@ class Output:
             if self._plotted[result.passed] < MAX_PLOTS:
                 self._plotted[result.passed] += 1
                 self._plots[result.id] = pack(scenario, trace)
-            if self._staging:
-                write_trace(trace, self._staging / f"{file_name(result.id)}.{self.traces}")
+            self.add_trace(result.id, trace)
 
-    def write(self, results: Results) -> Results:
+    def add_trace(self, id: str, trace: Trace) -> None:
+        if self._staging:
+            write_trace(trace, self._staging / f"{file_name(id)}.{self.traces}")
+
+    def write(self, results: Results, own_files: Mapping[str, bytes] | None = None) -> Results:
+        """`own_files` holds a job's own report.html, and whatever else it writes."""
         if not self.folder:
             return results
         files = {
-            "report.html": report_bytes(results, self._plots),
+            **(own_files or {"report.html": report_bytes(results, self._plots)}),
             "junit.xml": junit_bytes(results),
             NAME: results_bytes(results),
         }

@@ -30,7 +30,7 @@ def replay(
         raise HeadwayError(f"the time gap must be from 1.0 to 2.2 s, not {time_gap}")
     flags = ("--time", time, "--lead-speed", lead_speed, *(("--time-gap", time_gap) if time_gap != 1.5 else ()))
     tasks, problems = [], []
-    for id, path in _named(map(Path, files)).items():
+    for id, path in case_ids(map(Path, files)).items():
         try:
             task = _behind_recording(id, path, time, lead_speed, time_gap)
             tasks.append(dataclasses.replace(task, command=("replay", path, *flags)))
@@ -41,7 +41,8 @@ def replay(
     return run_job(("replay", *files, *flags), tasks, setup, Output(out, traces), progress, strict)
 
 
-def _named(paths: Iterable[Path]) -> dict[str, Path]:
+def case_ids(paths: Iterable[Path]) -> dict[str, Path]:
+    """An id of its own for each file."""
     named: dict[str, Path] = {}
     for path in paths:
         # A name that is not valid text on this system could not be written into the results.

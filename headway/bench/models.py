@@ -1,5 +1,8 @@
 """The models that Headway ships."""
 
+import re
+from collections.abc import Iterable
+
 from headway_controllers.aeb.controller import AEB
 from headway_controllers.arbiter import Arbiter
 from headway_controllers.assist import Assist
@@ -27,3 +30,8 @@ def with_slots(count: int) -> dict[str, type[Model]]:
         return MODELS | {"selector": selector_with_slots(count), "assist": assist_with_slots(count)}
     except ValueError as error:
         raise HeadwayError(str(error)) from None
+
+
+def slots_of(ports: Iterable[str]) -> int:
+    """The length of the object list in an FMU with these ports."""
+    return sum(bool(re.fullmatch(r"object\d+_valid", name)) for name in ports)

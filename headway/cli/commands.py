@@ -1,7 +1,7 @@
 """The commands. Each turns its arguments into one call of the public API, and shows what comes back."""
 
 from pathlib import Path
-from typing import Annotated, Literal, NoReturn
+from typing import Annotated, Any, Literal, NoReturn
 
 import typer
 from typer import Argument, Option
@@ -53,9 +53,10 @@ def build(
             help="all, linux64, win64, darwin64, aarch64-linux or aarch64-darwin; repeatable. By default this host."
         ),
     ] = None,
+    slots: Annotated[int, Option(help="Objects that Assist and Selector take, up to 64.", metavar="N")] = 8,
 ) -> None:
     """Build the FMUs."""
-    print(*headway.build(out, backend, platform or ()).values(), sep="\n")
+    print(*headway.build(out, backend, platform or (), slots).values(), sep="\n")
 
 
 @app.command()
@@ -105,26 +106,21 @@ def replay(
     setup: "headway.Setup",
     files: Annotated[list[Path], Argument(help="CSV or MDF4 logs.", metavar="FILE...")],
     time: Annotated[str, Option(help="In s unless told. MDF4 needs none.", metavar="COLUMN[:UNIT]")] = "time",
-    *,
-    lead_speed: Annotated[str, Option(help="In m/s unless told, as in v_leader:km/h.", metavar="COLUMN[:UNIT]")],
+    lead_speed: Annotated[
+        str | None, Option(help="In m/s unless told, as in v_leader:km/h.", metavar="COLUMN[:UNIT]")
+    ] = None,
     time_gap: Annotated[float, Option(help="LSF's setting, from 1.0 to 2.2.", metavar="S")] = 1.5,
     out: Out = Path("build/replay"),
     traces: Traces = None,
     strict: Strict = False,
 ) -> None:
-    """Follow recorded leaders."""
+    """Run AEB open loop on recorded object lists or, with --lead-speed, follow recorded leaders."""
     with terminal.progress() as told:
-        results = headway.replay(
-            *files,
-            time=time,
-            lead_speed=lead_speed,
-            time_gap=time_gap,
-            setup=setup,
-            out=out,
-            traces=traces,
-            progress=told,
-            strict=strict,
-        )
+        shared: dict[str, Any] = {"time": time, "setup": setup, "out": out, "traces": traces, "strict": strict}
+        if lead_speed is None:
+            results = headway.replay_objects(*files, progress=told, **shared)
+        else:
+            results = headway.replay(*files, lead_speed=lead_speed, time_gap=time_gap, progress=told, **shared)
     _finish(results)
 
 

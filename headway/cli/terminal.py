@@ -76,6 +76,8 @@ def progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def show_results(results: "Results") -> None:
+    from headway.results.rates import rates
+
     cases = results.cases
     if len(cases) == 1:
         checks = sorted(cases[0].checks, key=lambda check: not check.validity)
@@ -95,6 +97,10 @@ def show_results(results: "Results") -> None:
     else:
         suites = ((suite.verdict, suite.name, suite, suite.goals) for suite in results.standards())
         _table(("Verdict", "Suite", "Cases", "Headway's goals"), suites)
+    hourly = (
+        (rate.name, rate.count, f"{rate.hours:.3g}", f"{rate.per_hour:.1f}", rate.interval) for rate in rates(cases)
+    )
+    _table(("", "Count", "Hours", "An hour", "95 % interval"), hourly)
     for line in (*(f"Note: {note}" for note in results.provenance["notes"]), f"Report: {results.report}"):
         _console().print(_text(line), soft_wrap=True)
 

@@ -22,6 +22,10 @@ MAX_SAMPLE_INTERVAL = 5.0
 """Seconds. A long log that is sampled more slowly has its time in another unit."""
 
 
+class UnequalTimesError(HeadwayError):
+    """The channels of a log were not sampled together."""
+
+
 @dataclass(frozen=True)
 class ColumnRequest:
     column: str
@@ -99,6 +103,30 @@ def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest
     return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
 
 
+def read_rows(
+    path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest]
+) -> tuple[Series, dict[str, Series], list[str]]:
+    """Times, values and notes of a table in which several rows may have one time. An empty cell is NaN."""
+    notes: list[str] = []
+    with _opened(path) as log_format:
+        columns = log_format.read(path, time.column, {want.column: want.si for want in wanted.values()}, notes)
+    leading = next(iter(columns.values()))
+    if not all(np.array_equal(column.time, leading.time, equal_nan=True) for column in columns.values()):
+        raise UnequalTimesError(f"{path}: its channels have different times, so they are not the rows of one table")
+    timed = ~np.isnan(leading.time)
+    if timed.sum() < 2:
+        raise HeadwayError(f"{path}: column '{time.column}' has fewer than two values")
+    times = leading.time[timed] * _factor(path, time, leading.time_unit, notes)
+    if times[-1] - times[0] > MAX_DURATION:
+        raise HeadwayError(f"{path}: lasts longer than the limit of 24 h; is '{time.column}' in seconds?")
+    values = {name: _scaled(path, want, columns[want.column], notes)[timed] for name, want in wanted.items()}
+    return times, values, [*dict.fromkeys(notes)]
+
+
+def _scaled(path: Path, want: ColumnRequest, column: Column, notes: list[str]) -> Series:
+    return np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
+
+
 def _holds_until(samples: Samples, end: float) -> bool:
     """A signal that is stored on change holds. One that was stored in every cycle and then stops is missing."""
     if len(samples.time) < 10 or np.mean(np.diff(samples.values) == 0.0) < 0.6:
@@ -122,7 +150,7 @@ def _factor(path: Path, want: ColumnRequest, declared: str, notes: list[str]) ->
 
 def _in_si(path: Path, clock: ColumnRequest, want: ColumnRequest, column: Column, notes: list[str]) -> Samples:
     time = column.time * _factor(path, clock, column.time_unit, notes)
-    values = np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
+    values = _scaled(path, want, column, notes)
     present = ~np.isnan(values)
     # Tools also write NaN between the samples of a slower channel, but then in most rows.
     if want.keeps_nan and column.not_numbers is not None and (column.not_numbers.mean() < 0.5 or not present.any()):

@@ -43,7 +43,7 @@ def allowed(case: CaseResult) -> str:
     return figure(next(limits, None), "km/h") or ("no limit" if case.verdict == "not_applicable" else "none")
 
 
-def render(template: str, **values: Any) -> bytes:
+def render(template: str, charts: bool = True, **values: Any) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
@@ -56,7 +56,7 @@ def render(template: str, **values: Any) -> bytes:
         "allowed": allowed,
         "edition_title": edition_title,
     }
-    plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+    plotly = (package_folder("plotly") / "package_data" / "plotly.min.js").read_text("utf-8") if charts else ""
     made = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
     return (
         environment.get_template(template).render(plotly=Markup(plotly), made=made, **values).encode(errors="replace")

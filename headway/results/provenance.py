@@ -16,12 +16,14 @@ def command_line(*words: object) -> str:
     return shlex.join(["headway", *map(str, words)])
 
 
-def provenance(command: str, bench: Bench | None = None, notes: Iterable[str] = (), **more: object) -> dict[str, Any]:
+def provenance(
+    command: str, bench: Bench | None = None, notes: Iterable[str] = (), declared: bool = True, **more: object
+) -> dict[str, Any]:
     libraries = {name: importlib.metadata.version(name) for name in ("fmpy", "numpy", "ziglang")}
     members = bench.wiring.members if bench else {}
     return {
         "command": command,
-        **({"declarations": descriptions(system_on(bench))} if bench else {}),
+        **({"declarations": descriptions(system_on(bench))} if bench and declared else {}),
         **more,
         "versions": {"headway": __version__, "python": platform.python_version(), **libraries},
         "host": f"{platform.system()} {platform.machine()}",

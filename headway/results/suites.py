@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from headway_scenarios.checks.result import CaseResult, Status, Verdict
 from headway_scenarios.standards import EDITIONS, SUITES, suite_cases
 
-TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recorded leaders"}
+TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recordings"}
 """By the first part of a case's id."""
 
 

@@ -113,7 +113,8 @@ def ease_into_stop(lead: Lead, speed: float, accel: float, gap_accel: float, p: 
 
 def smooth(request: float, goal: float, urgency: float, speed: float, p: Calibration) -> float:
     """The request of the next tick. Only more braking is ever urgent."""
-    time = maths.blend(urgency, 0.0, p.smoothing, 1.0, URGENT_SMOOTHING_TIME) if goal < request else p.smoothing
+    calm = p.brake_smoothing if request < 0.0 else p.smoothing
+    time = maths.blend(urgency, 0.0, calm, 1.0, URGENT_SMOOTHING_TIME) if goal < request else calm
     jerk = maths.blend(urgency, 0.0, p.calm_jerk, URGENCY_FOR_FULL_JERK, MAX_REQUEST_JERK)
     if request > 0.0 and goal > request:
         jerk = maths.blend(speed, 0.0, p.drive_jerk_slow, GAIN_SCHEDULE_SPEED, p.drive_jerk_fast)

@@ -20,8 +20,8 @@ RANGE_STEP = 2.0
 """m. A range this far off is no noise: the sensor has moved to another point of the object, or it is an outlier."""
 INITIAL_ACCEL_VARIANCE = 2.0
 """m2/s4. A new object may already be braking, so its acceleration is taken as 0 give or take 1.4 m/s2."""
-STEADY_JERK_SHARE = 0.02
-"""Share of the manoeuvre model's jerk noise that the steady model has: a seventh of its standard deviation."""
+STEADY_JERK_SHARE = 0.005
+"""Share of the manoeuvre model's jerk noise that the steady model has: a fourteenth of its standard deviation."""
 MANOEUVRE_START_RATE = 0.2
 """1/s. In dense traffic a driver begins to brake or to speed up about every 5 s."""
 MANOEUVRE_END_RATE = 1.0
