@@ -3,8 +3,8 @@
     python -m benchmarks.tune_lsf DATA [GENERATIONS]
 
 DATA holds ngsim_i80/, openacc/ and cycles/. The search, by CMA-ES, starts from the present figures. Every second NGSIM
-recording is kept out of it, and only confirms the result. So that the result does not fit our own car and step, the waves run on a
-slower car at a 50 ms step.
+recording is kept out of it, and only confirms the result. So that the result does not fit our own car and step, the
+waves run on a slower car at a 50 ms step.
 """
 
 import dataclasses

@@ -22,6 +22,7 @@ from headway_scenarios.standards.builders import (
     set_gap,
     stopping,
 )  # fmt: skip
+from headway_scenarios.standards.field import perception
 from headway_scenarios.standards.iso22178.declaration import LsfDeclaration
 from headway_scenarios.standards.r152 import procedures as r152
 from headway_scenarios.standards.r152.checks import Silent
@@ -37,7 +38,7 @@ NO_WARNING: list[Criterion] = [
 
 
 def cases(lsf: LsfDeclaration, aeb: AebDeclaration) -> Iterator[Scenario]:
-    written = (*_standstill(), *_stops(), *_queues(), *_braking(), *_emergencies())
+    written = (*_standstill(), *_stops(), *_queues(), *_braking(), *_emergencies(), *perception.cases())
     complaints = [case.model_copy(update={"not_applicable": _exclusion(case, lsf, aeb)}) for case in written]
     yield from complaints
     regulation = [
