@@ -29,6 +29,12 @@ LEAD_DECEL_NOISE = 0.8
 """m/s2. Estimated braking of the target below this is noise; from twice this it counts in full."""
 MAX_DOUBTFUL_DECEL = 1.6
 """m/s2. Noise reaches this about once in a million approaches."""
+MIN_LEAD_SLOWING_TIME = 1.0
+"""s after which light braking is beyond doubt, as noise does not last so long."""
+SLOWING_LEAD_RATIO = 1.4
+"""It is then expected to grow so many times. In real crashes, many leads brake lightly at first and then hard."""
+MAX_CLOSE_TIME_GAP = 0.6
+"""s. That is expected only of a lead so near that there would be no time to notice it."""
 MAX_PREDICTION_TIME = 4.0
 """s beyond which motion across our path is not extrapolated, as road users change their minds."""
 FOLLOWING_PREDICTION_TIME = 1.0
@@ -37,7 +43,7 @@ FOLLOWING_CLOSING_SHARE = 0.5
 """Share of our speed. A target that closes more slowly counts as such a lead."""
 MIN_CLOSING_SPEED = 0.01
 """m/s under which no time to collision is worked out, to avoid dividing by nearly 0."""
-UNSEEN_DRIFT_SPEED = 2.5
+UNSEEN_DRIFT_SPEED = 3.0
 """m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
 nothing begins for it unless it would still be in our way."""
 MAX_UNSEEN_STANDING_TIME = 0.45
@@ -101,6 +107,7 @@ class ThreatAssessment:
     braking_inhibited: bool = False
     """As last stated for this target."""
     attentive_left: float = 0.0
+    lead_slowing_for: float = 0.0
 
     @property
     def is_person(self) -> bool:
@@ -139,6 +146,8 @@ class ThreatAssessment:
             accel = RESUMPTION_DECEL_SHARE * self.ego.accel
             resumed = needed_decel(track.lead, self.ego.speed, accel, RESUMPTION_TIME, p.trigger_margin)
             self.let_go = self.let_go or resumed <= max(-self.ego.accel, 0.0)
+        lead_slows = track.exists and track.lead.accel < -LEAD_DECEL_NOISE and not self.tracker.restarted
+        self.lead_slowing_for = self.lead_slowing_for + TICK if lead_slows else 0.0
         driver_brakes = now.brake_pedal > MIN_PEDAL_TRAVEL or not (now.automated_driving or intervening)
         slowing = driver_brakes and self.ego.accel < -ATTENTIVE_DECEL
         attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
@@ -153,8 +162,7 @@ class ThreatAssessment:
         speed = self.ego.speed
         accel = self.ego.accel
         estimate = track.lead
-        decel_weight = maths.blend(-estimate.accel, LEAD_DECEL_NOISE, 0.0, 2.0 * LEAD_DECEL_NOISE, 1.0)
-        lead = Lead(estimate.gap, estimate.speed, estimate.accel * decel_weight)
+        lead = Lead(estimate.gap, estimate.speed, self.expected_accel())
         closing = speed - lead.speed
         arrival = max(lead.gap, 0.0) / closing if closing > MIN_CLOSING_SPEED else NO_COLLISION_TTC
         across = track.across
@@ -182,6 +190,19 @@ class ThreatAssessment:
             closing=closing,
             time_to_collision=min(arrival, NO_COLLISION_TTC) if in_way else NO_COLLISION_TTC,
         )
+
+    def expected_accel(self) -> float:
+        """The target's, from now on."""
+        track = self.tracker.track
+        decel = -track.lead.accel
+        weight = maths.blend(decel, LEAD_DECEL_NOISE, 0.0, 2.0 * LEAD_DECEL_NOISE, 1.0)
+        close = track.lead.gap < MAX_CLOSE_TIME_GAP * self.ego.speed
+        if close and self.lead_slowing_for > MIN_LEAD_SLOWING_TIME and self.attentive_left <= 0.0:
+            weight = maths.blend(decel, MAX_DOUBTFUL_DECEL, SLOWING_LEAD_RATIO, ORDINARY_LEAD_DECEL, 1.0)
+        if self.lead_slowing_for < MIN_LEAD_SLOWING_TIME + track.unseen_for:
+            # Brief braking at the end of a track is mostly the radar's error as it loses the object.
+            weight *= maths.blend(track.unseen_for, MAX_BRIDGED_TIME, 1.0, MAX_UNSEEN_STANDING_TIME, 0.0)
+        return weight * track.lead.accel
 
     def calls_for_warning(self, lead: Lead, accel: float, p: Parameters, warned: bool) -> bool:
         """Whether braking will be called for by the time that a warning given now has lasted `warning_lead`."""

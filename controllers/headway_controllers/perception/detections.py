@@ -33,6 +33,7 @@ class Slot:
     """What one place of the list holds."""
 
     usable: bool = False
+    id: int = 0
     report: Report = Report()
     monitor: FreezeMonitor = part(FreezeMonitor)
 
@@ -78,7 +79,9 @@ class Scan:
         for number, found in enumerate(objects):
             slot = self.slots[number]
             absurd = (found.valid or found.present) and not found.plausible
-            slot.monitor.update(found.valid and not absurd, found.range, found.range_rate)
+            same_object = found.id == slot.id
+            slot.id = found.id
+            slot.monitor.update(found.valid and not absurd and same_object, found.range, found.range_rate)
             dropped = absurd or slot.monitor.frozen
             bad = bad or dropped
             self.store(slot, found, found.valid and not dropped and found.height >= lowest_obstacle)

@@ -71,7 +71,7 @@ class FreezeMonitor:
         self.missing_travel += rate * TICK
         self.unexplained_travel += step - rate * TICK
         # A step that the rate does not account for is another object, which says nothing about this one.
-        jumped = abs(step) > MIN_FROZEN_DISTANCE + abs(rate) * MAX_SENSOR_CYCLE_TIME
+        jumped = abs(step - rate * min(self.range_held_for, MAX_SENSOR_CYCLE_TIME)) > MIN_FROZEN_DISTANCE
         if not measured or not same(distance, self.range):
             self.range_held_for = 0.0
             self.missing_travel = 0.0

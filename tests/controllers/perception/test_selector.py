@@ -120,11 +120,10 @@ def test_a_braking_ends_with_its_track(assist):
 def test_rounding_between_two_measurements_does_not_delay_braking(fmus):
     def onset(jitter):
         aeb = Fmu(fmus["aeb"]).start().set(ego_speed=16.0, target_valid=True, range_rate=-16.0)
-        for tick in range(500):
-            if aeb.set(range=80.0 - 0.8 * (tick // 5) + jitter * tick).step()["state"] == 3:
-                return tick
+        ranges = (80.0 - 0.8 * (tick // 5) + jitter * tick for tick in range(500))
+        return [aeb.set(range=each).step()["state"] for each in ranges].index(3)
 
-    assert onset(1e-12) == onset(0.0) is not None
+    assert onset(1e-12) == onset(0.0)
 
 
 @pytest.mark.parametrize("absurd", [{"range": math.nan}, {"range_rate": 796.0}, {"lateral_offset": math.inf}], ids=str)
