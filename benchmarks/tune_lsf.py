@@ -41,11 +41,12 @@ NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s")
 """These also run with other noise."""
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""
-WAVES = (*((period, 1.0, 0.997) for period in (15, 20, 25, 30, 45, 60)), (20, 3.0, 1.01), (35, 3.0, 1.01))
+WAVES = (*((period, 1.0, 0.997) for period in (15, 20, 25, 30, 45, 60)), (20, 3.0, 1.005), (35, 3.0, 1.005))
 """Period, amplitude and the greatest gain. The large ones keep the law from being good for small waves alone."""
 JERK_GOALS = {"NGSIM": 0.93, "openacc": 0.98, "cycles": 0.98}
-"""As shares of IDM's jerk."""
-FIRST_SPREAD = 0.2
+JERK_WEIGHTS = {"NGSIM": 0.8, "openacc": 0.15, "cycles": 0.15}
+"""The goals are shares of IDM's jerk. NGSIM counts most, as it has 23 of the 26 leaders."""
+FIRST_SPREAD = 0.13
 """Of the search, as a share of each figure."""
 POPULATION = 16
 QUALITY = ("ego_speed", "target_speed", "gap", "time_gap", "clearance")
@@ -112,13 +113,17 @@ class Problem:
         jerks = {name: driving_quality(runs[name])["rms_jerk"] / self.idm[name]["rms_jerk"] for name in runs}
         traces = runs["NGSIM"]
         quality = driving_quality(traces)
-        platoon = waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0])
+        smooth, abrupt = (
+            waves.swing(waves.platoon(lambda case: Trial(self.ours, [case], QUALITY).run(figures)[0], abrupt))
+            for abrupt in (False, True)
+        )
         kept = {
-            "acceleration ratio": 5.0 * (0.961 - quality["accel_ratio"] / self.idm["NGSIM"]["accel_ratio"]),
+            "acceleration ratio": 5.0 * (0.957 - quality["accel_ratio"] / self.idm["NGSIM"]["accel_ratio"]),
             "excess gap": 0.55 - quality["excess_gap"],
             "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
-            "platoon": 0.5 * (0.96 - waves.swing(platoon)),
-            **{f"jerk, {name}": 0.3 * (goal - jerks[name]) for name, goal in JERK_GOALS.items()},
+            "platoon": 0.5 * (0.94 - smooth),
+            "abrupt platoon": 0.3 * (1.04 - abrupt),
+            **{f"jerk, {name}": JERK_WEIGHTS[name] * (goal - jerks[name]) for name, goal in JERK_GOALS.items()},
         }
         for trace, (period, size, most) in zip(self.swell.run(figures), WAVES, strict=True):
             kept[f"wave of {period} s and {size} m/s"] = 5.0 * (most - waves.gain(trace, period))
