@@ -16,7 +16,7 @@ ROLES = ("selector", "aeb", "assist")
 MAX_STEP = 0.1
 """s. The longest communication step that the controllers are made for."""
 RECORDED = (
-    "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning", "aeb_state", "aeb_target_valid",
+    "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning", "aeb_state",
     "aeb_target_id", "aeb_target_coasting", "aeb_range", "aeb_range_rate", "aeb_lateral_offset",
 )  # fmt: skip
 

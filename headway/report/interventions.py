@@ -50,7 +50,7 @@ class Scene:
 
 def scene_of(case: str, log: ObjectLog, trace: Trace, found: Intervention) -> Scene:
     index, time = found.start, float(trace.time[found.start])
-    targeted = bool(trace.flag("aeb_target_valid")[index])
+    targeted = bool(trace["aeb_target_id"][index])
     target = (float(trace["aeb_range"][index]), float(trace["aeb_lateral_offset"][index])) if targeted else None
     length = next((each for each in VIEW_LENGTHS if target and each > 1.5 * target[0]), VIEW_LENGTHS[-1])
     speed = float(trace["ego_speed"][index])

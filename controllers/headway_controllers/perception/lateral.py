@@ -22,8 +22,7 @@ MAX_OUTLIER_TIME = 0.25
 """s for which a radar's error of that size lasts."""
 RECKONING_TIME = 0.5
 """s over which the reported rate is added up and compared with the reported offset: longer than errors last."""
-NOISE_RISE_TIME = 0.8
-NOISE_FALL_TIME = 1.6
+NOISE_RISE_TIME, NOISE_FALL_TIME = 0.8, 1.6
 """s. The time constants of the mean square of their difference. A quiet spell says less than a noisy one."""
 TYPICAL_MISMATCH_VARIANCE = 0.023
 """m2. A sensor with the typical, white noise seldom shows a greater mean square."""

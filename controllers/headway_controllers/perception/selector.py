@@ -192,6 +192,8 @@ class Selector(Model):
         relevance = self.relevance[chosen]
         target = self.outputs.aeb
         self.to_aeb.publish(chosen, chosen_track, self.ego, target)
+        # Through a longer dropout the choice stands, and it is for the AEB to say how far it trusts a prediction.
+        target.target_valid = chosen_track.unseen_for <= MAX_BRIDGED_TIME
         target.lateral_offset = self.to_aeb.report.lateral_offset
         target.lateral_rate = self.to_aeb.report.lateral_rate
         target.target_width = chosen_track.report.width

@@ -9,9 +9,6 @@ from headway_controllers.perception.track import Track
 from headway_controllers.signals import Target
 from headway_fmu import part
 
-ASSUMED_UNSEEN_TIME = 0.7
-"""s for which a target that is already coasting when it is handed over has been unseen: a longer dropout than most."""
-
 
 @dataclass
 class SingleTargetTracker:
@@ -51,7 +48,6 @@ class SingleTargetTracker:
         if self.restarted:
             track.start(report, ego, report.id, target.target_accel)
             track.inherit(target.target_age, target.target_has_moved)
-            track.unseen_for = ASSUMED_UNSEEN_TIME if target.target_coasting else 0.0
         elif target.target_measured:
             track.measure(report, ego, jerk_noise)
         track.reported = target.target_measured

@@ -141,7 +141,10 @@ class ValidLsfTest(Criterion):
             return denoised(trace, trace[signal][run.steady(self.steady_for)], 0.5)
 
         def final_speed() -> Measured:
-            return Measured(denoised(trace, run.lead_speed, 0.2)[run.slowdown[0] :].min(), "m/s", at_most=0.1)
+            # The test may be over before the lead stands, if LSF has already handed the car back.
+            over = "lsf_state" in trace and trace["lsf_state"][-1] < 2
+            lowest = denoised(trace, run.lead_speed, 0.2)[run.slowdown[0] :].min()
+            return Measured(lowest, "m/s", at_most=0.1 + self.handover_speed * over)
 
         measures = {"lead's deceleration": lambda: _within(np.array(run.slowdown[2:]), "m/s2", decel)}
         if speed_drop := self.speed_drop:
