@@ -28,6 +28,10 @@ MAX_YAW_RATE = 10.0
 """rad/s. Not even a spinning car turns faster, so such a reading is a fault."""
 MIN_RANGE = -2.0
 """m. A range a little under 0 is noise; one under this is a fault."""
+MIN_SIDE_RANGE = -200.0
+"""m. The same for an object with a length, which a corner radar may see behind our bumper."""
+MAX_HEADING = 1000.0
+"""rad. A heading need not be wrapped, but one beyond this is a fault."""
 MAX_RANGE = 2000.0
 """m, ahead or to the side. No automotive sensor sees so far, so such a reading is a fault."""
 MAX_RANGE_RATE = 200.0
@@ -46,8 +50,17 @@ def pedal_plausible(travel: float) -> bool:
     return -PEDAL_TOLERANCE <= travel <= 1.0 + PEDAL_TOLERANCE
 
 
-def range_plausible(distance: float, rate: float) -> bool:
-    return MIN_RANGE <= distance <= MAX_RANGE and abs(rate) <= MAX_RANGE_RATE
+def lowest_range(length: float) -> float:
+    """Only a sensor that gives outlines sees what is beside us."""
+    return MIN_SIDE_RANGE if length > 0.0 else MIN_RANGE
+
+
+def outline_plausible(length: float, heading: float) -> bool:
+    return 0.0 <= length <= MAX_OBJECT_WIDTH and (length == 0.0 or abs(heading) <= MAX_HEADING)
+
+
+def range_plausible(distance: float, rate: float, length: float) -> bool:
+    return lowest_range(length) <= distance <= MAX_RANGE and abs(rate) <= MAX_RANGE_RATE
 
 
 def lateral_plausible(offset: float, rate: float, width: float) -> bool:
@@ -59,6 +72,7 @@ class Installation:
     """What an integrator states about the car."""
 
     own_width: float = port(1.8, "m", "Without mirrors", minimum=0.5, maximum=3.0)
+    own_length: float = port(4.5, "m", "From bumper to bumper", minimum=1.0, maximum=20.0)
     pivot_distance: float = port(
         3.0,
         "m",
@@ -108,12 +122,11 @@ class Target:
     def target_measured(self) -> bool:
         return self.target_valid and not self.target_coasting
 
-    @property
-    def target_plausible(self) -> bool:
+    def target_plausible(self, length: float) -> bool:
         if not self.target_valid:
             return math.isfinite(self.range) and math.isfinite(self.range_rate)
         history = 0.0 <= self.target_age < math.inf and abs(self.target_accel) <= MAX_TARGET_ACCEL
-        return history and range_plausible(self.range, self.range_rate)
+        return history and range_plausible(self.range, self.range_rate, length)
 
 
 @dataclass
@@ -127,6 +140,9 @@ class AebTarget(Target):
     lateral_rate: float = port(0.0, "m/s", "Rate of change of lateral_offset")
     target_width: float = port(1.8, "m", "The target's extent across our path")
     target_class: int = port(0, about=CLASS_CODES)
+    target_length: float = port(0.0, "m", "Along its own heading; 0: not supplied")
+    target_heading: float = port(0.0, "rad", "From our x axis; read only with a length")
+    target_body_width: float = port(1.8, "m", "Across its own heading; read only with a length")
     inhibit_warning: bool = port(
         False, about="No warning may begin for this target: it may be clutter, or off the road"
     )

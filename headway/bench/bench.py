@@ -202,8 +202,11 @@ class Bench:
     def unmet(self, scenario: Scenario) -> list[str]:
         """The parameters and inputs that the scenario depends on and a replacement lacks, as ROLE.NAME."""
         road = scenario.road
-        turns = bool(scenario.ego.lane_changes) or any(bend.radius for bend in road.bends)
-        wanted = {"grade": road.grade != 0.0, "friction": road.friction != Road().friction, "steering_angle": turns}
+        wanted = {
+            "grade": road.grade != 0.0,
+            "friction": road.friction != Road().friction,
+            "steering_angle": scenario.steers,
+        }
         needs = [("vehicle", name) for name, needed in wanted.items() if needed]
         needs += [(role, name) for role, values in scenario.parameters.items() for name in values]
         # A switch or a fault cannot be tested on a controller that is never told of it.

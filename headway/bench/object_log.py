@@ -30,7 +30,7 @@ OWN_UNITS = {
 }  # fmt: skip
 OBJECT_UNITS = {
     "valid": "", "id": "", "range": "m", "range_rate": "m/s", "lateral_offset": "m", "lateral_rate": "m/s",
-    "width": "m", "height": "m", "kind": "",
+    "width": "m", "height": "m", "kind": "", "length": "m", "heading": "rad",
 }  # fmt: skip
 SLOT_UNITS = {f"object{n}_{name}": unit for n in range(1, MAX_OBJECT_SLOTS + 1) for name, unit in OBJECT_UNITS.items()}
 UNITS = OWN_UNITS | OBJECT_UNITS | SLOT_UNITS

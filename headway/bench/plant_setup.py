@@ -12,21 +12,13 @@ from headway_plant.vehicle import AIR_DENSITY
 from headway_plant.vehicle import Parameters as VehicleParameters
 from headway_plant.world import ACTORS, GRAVITY
 from headway_scenarios.format.catalogue import SENSORS, SHAPES, VEHICLES
-from headway_scenarios.format.scenario import Action, Actor, Bend, Motion, Scenario
+from headway_scenarios.format.paths import Piece, Pose, pose_along, rounded
+from headway_scenarios.format.scenario import Action, Actor, Motion, Scenario, pieces_of
 from headway_scenarios.format.trace import Series
 
 BUTTONS = ("engage", "cancel", "off_switch", "off_confirm")
 BUTTON_PRESS_TIME = 0.1
 Values = dict[str, float]
-Piece = tuple[float, float]
-"""Length and curvature."""
-
-
-@dataclass(frozen=True)
-class Pose:
-    x: float
-    y: float
-    heading: float
 
 
 @dataclass(frozen=True)
@@ -55,10 +47,10 @@ def plant_parameters(scenario: Scenario) -> dict[str, Values]:
             "grade": road.grade,
         },
         "odometer": {"initial_speed": ego.speed},
-        "sensor": {"seed": scenario.seed, **SENSORS[scenario.sensor]},
+        "sensor": {"seed": scenario.seed, "reports_outline": True, **SENSORS[scenario.sensor]},
         "traffic": traffic,
         "driver": _driver(scenario),
-        **{role: {"own_width": car.width} for role in ("selector", "aeb", "assist")},
+        **{role: {"own_width": car.width, "own_length": car.length} for role in ("selector", "aeb", "assist")},
     }
 
 
@@ -85,27 +77,10 @@ def size_of(actor: Actor) -> tuple[float, float]:
     return actor.length or shape.length, actor.width or shape.width
 
 
-def pieces_of(bends: Sequence[Bend]) -> list[Piece]:
-    return [(bend.length, bend.curvature) for bend in bends]
-
-
-def pose_along(start: Pose, pieces: Sequence[Piece], distance: float) -> tuple[Pose, list[Piece]]:
-    """The pose `distance` along a path, and the pieces that are left. Behind its start the path is straight."""
-    x, y, heading = start.x, start.y, start.heading
-    left = [(-distance, 0.0)] if distance < 0.0 and pieces else []
-    for length, curvature in pieces:
-        covered = min(max(distance, 0.0), length)
-        chord = 2.0 * math.sin(curvature * covered / 2.0) / curvature if curvature else covered
-        x += chord * math.cos(heading + curvature * covered / 2.0)
-        y += chord * math.sin(heading + curvature * covered / 2.0)
-        heading += curvature * covered
-        distance -= covered
-        if covered < length:
-            left.append((length - covered, curvature))
-    return Pose(x + distance * math.cos(heading), y + distance * math.sin(heading), heading), left
-
-
 def placement_of(actor: Actor, scenario: Scenario) -> Placement:
+    if actor.path:
+        start, pieces = rounded(actor.path, actor.corner_radius)
+        return Placement(start, 0.0, pieces)
     length, width = size_of(actor)
     cos, sin = math.cos(actor.heading), math.sin(actor.heading)
     gap, offset = actor.gap + actor.time_gap * scenario.ego.speed, actor.offset
@@ -124,8 +99,8 @@ def _route(motion: Motion, pieces: Sequence[Piece]) -> Values:
     values = {"initial_speed": motion.speed, "period": motion.repeat or 0.0}
     for n, (time, speed) in enumerate(motion.speeds if len(motion.speeds) <= KNOTS else (), 1):
         values |= {f"knot{n}_time": time, f"knot{n}_speed": speed}
-    for n, (length, curvature) in enumerate(pieces, 1):
-        values |= {f"bend{n}_length": length, f"bend{n}_curvature": curvature}
+    for n, piece in enumerate(pieces, 1):
+        values |= {f"bend{n}_{name}": value for name, value in piece._asdict().items()}
     for n, change in enumerate(motion.lane_changes, 1):
         values |= {
             f"shift{n}_time": change.at,
@@ -157,7 +132,8 @@ def _script(actor: Actor, scenario: Scenario) -> Values:
 
 def _driver(scenario: Scenario) -> Values:
     ego, car, grade = scenario.ego, VEHICLES[scenario.ego.vehicle], scenario.road.grade
-    values = _route(ego, pieces_of(scenario.road.bends)) | {
+    values = _route(ego, scenario.ego_pieces) | {
+        "steers_precisely": ego.own_path() is not None,
         "time_gap_setting": ego.time_gap,
         "says_go": ego.says_go,
         "reacts": ego.reacts,
@@ -173,6 +149,8 @@ def _driver(scenario: Scenario) -> Values:
         values[f"action{n}_cue"] = Cue[action.after.upper()]
         values[f"action{n}_time"] = action.at
         values[f"action{n}_value"] = action.value
+        if action.rise:
+            values[f"action{n}_rise"] = action.rise
         if duration := action.duration or (
             max(BUTTON_PRESS_TIME, 1.5 * scenario.step) if action.control in BUTTONS else None
         ):

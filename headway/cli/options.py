@@ -15,7 +15,7 @@ Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR")]
 Edition = Annotated[Literal["02", "01-draft"], Option(help="Of UN R152.")]
 Traces = Annotated[Literal["csv", "mf4"] | None, Option(help="Also write each case's signals, into DIR/traces.")]
 Strict = Annotated[bool, Option("--strict", help="Exit with 1 also where a signal was never recorded.")]
-SensorName = Literal["default", "poorest", "ideal", "radar"]
+SensorName = Literal["default", "poorest", "ideal", "radar", "corner"]
 GOALS_HELP = "Headway's own goals bind other controllers too; by default they are advice."
 Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
 

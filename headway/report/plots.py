@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from headway.bench.plant_setup import Pose, pieces_of, pose_along, size_of
+from headway.bench.plant_setup import size_of
 from headway_scenarios.checks.judging import NO_TARGET_GAP, criteria_of
 from headway_scenarios.format.catalogue import VEHICLES
+from headway_scenarios.format.paths import Pose, pose_along
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Series, Trace
 
@@ -110,8 +111,9 @@ def _spans(time: Series, flags: Any) -> list[float]:
 
 def _road(scenario: Scenario) -> list[tuple[float, float, float]]:
     """Points and headings along our lane's centre."""
-    pieces, distances, start = pieces_of(scenario.road.bends), [-100.0], 0.0
-    for length, curvature in pieces:
+    pieces, distances, start = scenario.ego_pieces, [-100.0], 0.0
+    for length, first, sharpness in pieces:
+        curvature = max(abs(first), abs(first + sharpness * length))
         distances += np.linspace(start, start + length, min(int(abs(curvature) * length * 20), 400) + 2).tolist()
         start += length
     distances.append(start + 100.0 * scenario.duration + 200.0)

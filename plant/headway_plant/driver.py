@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
 from headway_plant.route import Progress, Route
 from headway_plant.script import ACTIONS, CUES, Action, Control, Controls, Cue
-from headway_plant.world import EgoPose
+from headway_plant.world import GRAVITY, EgoPose, frame
 
 LSF_FOLLOWING = 2
 """LSF's states from this one up are its active ones."""
@@ -23,6 +23,11 @@ MAX_ENGAGE_TIME = 3.1
 """Seconds between presses of engage that LSF does not accept, and after which the driver gives up."""
 STEERING_GAIN = 0.75
 OFFSET_GAIN = 1.5
+ROBOT_OFFSET_GAIN = 3.0
+ROBOT_PREVIEW_TIME = 0.02
+FRONT_OVERHANG = 0.9
+FRONT_STIFFNESS = 12.0
+"""What the steering robot takes the car to have, in m and in side force over axle load per radian."""
 
 
 @dataclass
@@ -41,6 +46,7 @@ class Parameters(Route):
     air_drag: float = port(0.00028, "1/m", "The drag that the driver expects, over speed squared", minimum=0.0)
     actions: list[Action] = slots(Action, ACTIONS, "action")
     repeats_engage: bool = port(False, about="Presses engage again for up to 3 s, if LSF had no target the first time")
+    steers_precisely: bool = port(False, about="Keeps the front axle on the path, as a steering robot does")
 
 
 @dataclass
@@ -86,7 +92,10 @@ class Driver(Model):
         self.note(Cue.GO_PROMPT, now.lsf_go_prompt)
         self.keep_speed()
         self.press_pedals()
-        self.steer()
+        if self.parameters.steers_precisely:
+            self.steer_front_axle()
+        else:
+            self.steer()
         self.react()
         for action in self.parameters.actions:
             if action.control == 0:
@@ -97,7 +106,9 @@ class Driver(Model):
                 if action.control == Control.ENGAGE and not self.cued[Cue.STANDSTILL]:
                     # Downhill the foot is on the brake, and LSF would refuse to engage.
                     self.outputs.brake_pedal = 0.0
-                self.outputs.work(action.control, action.value)
+                self.outputs.work(
+                    action.control, action.value * (elapsed / action.rise if elapsed < action.rise else 1.0)
+                )
             if self.cued[action.cue] and action.control == Control.ENGAGE and self.presses_again(elapsed):
                 self.outputs.engage = True
         self.ticks += 1
@@ -154,6 +165,19 @@ class Driver(Model):
         heading = p.turn_at(self.progress.distance + now.ego_speed * STEERING_PREVIEW_TIME).value
         sideways = (lane.rate + OFFSET_GAIN * lateral_error) / max(now.ego_speed, 2.0)
         self.outputs.steering_angle = maths.clamp(STEERING_GAIN * (heading + sideways - now.ego_heading), -0.6, 0.6)
+
+    def steer_front_axle(self) -> None:
+        """Stanley's rule as it is meant: the wheels point along the path, and further in by the slip of their tyres."""
+        p = self.parameters
+        now = self.inputs
+        axle = frame(now.ego_x, now.ego_y, now.ego_heading).point(-FRONT_OVERHANG, 0.0)
+        self.progress.advance(p, max(self.progress.place.local(axle.x, axle.y).x, 0.0))
+        lane = p.offset_at(self.time)
+        lateral_error = lane.value - self.progress.place.local(axle.x, axle.y).y
+        turn = p.turn_at(self.progress.distance + now.ego_speed * ROBOT_PREVIEW_TIME)
+        slip = now.ego_speed * now.ego_speed * turn.rate / (FRONT_STIFFNESS * GRAVITY)
+        sideways = (lane.rate + ROBOT_OFFSET_GAIN * lateral_error) / max(now.ego_speed, 2.0)
+        self.outputs.steering_angle = maths.clamp(turn.value + slip + sideways - now.ego_heading, -0.7, 0.7)
 
     def react(self) -> None:
         p = self.parameters

@@ -16,8 +16,10 @@ class Detection:
     range_rate: float = port(0.0, "m/s", "Rate of change of the range")
     lateral_offset: float = port(0.0, "m", "Of its centre, along y")
     lateral_rate: float = port(0.0, "m/s", "Rate of change of the lateral offset")
-    width: float = port(0.0, "m", "Its extent along y")
+    width: float = port(0.0, "m", "Its extent along y; with a length, the width of its body")
     height: float = port(0.0, "m", "Of its top above the road")
+    length: float = port(0.0, "m", "Along its own heading; 0 unless reports_outline is set")
+    heading: float = port(0.0, "rad", "From our x axis; 0 unless reports_outline is set")
 
 
 @dataclass

@@ -194,6 +194,8 @@ class Radar:
     def insert_report(self, origin: int) -> None:
         """In order of range. A full list loses its farthest entry."""
         self.report.kind = 0
+        self.report.length = 0.0
+        self.report.heading = 0.0
         self.report.width = UNWIRED_WIDTH
         self.report.height = UNWIRED_HEIGHT
         place = self.count

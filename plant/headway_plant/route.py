@@ -1,4 +1,4 @@
-"""A planned motion: speed over time, a path of straights and arcs, and lane changes. Actors and the driver use it."""
+"""A planned motion: speed over time, a path of straights, arcs and clothoids, and lane changes. Actors and the driver use it."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,9 @@ from headway_fmu import maths, port, slots
 from headway_plant.world import Frame, frame
 
 KNOTS = 8
-BENDS = 5
+BENDS = 32
+FREELY_USED_BENDS = 5
+"""Any of the first so many may be left empty. After those, the path ends at the first that has no length."""
 SHIFTS = 2
 
 
@@ -22,6 +24,7 @@ class Knot:
 class Bend:
     length: float = port(0.0, "m", "Of this piece of path; after the last the path runs straight", minimum=0.0)
     curvature: float = port(0.0, "1/m", "Positive to the left", minimum=-1.0, maximum=1.0)
+    sharpness: float = port(0.0, "1/m2", "By which the curvature grows with each metre, as in a clothoid")
 
 
 @dataclass
@@ -65,10 +68,13 @@ class Route:
     def turn_at(self, distance: float) -> Sample:
         """The change of heading after `distance` along the path, and the curvature there."""
         turn = 0.0
-        for bend in self.bends:
+        for number, bend in enumerate(self.bends):
             if distance < bend.length:
-                return Sample(turn + bend.curvature * distance, bend.curvature)
-            turn += bend.curvature * bend.length
+                gained = bend.sharpness * distance
+                return Sample(turn + (bend.curvature + gained / 2.0) * distance, bend.curvature + gained)
+            if bend.length == 0.0 and number >= FREELY_USED_BENDS:
+                break
+            turn += (bend.curvature + bend.sharpness * bend.length / 2.0) * bend.length
             distance -= bend.length
         return Sample(turn, 0.0)
 

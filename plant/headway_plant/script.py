@@ -61,6 +61,7 @@ class Action:
         1e9, "s", "Then the control goes back. Where actions overlap, the later listed wins", minimum=0.0
     )
     value: float = port(1.0, about="A pedal's position, the time gap in s, or 0 and 1 for a switch")
+    rise: float = port(0.0, "s", "In which a pedal goes evenly from 0 to that position", minimum=0.0)
 
 
 @dataclass

@@ -37,6 +37,7 @@ class Parameters(Optics):
     misread_time: float = port(NEVER, "s", "When the misreading begins", minimum=0.0)
     misread_duration: float = port(0.3, "s", "Of the misreading", minimum=0.0)
     misread_error: float = port(1.0, "m/s", "Added to the range rate, while the range stays true")
+    reports_outline: bool = port(False, about="Gives length and heading, and a range under 0 for what is beside us")
     radar: RadarFaults = group(RadarFaults, "radar")
 
 
@@ -127,6 +128,8 @@ class Sensor(Model):
                 detection.id = self.tracks[i].id
                 detection.kind = actor.kind if actor.kind <= 3 else 0
                 detection.height = actor.elevation + actor.height
+                if p.reports_outline and actor.kind <= 3:
+                    self.describe(detection, self.view.outlines[i])
                 misread = i + 1 == p.misread_actor and 0.0 <= self.time - p.misread_time < p.misread_duration
                 if misread and detection.valid:
                     detection.range_rate += p.misread_error
@@ -175,6 +178,13 @@ class Sensor(Model):
         if detection.valid:
             detection.range = self.noise.normal(distance, p.range_noise)
             detection.range_rate = self.noise.normal(range_rate, p.range_rate_noise)
+
+    def describe(self, detection: Detection, outline: Outline) -> None:
+        detection.length = 2.0 * outline.half_length
+        detection.width = 2.0 * outline.half_width
+        detection.heading = maths.atan2(outline.centre.sin, outline.centre.cos)
+        if detection.valid:
+            detection.range += min(outline.centre.x - outline.half_depth, 0.0)
 
     def add_ghost(self, scan: Scan) -> None:
         p = self.parameters

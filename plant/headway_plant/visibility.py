@@ -15,7 +15,7 @@ class Optics:
     lidar: bool = port(False, about="Reach follows the lidar coefficient, not the radar cross-section")
     blind_range: float = port(0.2, "m", "Nothing nearer is seen", minimum=0.0)
     near_range: float = port(20.0, "m", "Of the widest beam", minimum=0.0)
-    near_angle: float = port(math.radians(60), "rad", "To each side", minimum=0.0, maximum=math.pi / 2)
+    near_angle: float = port(math.radians(60), "rad", "To each side", minimum=0.0, maximum=math.pi)
     middle_range: float = port(70.0, "m", "Of the middle beam", minimum=0.0)
     middle_angle: float = port(math.radians(45), "rad", "To each side", minimum=0.0, maximum=math.pi / 2)
     far_range: float = port(200.0, "m", "Of the narrowest beam", minimum=0.0)

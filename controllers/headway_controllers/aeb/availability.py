@@ -4,7 +4,14 @@ import math
 from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Inputs
-from headway_controllers.signals import MAX_ROAD_FRICTION, MAX_YAW_RATE, Button, lateral_plausible
+from headway_controllers.signals import (
+    MAX_OBJECT_WIDTH,
+    MAX_ROAD_FRICTION,
+    MAX_YAW_RATE,
+    Button,
+    lateral_plausible,
+    outline_plausible,
+)
 from headway_fmu import TICK, part
 
 MAX_SWITCH_OFF_SPEED = 10.0 / 3.6
@@ -27,13 +34,16 @@ FAULT_RECOVERY_TIME = 1.0
 
 
 def inputs_plausible(now: Inputs) -> bool:
-    if not (now.driving_plausible and now.target_plausible and abs(now.yaw_rate) <= MAX_YAW_RATE):
+    if not (now.driving_plausible and now.target_plausible(now.target_length) and abs(now.yaw_rate) <= MAX_YAW_RATE):
         return False
     if not 0.0 <= now.road_friction <= MAX_ROAD_FRICTION:
         return False
     if not now.target_valid:
         return math.isfinite(now.lateral_offset) and math.isfinite(now.lateral_rate) and math.isfinite(now.target_width)
-    return lateral_plausible(now.lateral_offset, now.lateral_rate, now.target_width)
+    outline = (
+        outline_plausible(now.target_length, now.target_heading) and 0.0 <= now.target_body_width <= MAX_OBJECT_WIDTH
+    )
+    return outline and lateral_plausible(now.lateral_offset, now.lateral_rate, now.target_width)
 
 
 @dataclass
@@ -72,11 +82,12 @@ class Availability:
         self.off_confirm.sample(now.off_confirm)
         self.esc_switch.sample(now.esc_off)
 
-    def update(self, now: Inputs, frozen: bool) -> None:
+    def update(self, now: Inputs, frozen: bool, has_off_switch: bool) -> None:
         if now.ignition:
             self.on_for += TICK
             self.monitor_faults(now, frozen)
             self.read_switches(now)
+            self.manual_off = self.manual_off and has_off_switch
         else:
             # 5.4.1: each ignition cycle undoes a deactivation.
             self.on_for = 0.0

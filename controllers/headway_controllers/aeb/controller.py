@@ -68,14 +68,14 @@ class AEB(Model):
 
     def tick(self) -> None:
         now = self.inputs
-        self.assessment.tracker.monitor_signals(now)
-        self.availability.update(now, self.assessment.tracker.frozen)
+        self.assessment.tracker.monitor_signals(now, now.target_length)
+        self.availability.update(now, self.assessment.tracker.frozen, self.parameters.has_off_switch)
         threat = Threat()
         if now.ignition and inputs_plausible(now):
             intervening = self.mode in (Mode.WARNING, Mode.BRAKING, Mode.HOLDING)
             self.override.update(now, intervening, self.mode == Mode.HOLDING)
             self.assessment.observe(now, self.parameters, self.mode in (Mode.BRAKING, Mode.HOLDING))
-            threat = self.assessment.assess(self.parameters, intervening)
+            threat = self.assessment.assess(self.parameters, intervening, self.mode >= Mode.BRAKING)
         else:
             self.assessment.forget()
         # It counts down, not back to 0, so that one noisy measurement does not start the confirmation anew.
@@ -112,7 +112,7 @@ class AEB(Model):
     def may_postpone_braking(self, threat: Threat) -> bool:
         """5.2.1.1: if the warning came a little late, braking waits for its 0.8 s, but only while we can still stop."""
         rest = REQUIRED_WARNING_TIME - self.in_mode_for
-        warning = self.mode == Mode.WARNING and not self.assessment.is_person
+        warning = self.mode == Mode.WARNING and not (self.assessment.is_person or self.assessment.in_plane)
         affordable = (rest - TRIGGER_RESERVE_TIME) * threat.closing < TRIGGER_RESERVE_GAP
         return warning and 0.0 < rest < MAX_BRAKE_POSTPONEMENT_TIME and (affordable or threat.doubtful)
 

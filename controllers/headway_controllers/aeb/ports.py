@@ -24,7 +24,7 @@ class Calibration:
     min_speed: float = port(
         2.15, "m/s", "No intervention begins below it; just under 8 km/h", minimum=0.0, maximum=2.77
     )
-    max_speed_vehicles: float = port(36.2, "m/s", "Nor above it, for vehicles; 130 km/h", minimum=16.7, maximum=70.0)
+    max_speed_vehicles: float = port(40.3, "m/s", "Nor above it, for vehicles; 145 km/h", minimum=16.7, maximum=70.0)
     max_speed_people: float = port(
         22.3, "m/s", "Nor above it, for pedestrians and bicycles; 80 km/h", minimum=16.7, maximum=70.0
     )
@@ -50,6 +50,7 @@ class Calibration:
     )
     hold_time: float = port(2.0, "s", "The brakes are held this long after a stop", minimum=0.0, maximum=10.0)
     lead_agility: float = port(2.0, about="Spectral density of the target's jerk, m2/s5", minimum=0.001, maximum=100.0)
+    has_off_switch: bool = port(True, about="If false, off_switch does nothing, as FMVSS 127 S5.4.2 asks")
 
 
 @dataclass

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.aeb.conflict import conflict_with, guesses_agree, still_in_conflict
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.encounter import is_described, is_turning, needs_the_plane
 from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.perception.plane import Mover
 from headway_controllers.perception.report import Report
 from headway_controllers.perception.single_target import SingleTargetTracker
 from headway_controllers.perception.track import BLIND_ZONE_RANGE
@@ -60,6 +63,8 @@ WARNING_RESERVE_GAP = 0.2
 """m. When closing slowly, noise on the range would otherwise shorten the warning."""
 BRAKE_RESPONSE_TIME = 0.3
 """s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
+HEAD_ON_TIME = 1.15
+"""s before a head-on collision at which braking begins. It takes off about 25 km/h; any earlier, drivers still swerve."""
 ATTENTIVE_DECEL = 1.0
 """m/s2. A driver who brakes harder than coasting would slow the car has noticed something."""
 ATTENTIVE_TIME = 1.5
@@ -108,6 +113,9 @@ class ThreatAssessment:
     """As last stated for this target."""
     attentive_left: float = 0.0
     lead_slowing_for: float = 0.0
+    other: Mover = Mover()
+    in_plane: bool = False
+    """The target is judged by its outline and ours. That does not change during a braking."""
 
     @property
     def is_person(self) -> bool:
@@ -132,8 +140,15 @@ class ThreatAssessment:
             now.target_width,
             now.target_class,
             now.target_id,
+            now.target_length,
+            now.target_heading,
+            now.target_body_width,
         )
         self.tracker.update(now, report, self.ego, p.lead_agility, self.blind)
+        if track.exists and is_described(track.report):
+            self.other = track.planar.now(self.ego)
+        if self.tracker.restarted or not intervening:
+            self.in_plane = track.exists and needs_the_plane(self.ego, track.report, self.other)
         if now.target_valid:
             self.warning_inhibited = now.inhibit_warning
             self.braking_inhibited = now.inhibit_braking
@@ -153,12 +168,61 @@ class ThreatAssessment:
         attentive = slowing or now.brake_pedal * p.full_brake > ATTENTIVE_DECEL
         self.attentive_left = ATTENTIVE_TIME if attentive else self.attentive_left - TICK
 
-    def assess(self, p: Parameters, warned: bool) -> Threat:
+    def assess(self, p: Parameters, warned: bool, braking: bool) -> Threat:
         track = self.tracker.track
         bridged = track.unseen_for <= MAX_BRIDGED_TIME or (track.confirmed and not self.let_go)
         # What we draw level with while it is unseen has left the sensor's field at the side.
         if not (track.exists and (track.reported or self.blind or (bridged and track.lead.gap > 0.0))):
             return Threat()
+        if self.in_plane:
+            return self.assess_in_plane(p, warned, braking)
+        return self.assess_along_path(p, warned)
+
+    @property
+    def is_recent(self) -> bool:
+        return self.tracker.track.has_driven or self.tracker.track.unseen_for < MAX_UNSEEN_STANDING_TIME
+
+    def is_confirmed(self, p: Parameters) -> bool:
+        """A ghost is never classified as a person, and one who steps out leaves no time to wait."""
+        return self.is_person or self.tracker.track.seen_for > p.track_confirmation + TICK / 2.0
+
+    def assess_in_plane(self, p: Parameters, warned: bool, braking: bool) -> Threat:
+        ego = self.ego
+        goes_on = braking and not self.tracker.replaced
+        stopping_distance = ego.speed * BRAKE_RESPONSE_TIME + ego.speed * ego.speed / (
+            2.0 * p.trigger_decel * self.grip
+        )
+        margin = p.side_margin if self.is_person else 0.0
+        found = (
+            still_in_conflict(ego, self.other) if goes_on else conflict_with(ego, self.other, margin, stopping_distance)
+        )
+        if not found.certain:
+            return Threat()
+        warning_time = p.warning_lead_people + (WARNING_HYSTERESIS_TIME if warned else 0.0)
+        if found.head_on:
+            brake = found.time < HEAD_ON_TIME
+            warn = found.time < HEAD_ON_TIME + warning_time
+        else:
+            brake = self.calls_for_braking(found.lead, ego.accel, p)
+            early = not self.can_wait(found.lead, ego.accel, self.brake_delay(p) + warning_time, p.trigger_margin, p)
+            unaware = self.attentive_left <= 0.0 and (self.is_person or not found.avoidable_by_yielding)
+            warn = brake or (early and (warned or unaware))
+        allowed = self.is_confirmed(p) and self.tracker.track.unseen_for <= MAX_BRIDGED_TIME
+        need = needed_decel(found.lead, ego.speed, ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
+        demand = p.most_demand if found.head_on else DEMAND_RESERVE_RATIO * need
+        return Threat(
+            warn=warn and allowed,
+            brake=brake and allowed and not self.braking_inhibited,
+            persists=True,
+            takes_over=brake and not self.braking_inhibited,
+            blocks=self.other.speed < MAX_BLOCKING_SPEED and found.lead.gap < BLIND_ZONE_RANGE,
+            demand=maths.clamp(demand, p.least_demand, p.most_demand),
+            closing=ego.speed - found.lead.speed,
+            time_to_collision=min(found.time, NO_COLLISION_TTC),
+        )
+
+    def assess_along_path(self, p: Parameters, warned: bool) -> Threat:
+        track = self.tracker.track
         speed = self.ego.speed
         accel = self.ego.accel
         estimate = track.lead
@@ -170,12 +234,13 @@ class ThreatAssessment:
         lookahead = min(arrival, horizon)
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
-        confirmed = in_way and track.seen_for > p.track_confirmation + TICK / 2.0
+        confirmed = in_way and self.is_confirmed(p)
+        if confirmed and is_turning(self.ego) and is_described(track.report):
+            confirmed = guesses_agree(self.ego, self.other, p.side_margin)
         drift = UNSEEN_DRIFT_SPEED * track.unseen_for
         surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin
-        recent = track.has_driven or track.unseen_for < MAX_UNSEEN_STANDING_TIME
-        may_brake = confirmed and surely_in_way and (recent or warned) and not self.braking_inhibited
-        may_warn = confirmed and (warned or (surely_in_way and recent and not self.warning_inhibited))
+        may_brake = confirmed and surely_in_way and (self.is_recent or warned) and not self.braking_inhibited
+        may_warn = confirmed and (warned or (surely_in_way and self.is_recent and not self.warning_inhibited))
 
         steady = Lead(lead.gap, lead.speed, 0.0)
         need = needed_decel(lead, speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)

@@ -114,7 +114,7 @@ class LSF(Model):
 
     def sense(self) -> None:
         now = self.inputs
-        self.target.tracker.monitor_signals(now)
+        self.target.tracker.monitor_signals(now, 0.0)
         self.health.update(now, self.target.tracker.frozen)
         self.ego.update(now.ego_speed if now.driving_plausible else self.speed, 0.0)
         if inputs_plausible(now) and self.health.on_for > 0.0 and self.health.failure <= Failure.ENGINE:

@@ -23,7 +23,7 @@ class Failure(IntEnum):
 
 
 def inputs_plausible(now: Inputs) -> bool:
-    return now.driving_plausible and now.target_plausible and math.isfinite(now.time_gap)
+    return now.driving_plausible and now.target_plausible(0.0) and math.isfinite(now.time_gap)
 
 
 def reported_failure(now: Inputs, frozen: bool) -> Failure:

@@ -50,6 +50,7 @@ class Detection:
         self.reports += 1
         share = 1.0 / self.reports
         mean = self.report if self.reports > 1 else report
+        outline = report if report.length > mean.length else mean
         self.report = Report(
             mean.range + share * (report.range - mean.range),
             mean.range_rate + share * (report.range_rate - mean.range_rate),
@@ -58,6 +59,9 @@ class Detection:
             max(mean.width, report.width),
             max(mean.kind, report.kind),
             min(mean.id, report.id),
+            outline.length,
+            outline.heading,
+            outline.body_width,
         )
 
 
@@ -95,17 +99,20 @@ class Scan:
         changed = usable != slot.usable
         slot.usable = usable
         if usable:
-            report = Report(
-                found.range,
-                found.range_rate,
-                found.lateral_offset,
-                found.lateral_rate,
-                found.width,
-                found.kind,
-                found.id,
-            )
-            changed = changed or not repeats(report, slot.report)
-            slot.report = report
+            changed = changed or not repeats(Report(found.range, found.range_rate, found.lateral_offset), slot.report)
+            if changed or self.is_new:
+                slot.report = Report(
+                    found.range,
+                    found.range_rate,
+                    found.lateral_offset,
+                    found.lateral_rate,
+                    found.span,
+                    found.kind,
+                    found.id,
+                    found.length,
+                    found.heading,
+                    found.width,
+                )
         self.is_new = self.is_new or changed
 
     def merge(self) -> None:

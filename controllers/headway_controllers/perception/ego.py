@@ -15,6 +15,8 @@ MAX_CURVATURE = 0.2
 """1/m. A car cannot turn tighter than a radius of 5 m."""
 MIN_CURVATURE_SPEED = 1.0
 """m/s. Curvature is yaw rate over speed, and a lower speed would magnify the yaw rate's noise."""
+STEERING_SMOOTHING_TIME = 0.2
+"""s. The time constant of the change of curvature: long enough for a yaw rate that is held for 0.1 s."""
 
 
 @dataclass
@@ -51,15 +53,20 @@ class EgoState:
     yaw_rate: float = 0.0
     curvature: float = 0.0
     """Of the circle that we are on."""
+    curvature_rate: float = 0.0
+    """How fast the driver is turning in, 1/m/s."""
+    recent_curvature: float = 0.0
     delay: float = 0.0
     delayed_speed: float = 0.0
     delayed_yaw_rate: float = 0.0
     width: float = 0.0
+    length: float = 0.0
     pivot_distance: float = 0.0
 
     def configure(self, car: Installation) -> None:
         self.delay = maths.nearest(car.sensor_delay / TICK) * TICK
         self.width = car.own_width
+        self.length = car.own_length
         self.pivot_distance = car.pivot_distance
 
     def forget(self) -> None:
@@ -67,12 +74,15 @@ class EgoState:
         self.yaw_rates.filled = False
 
     def update(self, speed: float, yaw_rate: float) -> None:
+        starting = not self.speeds.filled
         self.speeds.add(speed)
         self.yaw_rates.add(yaw_rate)
         self.speed = speed
         self.accel = (speed - self.speeds.ago(ACCEL_WINDOW_TICKS)) / (ACCEL_WINDOW_TICKS * TICK)
         self.yaw_rate = yaw_rate
         self.curvature = maths.clamp(yaw_rate / max(speed, MIN_CURVATURE_SPEED), -MAX_CURVATURE, MAX_CURVATURE)
+        self.curvature_rate = 0.0 if starting else (self.curvature - self.recent_curvature) / STEERING_SMOOTHING_TIME
+        self.recent_curvature = self.curvature - self.curvature_rate * (STEERING_SMOOTHING_TIME - TICK)
         delay_ticks = maths.nearest(self.delay / TICK)
         self.delayed_speed = self.speeds.ago(delay_ticks)
         self.delayed_yaw_rate = self.yaw_rates.ago(delay_ticks)

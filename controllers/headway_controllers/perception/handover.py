@@ -6,7 +6,7 @@ from headway_controllers.perception.ego import EgoState
 from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, Report
 from headway_controllers.perception.track import Track
 from headway_controllers.perception.tracker import NONE
-from headway_controllers.signals import MAX_RANGE, MAX_RANGE_RATE, MAX_TARGET_ACCEL, MIN_RANGE, Target
+from headway_controllers.signals import MAX_RANGE, MAX_RANGE_RATE, MAX_TARGET_ACCEL, Target
 from headway_fmu import maths
 
 
@@ -26,7 +26,8 @@ class Handover:
     def holds(self, index: int, track: Track) -> bool:
         return index == self.index and track.exists and track.id == self.id
 
-    def publish(self, index: int, track: Track, ego: EgoState, target: Target) -> None:
+    def publish(self, index: int, track: Track, ego: EgoState, target: Target, lowest: float) -> None:
+        """`lowest` is the least range that the controller accepts."""
         if self.holds(index, track):
             self.settled = self.settled or track.fresh
         else:
@@ -37,7 +38,7 @@ class Handover:
         target.target_valid = True
         target.target_id = track.id
         # An estimate may stray beyond what the controllers accept as possible, and that would be no sensor fault.
-        target.range = maths.clamp(self.report.range, MIN_RANGE, MAX_RANGE)
+        target.range = maths.clamp(self.report.range, lowest, MAX_RANGE)
         target.range_rate = maths.clamp(self.report.range_rate, -MAX_RANGE_RATE, MAX_RANGE_RATE)
         target.target_accel = maths.clamp(track.lead.accel, -MAX_TARGET_ACCEL, MAX_TARGET_ACCEL)
         target.target_coasting = not track.reported

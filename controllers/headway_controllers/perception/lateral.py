@@ -41,10 +41,6 @@ MIN_LATERAL_SPEED = 0.3
 From twice this it counts in full."""
 LATERAL_SPEED_SIGMAS = 2.5
 """The same in standard deviations of the estimate, where that is more."""
-VEHICLE_HALF_LENGTH = 2.0
-"""m from a car's nearest point to its centre. The sensor gives no length, so a typical one is assumed."""
-PERSON_HALF_LENGTH = 0.3
-"""m. The same for a pedestrian, or a bicycle seen from the side."""
 
 
 @dataclass(frozen=True)
@@ -118,8 +114,8 @@ class LateralFilter:
     offset_off_for: float = 0.0
     """Since the first of the reports that are far off; negative while there is none."""
 
-    def locate(self, ego: EgoState, distance: float, is_person: bool) -> None:
-        self.centre_ahead = ego.pivot_distance + distance + (PERSON_HALF_LENGTH if is_person else VEHICLE_HALF_LENGTH)
+    def locate(self, ego: EgoState, distance: float, half_depth: float) -> None:
+        self.centre_ahead = ego.pivot_distance + distance + half_depth
 
     def sweep_rate(self, ego: EgoState) -> float:
         """How fast our own turning moves it across the sensor."""

@@ -9,9 +9,10 @@ from headway_controllers.signals import (
     Installation,
     LsfTarget,
     lateral_plausible,
+    outline_plausible,
     range_plausible,
 )
-from headway_fmu import group, port, slots
+from headway_fmu import group, maths, port, slots
 
 OBJECT_SLOTS = 8
 """Objects that the input list holds, unless it is built with another number. A sensor with more passes its nearest."""
@@ -52,16 +53,26 @@ class Object:
     range_rate: float = port(0.0, "m/s", "Negative when closing")
     lateral_offset: float = port(0.0, "m", "Of its centre, positive to the left")
     lateral_rate: float = port(0.0, "m/s", "Rate of change of the lateral offset")
-    width: float = port(1.8, "m", "Its extent across our path")
+    width: float = port(1.8, "m", "Its extent across our path; with a length, the width of its body")
     height: float = port(1.5, "m", "Of its top above the road")
     kind: int = port(0, about=CLASS_CODES)
     id: int = port(0, about="0: not supplied. It is only a hint: objects are matched by place and speed")
     present: bool = port(False, about="Seen, but too near to range")
+    length: float = port(0.0, "m", "Along its own heading; 0: not supplied")
+    heading: float = port(0.0, "rad", "From our x axis; read only with a length")
 
     @property
     def plausible(self) -> bool:
         across = lateral_plausible(self.lateral_offset, self.lateral_rate, self.width)
-        return range_plausible(self.range, self.range_rate) and across and math.isfinite(self.height)
+        size = outline_plausible(self.length, self.heading) and math.isfinite(self.height)
+        return range_plausible(self.range, self.range_rate, self.length) and across and size
+
+    @property
+    def span(self) -> float:
+        """Its extent across our x axis."""
+        if self.length <= 0.0 or self.heading == 0.0:
+            return self.width
+        return self.length * abs(maths.sin(self.heading)) + self.width * abs(maths.cos(self.heading))
 
 
 @dataclass

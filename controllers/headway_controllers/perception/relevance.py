@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.encounter import Guess, encounter, is_described, needs_the_plane
 from headway_controllers.perception.ports import Parameters
 from headway_controllers.perception.road import Bend
 from headway_controllers.perception.track import Motion, Track
@@ -47,6 +48,12 @@ WARNING_EVIDENCE_SHARE = 0.7
 """Share of the evidence for braking that a warning needs, as a false one costs less."""
 MAX_EVIDENCE_RATIO = 1.25
 """Evidence is gathered up to so many times what is needed, so that a moment's lateral error does not undo it."""
+RANKING_HORIZON = 3.5
+"""s ahead for which encounters in the plane are ranked: a little longer than AEB looks."""
+RANKING_MARGIN = 0.3
+"""m within which outlines count as meeting for that, so that AEB has the target before it needs it."""
+CONFLICT_MEMORY_TIME = 1.6
+"""s. A conflict that was so near keeps its rank for as long again, which outlasts a stop in town."""
 
 
 def time_to_arrival(track: Track, ego: EgoState) -> float:
@@ -61,7 +68,7 @@ def seems_to_stand(track: Track, ego: EgoState) -> bool:
 def may_be_clutter(track: Track, ego: EgoState) -> bool:
     """Signs, drains, guard rails and oncoming cars in a bend all look like this to a radar."""
     doubtfully_slow = track.seen_for < MIN_SLOW_TRACK_TIME and seems_to_stand(track, ego)
-    return track.report.kind == UNKNOWN and (doubtfully_slow or not track.has_driven)
+    return not is_described(track.report) and (doubtfully_slow or not track.has_driven)
 
 
 def evidence_needed(ego: EgoState, p: Parameters) -> float:
@@ -84,6 +91,11 @@ class Relevance:
     worth_warning: bool = False
     credible: bool = False
     """It is known well enough to brake for. The less the sensor says of it, the longer that takes."""
+    in_plane: bool = False
+    """It is ranked by the two figures below, and not by its gap and offset."""
+    encounter_time: float = 0.0
+    encounter_miss: float = 0.0
+    conflict_left: float = 0.0
 
     def update(self, track: Track, ego: EgoState, bend: Bend, lead_gap: float, p: Parameters) -> None:
         """`lead_gap` is that of the moving vehicle that we follow, or 0 without one."""
@@ -91,6 +103,8 @@ class Relevance:
             self.in_lane = False
             self.in_path_time = 0.0
             self.credible = False
+            self.conflict_left = 0.0
+            self.in_plane = False
         passed = track.motion == Motion.NEVER_MOVED and track.lead.gap < lead_gap
         self.judge_lane(track, PASSED_LANE_NARROWING if passed else 0.0, ego, p)
         distance = track.lateral.centre_ahead
@@ -100,6 +114,7 @@ class Relevance:
             and track.motion != Motion.CROSSING
             and not track.report.is_person
         )
+        self.judge_encounter(track, ego)
         if track.reported:
             self.gather_evidence(
                 track, ego, BEHIND_LEAD_EVIDENCE_SHARE if lead_gap > 0.0 and not track.has_driven else 1.0, p
@@ -107,6 +122,20 @@ class Relevance:
         needed = evidence_needed(ego, p) if may_be_clutter(track, ego) else 0.0
         self.worth_warning = self.in_path_time >= WARNING_EVIDENCE_SHARE * needed
         self.credible = self.in_path_time >= needed or (self.credible and self.worth_warning and needed > 0.0)
+
+    def judge_encounter(self, track: Track, ego: EgoState) -> None:
+        """Our braking for it makes us miss it, which is no reason to turn to something else, so a conflict lingers."""
+        self.conflict_left -= TICK
+        if not (track.fresh and is_described(track.report)):
+            return
+        other = track.planar.now(ego)
+        self.in_plane = needs_the_plane(ego, track.report, other) or (self.in_plane and self.conflict_left > 0.0)
+        if self.in_plane:
+            found = encounter(ego, 0.0, other, Guess(), RANKING_HORIZON, RANKING_MARGIN)
+            self.conflict_left = CONFLICT_MEMORY_TIME if found.time < CONFLICT_MEMORY_TIME else self.conflict_left
+            if found.meets or self.conflict_left <= 0.0:
+                self.encounter_time = min(found.time, RANKING_HORIZON)
+                self.encounter_miss = max(found.clearance, 0.0)
 
     def judge_lane(self, track: Track, narrowing: float, ego: EgoState, p: Parameters) -> None:
         clearance = track.across.clearance(LANE_PREVIEW_TIME) + narrowing

@@ -24,6 +24,10 @@ class Report:
     width: float = 0.0
     kind: int = UNKNOWN
     id: int = 0
+    length: float = 0.0
+    heading: float = 0.0
+    body_width: float = 0.0
+    """These three are its outline, if the length is above 0. `width` is always its extent across our x axis."""
 
     @property
     def is_person(self) -> bool:

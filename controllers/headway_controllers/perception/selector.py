@@ -16,7 +16,15 @@ from headway_controllers.perception.relevance import (
 from headway_controllers.perception.road import Bend, bend_shown_by
 from headway_controllers.perception.track import Motion, Track
 from headway_controllers.perception.tracker import NONE, TRACKS_PER_SLOT, Tracker
-from headway_controllers.signals import MAX_BRIDGED_TIME, MAX_EGO_SPEED, MAX_YAW_RATE, STANDSTILL_SPEED, UNKNOWN
+from headway_controllers.signals import (
+    MAX_BRIDGED_TIME,
+    MAX_EGO_SPEED,
+    MAX_YAW_RATE,
+    MIN_RANGE,
+    STANDSTILL_SPEED,
+    UNKNOWN,
+    lowest_range,
+)
 from headway_fmu import Model, array, part, wire
 
 LEAD_SWITCH_HYSTERESIS = 1.5
@@ -120,7 +128,7 @@ class Selector(Model):
         p = self.parameters
         for found in self.inputs.objects:
             if found.present and not found.valid and found.plausible and found.height >= p.lowest_obstacle:
-                clearance = abs(found.lateral_offset) - (found.width + p.own_width) / 2.0
+                clearance = abs(found.lateral_offset) - (found.span + p.own_width) / 2.0
                 if clearance < (p.lane_exit if had_target else p.lane_entry):
                     return True
         return False
@@ -136,7 +144,7 @@ class Selector(Model):
             driving = not classified and not seems_to_stand(track, self.ego)
             return (recent or too_near or driving) and (relevance.in_lane or self.bend.exists)
         proven = classified or (track.confirmed and relevance.credible)
-        in_lane = relevance.in_lane and not relevance.off_road
+        in_lane = relevance.in_lane and not relevance.off_road and track.lead.gap > MIN_RANGE
         return recent and in_lane and self.may_cause_braking(track) and (proven or not self.has_credible_lead)
 
     @property
@@ -163,7 +171,7 @@ class Selector(Model):
         if chosen == NONE:
             self.to_lsf.index = NONE
         else:
-            self.to_lsf.publish(chosen, self.tracker.tracks[chosen], self.ego, self.outputs.lsf)
+            self.to_lsf.publish(chosen, self.tracker.tracks[chosen], self.ego, self.outputs.lsf, MIN_RANGE)
 
     def ranking_distance(self, number: int, track: Track) -> float:
         distance = track.lead.gap
@@ -191,12 +199,15 @@ class Selector(Model):
         chosen_track = self.tracker.tracks[chosen]
         relevance = self.relevance[chosen]
         target = self.outputs.aeb
-        self.to_aeb.publish(chosen, chosen_track, self.ego, target)
+        self.to_aeb.publish(chosen, chosen_track, self.ego, target, lowest_range(chosen_track.report.length))
         # Through a longer dropout the choice stands, and it is for the AEB to say how far it trusts a prediction.
         target.target_valid = chosen_track.unseen_for <= MAX_BRIDGED_TIME
         target.lateral_offset = self.to_aeb.report.lateral_offset
         target.lateral_rate = self.to_aeb.report.lateral_rate
         target.target_width = chosen_track.report.width
+        target.target_length = chosen_track.report.length
+        target.target_heading = chosen_track.report.heading if target.target_length > 0.0 else 0.0
+        target.target_body_width = chosen_track.report.body_width
         target.target_class = chosen_track.report.kind
         # The lead may be swerving and not rounding a bend. So its path holds back a warning, but never braking.
         target.inhibit_warning = not relevance.worth_warning or relevance.off_road
@@ -213,5 +224,9 @@ class Selector(Model):
             miss = track.across.least_clearance(arrival)
             penalty -= TARGET_SWITCH_HYSTERESIS
         elif not track.reported and not track.confirmed:
+            return math.inf
+        if relevance.in_plane:
+            return relevance.encounter_time + penalty + MISS_TIME_PENALTY * relevance.encounter_miss
+        if track.lead.gap < MIN_RANGE:
             return math.inf
         return arrival + penalty + MISS_TIME_PENALTY * max(miss + MISS_TOLERANCE, 0.0)

@@ -30,9 +30,9 @@ class SingleTargetTracker:
         self.restarted = False
         self.replaced = False
 
-    def monitor_signals(self, target: Target) -> None:
+    def monitor_signals(self, target: Target, length: float) -> None:
         """It runs through a failure too, so that the failure lasts as long as its cause."""
-        self.monitor.update(target.target_measured and target.target_plausible, target.range, target.range_rate)
+        self.monitor.update(target.target_measured and target.target_plausible(length), target.range, target.range_rate)
 
     def update(self, target: Target, report: Report, ego: EgoState, jerk_noise: float, keep: bool) -> None:
         """`keep` lets the track coast on, as while the target is too near to be ranged."""

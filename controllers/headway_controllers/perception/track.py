@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.encounter import is_described
 from headway_controllers.perception.lateral import LateralFilter, LateralState
 from headway_controllers.perception.longitudinal import Lead, LongitudinalFilter
+from headway_controllers.perception.planar import PlanarFilter
 from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, Report, classes_differ, repeats
+from headway_controllers.signals import MIN_RANGE
 from headway_fmu import TICK, maths, part
 
 RANGE_GATE = 2.0
@@ -55,6 +58,10 @@ MAX_COASTING_TIME = 3.0
 """s after which it ends in any case, as the prediction then says too little."""
 BLIND_ZONE_RANGE = 4.0
 """m. An object in our way that is lost nearer than this has not gone: the poorest sensor ranges nothing nearer."""
+VEHICLE_HALF_LENGTH = 2.0
+"""m from a car's nearest point to its centre, where the sensor gives no length."""
+PERSON_HALF_LENGTH = 0.3
+"""m. The same for a pedestrian, or a bicycle seen from the side."""
 
 MIN_MOVING_SPEED = 1.0
 """m/s over the ground from which an object moves. Standing ones show up to 0.8 m/s in recordings."""
@@ -98,6 +105,8 @@ class Track:
     """An object that is found again was there all along, so its track gets these back."""
     longitudinal: LongitudinalFilter = part(LongitudinalFilter)
     lateral: LateralFilter = part(LateralFilter)
+    planar: PlanarFilter = part(PlanarFilter)
+    """It runs only for an object with a class or an outline."""
     lead: Lead = Lead()
     across: LateralState = LateralState()
     """These two hold now, and the filters `sensor_delay` ago."""
@@ -125,7 +134,21 @@ class Track:
 
     @property
     def in_blind_zone(self) -> bool:
-        return self.lead.gap < BLIND_ZONE_RANGE and self.across.clearance(0.0) < 0.0
+        return MIN_RANGE < self.lead.gap < BLIND_ZONE_RANGE and self.across.clearance(0.0) < 0.0
+
+    @property
+    def half_depth(self) -> float:
+        """From its nearest point to its centre, along x."""
+        if self.report.length > 0.0:
+            return self.planar.box.half_extent(1.0, 0.0)
+        return PERSON_HALF_LENGTH if self.report.is_person else VEHICLE_HALF_LENGTH
+
+    def width_across_path(self, ego: EgoState) -> float:
+        """A car on our bend is at an angle to us, but not to our path where it is."""
+        if self.report.length <= 0.0 or ego.curvature == 0.0:
+            return self.report.width
+        bend = maths.clamp(ego.curvature * self.lateral.centre_ahead, -1.0, 1.0)
+        return 2.0 * self.planar.box.half_extent(-bend, math.sqrt(1.0 - bend * bend))
 
     def start(self, report: Report, ego: EgoState, number: int, accel: float) -> None:
         self.exists = True
@@ -139,7 +162,8 @@ class Track:
         self.log_odds = INITIAL_LOG_ODDS
         self.log_odds_when_seen = self.log_odds
         self.longitudinal.start(Lead(report.range, report.range_rate + ego.delayed_speed, accel))
-        self.lateral.locate(ego, report.range, report.is_person)
+        self.planar.start(ego, report)
+        self.lateral.locate(ego, report.range, self.half_depth)
         self.lateral.begin(ego, report)
         self.motion = Motion.NEVER_MOVED
         self.moving_for = 0.0
@@ -156,7 +180,9 @@ class Track:
     def predict(self, ego: EgoState) -> None:
         self.fresh = False
         self.longitudinal.predict(ego, not self.reported)
-        self.lateral.locate(ego, self.longitudinal.state.gap, self.report.is_person)
+        if is_described(self.report):
+            self.planar.predict(ego)
+        self.lateral.locate(ego, self.longitudinal.state.gap, self.half_depth)
         self.lateral.predict(ego)
         if not self.reported and self.motion != Motion.CROSSING and not self.report.is_person:
             self.lateral.keep_to_lane(ego, self.longitudinal.state.speed)
@@ -174,6 +200,9 @@ class Track:
             last.width,
             last.kind,
             last.id,
+            last.length,
+            last.heading,
+            last.body_width,
         )
 
     def cost(self, report: Report, ego: EgoState) -> float:
@@ -200,12 +229,16 @@ class Track:
             noise_ratio = max(self.lateral.noise.ratio / LATERAL_NOISE_RATIO, 1.0)
             self.longitudinal.measure(report.range, report.range_rate + ego.delayed_speed, jerk_noise, noise_ratio)
             self.lateral.measure(ego, report)
+            if is_described(self.report):
+                self.planar.measure(ego, report)
+            elif is_described(report):
+                self.planar.start(ego, report)
         self.report = report
 
     def conclude(self, ego: EgoState, keep: bool) -> None:
         """End the tick. `keep` lets the track coast on, whatever its existence probability has fallen to."""
         self.lead = self.longitudinal.now(ego)
-        self.across = self.lateral.relative_to_path(ego, self.lead.speed, self.report.width)
+        self.across = self.lateral.relative_to_path(ego, self.lead.speed, self.width_across_path(ego))
         if self.reported:
             self.seen_for += TICK
             self.was_missed = self.was_missed or self.unseen_for > 0.0

@@ -88,7 +88,7 @@ def _measures(
         yield "time without a measured gap", lambda: _longest_hole(part, approach)
         if "all_recorded" in trace:
             yield "time with a signal missing", lambda: _longest_unrecorded(part, approach)
-        if not (scenario.ego.lane_changes or scenario.road.bends):
+        if not scenario.steers:
             yield "gap against the speeds", lambda: _gap_mismatch(part, approach)
         if approach and all(f"target_{name}" in trace for name in ("offset", "lateral_speed", "side_gap")):
             yield "lateral position against its speed", lambda: _lateral_mismatch(part)

@@ -1,11 +1,12 @@
 """The vehicles, targets and sensors that scenarios name."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 VehicleName = Literal["m1-running", "m1-laden", "n1-running", "n1-laden"]
-ActorType = Literal["car", "adult", "child", "bicycle", "sign", "plate"]
-SensorProfile = Literal["default", "poorest", "ideal", "radar"]
+ActorType = Literal["car", "adult", "child", "bicycle", "motorcycle", "sign", "plate"]
+SensorProfile = Literal["default", "poorest", "ideal", "radar", "corner"]
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ SHAPES: dict[ActorType, Shape] = {
     "adult": Shape(2, 0.6, 0.5, 1.8, 0.5, 0.6),
     "child": Shape(2, 0.711, 0.298, 1.15, 0.3, 0.5),
     "bicycle": Shape(3, 1.89, 0.5, 1.8, 2.0, 1.0),
+    "motorcycle": Shape(1, 2.08, 0.79, 1.5, 4.0, 1.5),
     "sign": Shape(4, 0.3, 1.0, 1.5, 5.0, 10.0),
     "plate": Shape(4, 3.7, 2.4, 0.025, 10.0, 0.1),
 }
@@ -60,5 +62,7 @@ SENSORS: dict[SensorProfile, dict[str, float]] = {
     "poorest": {"blind_range": 2.0, "ranging_from": 4.0},
     "ideal": {"latency": 0.0, "confirmation": 0.0, **NO_NOISE, "cycle": 0.01},
     # Its own correlated errors take the place of the white noise.
-    "radar": {"radar_faults": True, **NO_NOISE},
+    "radar": {"radar_faults": True, "reports_outline": False, **NO_NOISE},
+    # With a radar at each front corner, which is turned out by 45 degrees and sees 75 to each side.
+    "corner": {"near_range": 80.0, "near_angle": math.radians(120)},
 }

@@ -1,6 +1,7 @@
 """The scenario format. The built-in suites and users' files are the same model."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationInfo, field_validator, model_validator
@@ -9,6 +10,7 @@ from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.catalogue import ActorType, SensorProfile, VehicleName
 from headway_scenarios.format.conditions import Condition, Term, terms_of
 from headway_scenarios.format.expectation import AnyExpectation
+from headway_scenarios.format.paths import Piece, Pose, rounded
 from headway_scenarios.format.schema import Angle, Length, Ratio, Speed, Table, Time, merged, validated
 from headway_scenarios.format.units import to_si
 
@@ -17,6 +19,8 @@ MAX_DURATION = 86_400.0
 MAX_STEPS = 10_000_000
 MAX_ACTORS = 8
 MAX_ACTIONS = 15
+MAX_BENDS = 31
+MAX_PATH_POINTS = 17
 MAX_DRIVER_SPEEDS = 8
 
 Moment = Annotated[Time, Field(ge=0.0)]
@@ -37,6 +41,8 @@ class Bend(Table):
     length: Annotated[Length, Field(gt=0.0)]
     radius: Length | None = None
     """Positive to the left, negative to the right; leave it out for a straight."""
+    clothoid: bool = False
+    """The curvature changes evenly, from that of the piece before to that of `radius`."""
 
     @model_validator(mode="after")
     def _drivable(self) -> Self:
@@ -49,7 +55,18 @@ class Bend(Table):
         return 1.0 / self.radius if self.radius else 0.0
 
 
-Bends = Annotated[tuple[Bend, ...], Field(max_length=4)]
+Bends = Annotated[tuple[Bend, ...], Field(max_length=MAX_BENDS)]
+Coordinate = Annotated[Length, Field(ge=-1e5, le=1e5)]
+
+
+def pieces_of(bends: Sequence[Bend]) -> list[Piece]:
+    starts = [0.0, *(bend.curvature for bend in bends)]
+    return [
+        Piece(bend.length, start, (bend.curvature - start) / bend.length)
+        if bend.clothoid
+        else Piece(bend.length, bend.curvature)
+        for start, bend in zip(starts, bends, strict=False)
+    ]
 
 
 class Road(Table):
@@ -76,6 +93,28 @@ class Motion(Table):
     repeat: Annotated[Time, Field(gt=0.0)] | None = None
     """The speed profile begins again after this time."""
     lane_changes: Annotated[tuple[LaneChange, ...], Field(max_length=2)] = ()
+    bends: Bends | None = None
+    """A path of its own, in the place of the road's. An actor is then placed as if the road were straight."""
+    path: (
+        Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=2, max_length=MAX_PATH_POINTS)] | None
+    ) = None
+    """The same as [x, y] points, from where our front bumper starts. It starts at the first, and needs no other place."""
+    corner_radius: Annotated[Length, Field(ge=1.0)] = 8.0
+    """Of the arcs that round the corners of `path`, where there is room."""
+
+    @model_validator(mode="after")
+    def _has_one_path(self) -> Self:
+        if self.path is not None:
+            if self.bends is not None:
+                raise ValueError("takes either bends or path")
+            rounded(self.path, self.corner_radius)
+        return self
+
+    def own_path(self) -> tuple[Pose, list[Piece]] | None:
+        """None if it keeps to the road."""
+        if self.path is not None:
+            return rounded(self.path, self.corner_radius)
+        return None if self.bends is None else (Pose(), pieces_of(self.bends))
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -114,6 +153,8 @@ class Ego(Motion):
     def _fits_the_driver(self) -> Self:
         if len(self.speeds) > MAX_DRIVER_SPEEDS:
             raise ValueError(f"the driver takes at most {MAX_DRIVER_SPEEDS} speeds")
+        if self.path and (self.path[0] != (0.0, 0.0) or self.path[1][1] != 0.0 or self.path[1][0] < 0.0):
+            raise ValueError("our path begins at [0, 0], and along x")
         return self
 
 
@@ -129,8 +170,6 @@ class Actor(Motion):
     """Adds this time at our first speed to `gap`."""
     heading: Angle = 0.0
     """From the road's direction, counter-clockwise: "90 deg" crosses from the right."""
-    bends: Bends | None = None
-    """A path of its own. It is then placed as if the road were straight."""
     appears: Moment = 0.0
     vanishes: Moment | None = None
     length: Size | None = None
@@ -145,7 +184,9 @@ class Actor(Motion):
 
     @model_validator(mode="after")
     def _is_somewhere(self) -> Self:
-        if not (self.model_fields_set & {"gap", "offset", "placed_at", "time_gap"}):
+        if self.path and any((self.gap, self.offset, self.placed_at, self.time_gap, self.heading)):
+            raise ValueError("a path gives the place and the heading, so it takes no gap, offset, placed_at or heading")
+        if not (self.path or self.model_fields_set & {"gap", "offset", "placed_at", "time_gap"}):
             raise ValueError("needs a place: gap, time_gap, or placed_at for the time when we meet")
         return self
 
@@ -160,6 +201,8 @@ class Action(Table):
     value: StrictBool | float = True
     duration: Annotated[Time, Field(gt=0.0)] | None = None
     """By default 0.1 s for a button, and to the end for anything else."""
+    rise: Moment = 0.0
+    """The time in which a pedal goes evenly from 0 to `value`."""
 
     @field_validator("value", mode="before", json_schema_input_type=bool | float | str)
     @classmethod
@@ -173,6 +216,8 @@ class Action(Table):
             raise ValueError(f"{self.control} needs a value from {low} to {high}")
         if not high and self.value not in (0, 1):
             raise ValueError(f"{self.control} is true or false")
+        if self.rise and not self.control.endswith("_pedal"):
+            raise ValueError("only a pedal has a rise")
         return self
 
 
@@ -226,6 +271,16 @@ class Scenario(Table):
     @property
     def steps(self) -> int:
         return max(round(self.duration / self.step), 1)
+
+    @property
+    def ego_pieces(self) -> list[Piece]:
+        """The path that the driver follows."""
+        own = self.ego.own_path()
+        return own[1] if own else pieces_of(self.road.bends)
+
+    @property
+    def steers(self) -> bool:
+        return bool(self.ego.lane_changes) or any(piece.curvature or piece.sharpness for piece in self.ego_pieces)
 
     @property
     def uses_lsf(self) -> bool:

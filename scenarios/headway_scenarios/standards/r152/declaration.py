@@ -41,7 +41,7 @@ class AebDeclaration(Declaration):
 
     @classmethod
     def stock(cls) -> Self:
-        return cls.from_parameters({"min_speed": 2.15, "max_speed_vehicles": 36.2, "max_speed_people": 22.3}, ())
+        return cls.from_parameters({"min_speed": 2.15, "max_speed_vehicles": 40.3, "max_speed_people": 22.3}, ())
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float], fixed: Collection[str]) -> Self:

@@ -1,0 +1,91 @@
+"""Judging a target in the plane: in our turn, across our way, or coming toward us.
+
+Both outlines are moved ahead under several guesses, which drift apart as time goes on. Only what they all agree on is a
+conflict. It is then put as a lead at a gap, so that the same rules decide when to warn and how hard to brake.
+"""
+
+import math
+from dataclasses import dataclass
+
+from headway_controllers.perception.ego import EgoState
+from headway_controllers.perception.encounter import MIN_MOVER_SPEED, Encounter, Guess, distance_to_path, encounter
+from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.perception.plane import Mover
+
+HORIZON = 3.2
+"""s. A warning is never due earlier, and by then any guess is worthless."""
+TURN_FADE_RATE = 1.0
+"""1/s at which a turn ends in the guesses where it does: drivers straighten the wheel in about a second."""
+YIELD_DECEL = 2.0
+"""m/s2 at which a driver gives way without thinking it sudden."""
+MIN_ONCOMING_SPEED = 2.0
+"""m/s toward us from which stopping does not end a conflict."""
+ONCOMING_OVERLAP = 0.25
+"""m by which an oncoming vehicle must overlap us, since either driver avoids less with a touch of the wheel."""
+PATH_BEHIND, PATH_AHEAD = 6.0, 3.0
+"""m of the other's path, before and after the place where we would meet, that we must stay out of."""
+CLEARING_TIME = 3.0
+"""s of the other's travel that count as still to come through, once we brake for it."""
+CLEARING_MARGIN = 0.5
+"""m by which we must pass to end braking, so that noise does not end it."""
+CLEARING_REACH_TIME, CLEARING_REACH = 2.0, 3.0
+"""s of our travel, and m more, within which its path must lie for braking to go on."""
+
+
+@dataclass(frozen=True)
+class Conflict:
+    certain: bool = False
+    """The outlines meet under every guess, and braking helps."""
+    avoidable_by_yielding: bool = False
+    """The other driver still has time to give way."""
+    head_on: bool = False
+    time: float = math.inf
+    lead: Lead = Lead(math.inf)
+    """What we must stay behind: the edge of its path, or itself if we are on that path."""
+
+
+def guesses_agree(ego: EgoState, other: Mover, margin: float) -> bool:
+    """We may be turning in further or straightening out, and so may the other."""
+    tighter = Guess(steering_trend=1.0)
+    straighter = Guess(own_fade_rate=TURN_FADE_RATE, other_fade_rate=TURN_FADE_RATE)
+    other_straighter = Guess(other_fade_rate=TURN_FADE_RATE)
+    return (
+        encounter(ego, ego.accel, other, straighter, HORIZON, margin).meets
+        and encounter(ego, ego.accel, other, tighter, HORIZON, margin).meets
+        and (other.curvature == 0.0 or encounter(ego, ego.accel, other, other_straighter, HORIZON, margin).meets)
+    )
+
+
+def room_before(ego: EgoState, found: Encounter) -> float:
+    """The distance to the other's path; 0 if we are on it."""
+    moving = 1.0 if found.other.speed > 0.0 else 0.0
+    reach = ego.speed * found.time + CLEARING_REACH
+    room = distance_to_path(ego, found.other, moving * PATH_BEHIND, moving * PATH_AHEAD, reach)
+    return min(room, ego.speed * found.time)
+
+
+def conflict_with(ego: EgoState, other: Mover, margin: float, stopping_distance: float) -> Conflict:
+    found = encounter(ego, ego.accel, other, Guess(), HORIZON, margin)
+    if not found.meets:
+        return Conflict()
+    room = room_before(ego, found)
+    along = found.other_speed_along
+    head_on = room == 0.0 and along < -MIN_ONCOMING_SPEED
+    # Braking that ends on its path only helps if it is our front that would hit.
+    helps = room > stopping_distance or found.is_frontal
+    certain = helps and guesses_agree(ego, other, -ONCOMING_OVERLAP if head_on else margin)
+    yields = other.speed > MIN_MOVER_SPEED and certain and not head_on
+    yields = yields and not encounter(ego, ego.accel, other, Guess(other_decel=YIELD_DECEL), HORIZON, margin).meets
+    following = Lead(max(ego.speed - along, 0.0) * found.time, max(along, 0.0))
+    return Conflict(certain, yields, head_on, found.time, Lead(room) if room > 0.0 else following)
+
+
+def still_in_conflict(ego: EgoState, other: Mover) -> Conflict:
+    """While we brake. Short of its path we wait until it has passed; on it, we go on if that gets us clear."""
+    reach = ego.speed * CLEARING_REACH_TIME + CLEARING_REACH
+    room = distance_to_path(ego, other, 0.0, other.speed * CLEARING_TIME, reach)
+    if 0.0 < room < math.inf:
+        return Conflict(certain=True, time=room / max(ego.speed, MIN_MOVER_SPEED), lead=Lead(room))
+    found = encounter(ego, 0.0, other, Guess(), HORIZON, CLEARING_MARGIN)
+    # No gap is left to spend, so the demand is the greatest.
+    return Conflict(certain=found.meets and found.is_frontal, time=found.time, lead=Lead(0.0))

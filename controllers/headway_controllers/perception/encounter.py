@@ -1,0 +1,164 @@
+"""Moving our outline and another's ahead in time, to see whether and where they meet."""
+
+import math
+from dataclasses import dataclass
+
+from headway_controllers.perception.ego import MAX_CURVATURE, EgoState
+from headway_controllers.perception.plane import Box, Mover, driven, lengthened, separation, shifted
+from headway_controllers.perception.report import Report
+from headway_controllers.signals import UNKNOWN
+from headway_fmu import maths
+
+MAX_STEPS = 40
+"""Of a prediction, which bounds its cost. The steps are as long as the gap allows, so most need a quarter of this."""
+MIN_STEP_TIME, MAX_STEP_TIME = 0.06, 0.3
+"""s. The shortest lets only a corner slip through unnoticed, and the longest keeps an arc accurate."""
+MIN_STEP_DISTANCE, MAX_STEP_DISTANCE = 0.3, 2.0
+"""m. The same, for following our path without regard to time."""
+MAX_TREND_TIME = 1.0
+"""s for which our steering is taken to go on changing as it does, and anyone's drive to last."""
+MIN_TURN_CURVATURE = 0.012
+"""1/m. A tighter path than this radius of 83 m is a turn, which may end at any moment. A wider one is a road's bend."""
+MIN_CROSSING_SINE = 0.4
+"""Of the angle between two vehicles, 24 degrees. A lane change stays under it."""
+SAME_WAY_COSINE = 0.8
+"""Of the angle between a vehicle and our path where it is, 37 degrees, up to which it goes our way."""
+MIN_MOVER_SPEED = 1.0
+"""m/s from which a vehicle is under way, and not creeping in a queue."""
+FRONT_DEPTH = 1.2
+"""m behind our bumper within which a contact is on our front, where braking takes the force out of it."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """One way in which the next seconds may go. The default is that everything goes on as it is."""
+
+    steering_trend: float = 0.0
+    """Share of our present change of curvature that goes on."""
+    own_fade_rate: float = 0.0
+    other_fade_rate: float = 0.0
+    """1/s at which our turn and the other's come to an end."""
+    other_decel: float = 0.0
+    """m/s2 at which the other yields, at least."""
+
+
+@dataclass(frozen=True)
+class Encounter:
+    time: float = math.inf
+    """Until the outlines meet."""
+    clearance: float = math.inf
+    """The least that is predicted."""
+    own: Box = Box()
+    other: Mover = Mover()
+    """These two are as the outlines meet."""
+
+    @property
+    def meets(self) -> bool:
+        return self.time < math.inf
+
+    @property
+    def other_speed_along(self) -> float:
+        """In our direction of that moment."""
+        return self.other.speed * (self.own.cos * self.other.box.cos + self.own.sin * self.other.box.sin)
+
+    @property
+    def is_frontal(self) -> bool:
+        """Otherwise the other runs into our side, and stopping would keep us in its way."""
+        own = self.own
+        ahead = (self.other.box.x - own.x) * own.cos + (self.other.box.y - own.y) * own.sin
+        return ahead + self.other.box.half_extent(own.cos, own.sin) > own.half_length - FRONT_DEPTH
+
+
+def is_described(report: Report) -> bool:
+    """A bare radar's lateral figures are too poor to predict an outline with."""
+    return report.kind != UNKNOWN or report.length > 0.0
+
+
+def is_turning(ego: EgoState) -> bool:
+    return abs(ego.curvature) > MIN_TURN_CURVATURE
+
+
+def goes_our_way(ego: EgoState, other: Mover) -> bool:
+    bend = maths.clamp(ego.curvature * (other.box.x + ego.pivot_distance), -1.0, 1.0)
+    along = other.box.cos * math.sqrt(1.0 - bend * bend) + other.box.sin * bend
+    return other.speed > MIN_MOVER_SPEED and along > SAME_WAY_COSINE and other.box.x > 0.0
+
+
+def needs_the_plane(ego: EgoState, report: Report, other: Mover) -> bool:
+    """Whether a gap and an offset do not tell the story: in our turn, and for a vehicle across or against our way."""
+    if not is_described(report) or (goes_our_way(ego, other) and not report.is_person):
+        return False
+    oncoming = other.speed > MIN_MOVER_SPEED and other.box.cos < 0.0
+    return is_turning(ego) or (not report.is_person and (oncoming or abs(other.box.sin) > MIN_CROSSING_SINE))
+
+
+def own_pivot(ego: EgoState) -> Box:
+    """Our outline, placed on the point that does not slip sideways."""
+    return Box(-ego.pivot_distance, 0.0, 1.0, 0.0, ego.length / 2.0, ego.width / 2.0)
+
+
+def own_body(ego: EgoState, pivot: Box) -> Box:
+    return shifted(pivot, ego.pivot_distance - ego.length / 2.0)
+
+
+def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horizon: float, margin: float) -> Encounter:
+    """They meet when they come within `margin`. Each step is as long as the gap between them allows."""
+    pivot = own_pivot(ego)
+    box = other.box
+    speed = max(ego.speed, 0.0)
+    other_speed = other.speed
+    other_accel = min(other.accel, -guess.other_decel) if guess.other_decel > 0.0 else other.accel
+    curvature = ego.curvature
+    other_curvature = other.curvature
+    time = 0.0
+    step = 0.0
+    last_gap = math.inf
+    least = math.inf
+    for _ in range(MAX_STEPS):
+        body = own_body(ego, pivot)
+        gap = separation(body, box) - margin
+        if gap <= 0.0:
+            early = step * gap / (gap - last_gap) if step > 0.0 else 0.0
+            return Encounter(time - early, gap + margin, body, Mover(box, other_speed))
+        least = min(least, gap + margin)
+        if time >= horizon:
+            break
+        last_gap = gap
+        step = maths.clamp(gap / (speed + other_speed + MIN_MOVER_SPEED), MIN_STEP_TIME, MAX_STEP_TIME)
+        lasting = 1.0 if time < MAX_TREND_TIME else 0.0
+        change = (lasting * guess.steering_trend * ego.curvature_rate - guess.own_fade_rate * curvature) * step
+        after = max(speed + min(own_accel, lasting * own_accel) * step, 0.0)
+        distance = (speed + after) / 2.0 * step
+        pivot = driven(pivot, distance, (curvature + change / 2.0) * distance)
+        curvature = maths.clamp(curvature + change, -MAX_CURVATURE, MAX_CURVATURE)
+        speed = after
+        after = max(other_speed + min(other_accel, lasting * other_accel) * step, 0.0)
+        distance = (other_speed + after) / 2.0 * step
+        box = driven(box, distance, other_curvature * distance)
+        other_curvature -= guess.other_fade_rate * other_curvature * step
+        other_speed = after
+        time += step
+    return Encounter(clearance=least)
+
+
+def distance_to_path(ego: EgoState, other: Mover, behind: float, ahead: float, reach: float) -> float:
+    """How far we can drive on our circle before we touch the strip that the other drives along; infinite beyond `reach`.
+
+    The strip runs from `behind` its outline to `ahead` of it.
+    """
+    strip = lengthened(other.box, behind, ahead)
+    pivot = own_pivot(ego)
+    distance = 0.0
+    step = 0.0
+    last_gap = math.inf
+    for _ in range(MAX_STEPS):
+        gap = separation(own_body(ego, pivot), strip)
+        if gap <= 0.0:
+            return distance - step * gap / (gap - last_gap) if step > 0.0 else 0.0
+        if distance > reach:
+            break
+        last_gap = gap
+        step = maths.clamp(gap, MIN_STEP_DISTANCE, MAX_STEP_DISTANCE)
+        pivot = driven(pivot, step, ego.curvature * step)
+        distance += step
+    return math.inf

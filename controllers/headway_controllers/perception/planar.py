@@ -1,0 +1,147 @@
+"""An object's outline and its motion over the ground, for crossing, turning and oncoming traffic."""
+
+import math
+from dataclasses import dataclass
+
+from headway_controllers.perception.ego import MAX_CURVATURE, EgoState
+from headway_controllers.perception.plane import Box, Mover, driven
+from headway_controllers.perception.report import Report
+from headway_controllers.signals import BICYCLE, PEDESTRIAN
+from headway_fmu import TICK, maths
+
+PLACE_SMOOTHING_TIME = 0.12
+"""s. The time constant on the centre: it halves the noise, and little depends on the model of motion."""
+VELOCITY_SMOOTHING_TIME = 0.15
+"""s. The same on the velocity."""
+RATE_SMOOTHING_TIME = 0.35
+"""s. The same on acceleration and turning, which are differences and so noisier."""
+MIN_HEADING_SPEED = 0.9
+"""m/s from which the direction of motion stands out of the noise, and gives the heading if the sensor does not."""
+MIN_SPEED = 0.3
+"""m/s. A slower object stands; predicting its noise would move it."""
+MIN_TURNING_SPEED = 2.0
+"""m/s. Curvature is turning over speed, and a lower speed would magnify its noise."""
+ACCEL_NOISE = 0.4
+"""m/s2 of the estimated acceleration that are not believed."""
+TURN_RATE_NOISE = 0.02
+"""rad/s of the estimated turning that are not believed, where the sensor gives the heading."""
+INFERRED_TURN_NOISE = 0.7
+"""m/s2. The same for a heading from motion, as an acceleration across it."""
+CAR_LENGTH, CAR_WIDTH = 4.3, 1.8
+"""m. A typical car, for a sensor that gives no length."""
+BICYCLE_LENGTH, PERSON_SIZE = 1.8, 0.5
+"""m. A typical bicycle's length, and the width of its rider or of a pedestrian."""
+
+
+def reported_outline(report: Report, cos: float, sin: float) -> Box:
+    """Without a length, a typical body with the heading (cos, sin) is fitted into the reported extent."""
+    body = Box(0.0, 0.0, cos, sin, report.length / 2.0, report.body_width / 2.0)
+    if report.length <= 0.0:
+        length = PERSON_SIZE if report.kind == PEDESTRIAN else BICYCLE_LENGTH if report.kind == BICYCLE else CAR_LENGTH
+        width = PERSON_SIZE if report.is_person else CAR_WIDTH
+        scale = report.width / (length * abs(sin) + width * abs(cos))
+        # Seen end on, the extent says nothing of the length, and no more than a typical car's width says nothing
+        # of the width: what is wider stands at an angle.
+        half_length = maths.blend(abs(sin), 0.0, 1.0, 0.5, scale) * length / 2.0
+        body = Box(0.0, 0.0, cos, sin, half_length, min(scale, 1.0 + abs(sin)) * width / 2.0)
+    x = report.range + body.half_extent(1.0, 0.0)
+    return Box(x, report.lateral_offset, cos, sin, body.half_length, body.half_width)
+
+
+def beyond_noise(value: float, noise: float) -> float:
+    return value - maths.clamp(value, -noise, noise)
+
+
+@dataclass
+class PlanarFilter:
+    """It runs as late as the sensor, in our axes of that moment. Velocities are over the ground."""
+
+    box: Box = Box()
+    vx: float = 0.0
+    vy: float = 0.0
+    accel: float = 0.0
+    turn_rate: float = 0.0
+    heading_known: bool = False
+    elapsed: float = 0.0
+    """Since the last measurement."""
+    measurements: int = 0
+
+    @property
+    def speed(self) -> float:
+        """Along its heading; negative in reverse."""
+        return self.vx * self.box.cos + self.vy * self.box.sin
+
+    def start(self, ego: EgoState, report: Report) -> None:
+        self.box = Box()
+        self.vx = 0.0
+        self.vy = 0.0
+        self.accel = 0.0
+        self.turn_rate = 0.0
+        self.elapsed = TICK
+        self.measurements = 0
+        self.measure(ego, report)
+
+    def predict(self, ego: EgoState) -> None:
+        box = self.box
+        own_turn = ego.delayed_yaw_rate * TICK
+        turn = self.turn_rate * TICK - own_turn
+        x = box.x + (self.vx - ego.delayed_speed) * TICK + own_turn * box.y
+        y = box.y + self.vy * TICK - own_turn * (box.x + ego.pivot_distance)
+        self.box = driven(Box(x, y, box.cos, box.sin, box.half_length, box.half_width), 0.0, turn)
+        vx = self.vx
+        self.vx += self.accel * box.cos * TICK - turn * self.vy
+        self.vy += self.accel * box.sin * TICK + turn * vx
+        self.elapsed += TICK
+
+    def share(self, smoothing_time: float) -> float:
+        """Of a new measurement. The first few are simply averaged."""
+        return max(self.elapsed / (self.elapsed + smoothing_time), 1.0 / self.measurements)
+
+    def measure(self, ego: EgoState, report: Report) -> None:
+        self.measurements += 1
+        before = self.box
+        speed_before = self.speed
+        ahead = ego.pivot_distance + report.range + before.half_extent(1.0, 0.0)
+        share = self.share(VELOCITY_SMOOTHING_TIME)
+        self.vx += share * (
+            report.range_rate + ego.delayed_speed - ego.delayed_yaw_rate * report.lateral_offset - self.vx
+        )
+        self.vy += share * (report.lateral_rate + ego.delayed_yaw_rate * ahead - self.vy)
+        seen = self.outline(report)
+        share = self.share(PLACE_SMOOTHING_TIME)
+        x = before.x + share * (seen.x - before.x)
+        self.box = Box(x, before.y + share * (seen.y - before.y), seen.cos, seen.sin, seen.half_length, seen.half_width)
+        # A heading that flips end for end, or is found at last, is no turn.
+        if self.measurements > 2 and before.cos * seen.cos + before.sin * seen.sin > 0.9:
+            self.accel += (self.speed - speed_before) / (self.elapsed + RATE_SMOOTHING_TIME)
+            self.turn_rate += (before.cos * seen.sin - before.sin * seen.cos) / (self.elapsed + RATE_SMOOTHING_TIME)
+        self.elapsed = 0.0
+
+    def outline(self, report: Report) -> Box:
+        self.heading_known = report.length > 0.0
+        speed = math.sqrt(self.vx * self.vx + self.vy * self.vy)
+        if self.heading_known:
+            return reported_outline(report, maths.cos(report.heading), maths.sin(report.heading))
+        if speed > MIN_HEADING_SPEED:
+            return reported_outline(report, self.vx / speed, self.vy / speed)
+        self.turn_rate = 0.0
+        norm = math.sqrt(self.box.cos * self.box.cos + self.box.sin * self.box.sin)
+        return reported_outline(report, self.box.cos / norm, self.box.sin / norm)
+
+    def now(self, ego: EgoState) -> Mover:
+        """Carried over the sensor's delay. What reverses is turned round, so that its speed is positive."""
+        sign = -1.0 if self.speed < 0.0 else 1.0
+        speed = abs(self.speed) if abs(self.speed) > MIN_SPEED else 0.0
+        noise = TURN_RATE_NOISE if self.heading_known else INFERRED_TURN_NOISE / max(speed, MIN_TURNING_SPEED)
+        curvature = beyond_noise(self.turn_rate, noise) / max(speed, MIN_TURNING_SPEED)
+        own_turn = (ego.delayed_yaw_rate + ego.yaw_rate) / 2.0 * ego.delay
+        box = self.box
+        x = box.x - (ego.delayed_speed + ego.speed) / 2.0 * ego.delay + own_turn * box.y
+        y = box.y - own_turn * (box.x + ego.pivot_distance)
+        turned = driven(Box(x, y, sign * box.cos, sign * box.sin, box.half_length, box.half_width), 0.0, -own_turn)
+        return Mover(
+            driven(turned, speed * ego.delay, curvature * speed * ego.delay),
+            speed,
+            sign * beyond_noise(self.accel, ACCEL_NOISE) if speed > 0.0 else 0.0,
+            maths.clamp(curvature, -MAX_CURVATURE, MAX_CURVATURE),
+        )
