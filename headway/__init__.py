@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from headway.api.build import build
-    from headway.api.exchange import export_openscenario, export_ssp, simulate
+    from headway.api.exchange import export_openscenario, export_ssp, export_workbook, simulate
     from headway.api.judge import judge
     from headway.api.replay import replay
     from headway.api.replay_objects import replay_objects
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "headway.api.build": "build",
-    "headway.api.exchange": "export_openscenario export_ssp simulate",
+    "headway.api.exchange": "export_openscenario export_ssp export_workbook simulate",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
     "headway.api.replay_objects": "replay_objects",
@@ -57,8 +57,8 @@ _HOMES = {
 
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
-    "case", "cases", "compare", "export_openscenario", "export_ssp", "judge", "load_results", "load_scenarios",
-    "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
+    "case", "cases", "compare", "export_openscenario", "export_ssp", "export_workbook", "judge", "load_results",
+    "load_scenarios", "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -14,7 +14,10 @@ from headway.exchange.ssp_run import Simulator, experiment_for
 from headway.logs.writing import check_trace_path, write_trace
 from headway.master.child_process import CALL_TIMEOUT, ChildProcess
 from headway.master.plan import Scheme
+from headway.results.model import Results
+from headway.results.store import load_results
 from headway_fmu.errors import HeadwayError
+from headway_fmu.files import write_atomically
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS, cases, one_scenario
@@ -24,6 +27,19 @@ def export_openscenario(out: str | Path, *patterns: str, edition: str = DEFAULT_
     """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests."""
     driving_tests = (pattern for standard in STANDARDS for pattern in standard.driving_tests)
     return write_openscenario(Path(out), cases(*patterns or driving_tests, edition=edition))
+
+
+def export_workbook(results: Results | str | Path, out: str | Path, *, night_as_day: bool = False) -> Path:
+    """Write the prediction workbook of a rating, from the results of its whole suite or their folder.
+
+    The night grids cannot be simulated, and are red unless `night_as_day` claims that sensing is as good as by day.
+    """
+    if Path(out).suffix.lower() != ".xlsx":
+        raise HeadwayError(f"{out}: a workbook's name ends in .xlsx")
+    found = results if isinstance(results, Results) else load_results(results)
+    rating = next(standard for standard in STANDARDS if standard.is_rating)
+    write_atomically(Path(out), rating.workbook(found.cases, night_as_day))
+    return Path(out)
 
 
 def export_ssp(

@@ -54,6 +54,12 @@ class Setup:
         if self.sensor is not None and self.sensor not in SENSORS:
             raise HeadwayError(f"there is no sensor '{self.sensor}'; they are {', '.join(SENSORS)}")
 
+    @property
+    def is_as_shipped(self) -> bool:
+        """Headway's own FMUs, with nothing changed that could change a result beyond its noise."""
+        changes = (self.vehicle, self.lsf, self.aeb, self.settings, self.step, self.sensor, self.backend == "python")
+        return not any(changes)
+
     def rig(self) -> FmuSet:
         """The FMUs of the loop. Those of ours that are missing or out of date are built."""
         mapping = load_map(self.map) if self.map else Map()

@@ -9,7 +9,7 @@ from headway.api.setup import Setup
 from headway.common.progress import Progress
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
-from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, cases
+from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, STANDARDS, cases
 
 
 def verify(
@@ -23,10 +23,12 @@ def verify(
 ) -> Results:
     """Run the built-in cases that match the patterns, as `cases` takes them; with none, all.
 
+    With another's FMU or other settings, `ncap2026`, `fmvss127` and `gb39901` are run only if they are named.
     With `out`, results.json, junit.xml and report.html are written there, and with `traces` each case's signals too.
     With `strict`, a case that lacks a signal does not pass the job.
     """
-    scenarios = cases(*patterns, edition=edition)
+    defaults = () if (setup or Setup()).is_as_shipped else (s.suite for s in STANDARDS if s.always_by_default)
+    scenarios = cases(*patterns or defaults, edition=edition)
     with Runner(setup) as runner, Output(out, traces) as output:
         scenarios = [runner.suited(scenario) for scenario in scenarios]
         tasks = [Task(each, ("verify", each.id, "--edition", edition), chosen=bool(patterns)) for each in scenarios]

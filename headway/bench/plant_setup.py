@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,22 +11,14 @@ from headway_plant.vehicle import AIR_DENSITY
 from headway_plant.vehicle import Parameters as VehicleParameters
 from headway_plant.world import ACTORS, GRAVITY
 from headway_scenarios.format.catalogue import SENSORS, SHAPES, VEHICLES
-from headway_scenarios.format.paths import Piece, Pose, pose_along, rounded
-from headway_scenarios.format.scenario import Action, Actor, Motion, Scenario, pieces_of
+from headway_scenarios.format.paths import Piece
+from headway_scenarios.format.placement import placement_of, size_of
+from headway_scenarios.format.scenario import Action, Actor, Motion, Scenario
 from headway_scenarios.format.trace import Series
 
 BUTTONS = ("engage", "cancel", "off_switch", "off_confirm")
 BUTTON_PRESS_TIME = 0.1
 Values = dict[str, float]
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Where an actor's path begins, how far left of that path it keeps, and the path."""
-
-    start: Pose
-    offset: float
-    pieces: list[Piece]
 
 
 def plant_parameters(scenario: Scenario) -> dict[str, Values]:
@@ -70,29 +61,6 @@ def object_slots(scenario: Scenario, sensor_settings: set[str]) -> int:
     if scenario.sensor == "radar" or "radar_faults" in sensor_settings:
         return ACTORS
     return len(scenario.actors) + bool(sensor_settings & {"ghost_rate", "ghost_time"})
-
-
-def size_of(actor: Actor) -> tuple[float, float]:
-    shape = SHAPES[actor.type]
-    return actor.length or shape.length, actor.width or shape.width
-
-
-def placement_of(actor: Actor, scenario: Scenario) -> Placement:
-    if actor.path:
-        start, pieces = rounded(actor.path, actor.corner_radius)
-        return Placement(start, 0.0, pieces)
-    length, width = size_of(actor)
-    cos, sin = math.cos(actor.heading), math.sin(actor.heading)
-    gap, offset = actor.gap + actor.time_gap * scenario.ego.speed, actor.offset
-    if actor.placed_at:
-        covered = actor.distance(actor.placed_at)
-        gap, offset = gap + scenario.ego.distance(actor.placed_at) - covered * cos, offset - covered * sin
-    road = pieces_of(scenario.road.bends) if actor.bends is None else []
-    pose, onward = pose_along(Pose(0.0, 0.0, 0.0), road, gap + (length * abs(cos) + width * abs(sin)) / 2.0)
-    if actor.bends is None and actor.heading == 0.0:
-        return Placement(pose, offset, onward)
-    x, y = pose.x - offset * math.sin(pose.heading), pose.y + offset * math.cos(pose.heading)
-    return Placement(Pose(x, y, pose.heading + actor.heading), 0.0, pieces_of(actor.bends or ()))
 
 
 def _route(motion: Motion, pieces: Sequence[Piece]) -> Values:

@@ -1,5 +1,6 @@
 """A log from another tool or a track, as a trace that the checks can judge."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,13 +9,15 @@ import numpy as np
 
 from headway.bench.mapping import Alias
 from headway.bench.models import MODELS
-from headway.bench.plant_setup import size_of
 from headway.logs.reading import ColumnRequest, Samples, check_speed, present_columns, read_log
 from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
+from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.checks.evidence import MAX_HOLE_TIME
 from headway_scenarios.checks.judging import NO_TARGET_GAP
-from headway_scenarios.format.catalogue import VEHICLES
+from headway_scenarios.format.catalogue import SHAPES, VEHICLES
+from headway_scenarios.format.outlines import Outlines, separation
+from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import MAX_STEPS, Scenario
 from headway_scenarios.format.trace import Series, Trace, first
 from headway_scenarios.format.units import nearest
@@ -36,6 +39,7 @@ LSF_STATES = range(5)
 def known_signals() -> dict[str, tuple[str, bool]]:
     """The unit of each, and whether it moves smoothly between samples rather than in steps."""
     known = {"range_rate": ("m/s", True), "target_valid": ("", False), "road_friction": ("", False)}
+    known["illuminance"] = ("lx", False)
     for role, model in MODELS.items():
         for variable in variables_of(model):
             if variable.causality == "output":
@@ -182,6 +186,10 @@ def _clearance(scenario: Scenario, signals: dict[str, Series]) -> Series:
     if not scenario.actors:
         return signals["gap"]
     actor, car = scenario.actors[0], VEHICLES[scenario.ego.vehicle]
+    if (actor.height or SHAPES[actor.type].height) + actor.elevation <= GROUND_CLEARANCE:
+        return np.full_like(signals["gap"], NO_TARGET_GAP)
+    if scenario.ego.own_path() and signals.keys() >= {"target_offset", "target_speed", "target_lateral_speed"}:
+        return _clearance_in_a_turn(scenario, signals)
     crosses = abs(math.sin(actor.heading)) > 0.5
     depth, span = size_of(actor)[:: -1 if crosses else 1]
     if "target_offset" in signals and (crosses or abs(actor.offset) > (car.width + span) / 2.0):
@@ -190,3 +198,12 @@ def _clearance(scenario: Scenario, signals: dict[str, Series]) -> Series:
         return signals["gap"]
     along, side = np.maximum(signals["gap"], -signals["gap"] - car.length - depth), signals["target_side_gap"]
     return np.where((along > 0) & (side > 0), np.hypot(along, side), np.maximum(along, side))
+
+
+def _clearance_in_a_turn(scenario: Scenario, signals: Mapping[str, Series]) -> Series:
+    """The target's heading is that of its motion."""
+    car, zero = VEHICLES[scenario.ego.vehicle], np.zeros_like(signals["gap"])
+    heading = np.arctan2(signals["target_lateral_speed"], signals["target_speed"])
+    target = Outlines(zero, signals["target_offset"], heading, *size_of(scenario.actors[0]))
+    placed = dataclasses.replace(target, x=signals["gap"] + target.half_extent(0.0))
+    return separation(Outlines.behind_bumper(zero, zero, zero, car.length, car.width), placed)

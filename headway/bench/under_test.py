@@ -31,6 +31,8 @@ def bound_roles(bench: Bench, asked: bool) -> frozenset[str]:
 def goals_for(scenario: Scenario, bound: Collection[str], chosen: bool = True) -> Goals:
     """In a case that belongs to no standard the goals are all there is, so to choose it is to ask for them."""
     suite = SUITES.get(scenario.id.partition("/")[0])
+    if suite and suite.is_rating:
+        return "advice"
     binding = "aeb" in bound and ("lsf" in bound or not scenario.uses_lsf)
     if not (suite and suite.clause_prefix) and (binding or chosen):
         return "required"

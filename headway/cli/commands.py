@@ -16,7 +16,8 @@ app = typer.Typer(
 Patterns = Annotated[
     list[str] | None,
     Argument(
-        help="iso22178, r152, ncap, field, or cases such as r152/6.4 or 'ncap/cp*'. By default all.",
+        help="iso22178, r152, ncap, field, ncap2026, fmvss127, gb39901, or cases such as r152/6.4 or 'ncap/cp*'. "
+        "By default all; with your own FMU or settings, the first four.",
         metavar="[SUITE]...",
     ),
 ]

@@ -48,6 +48,18 @@ def openscenario(
 
 
 @export.command()
+def workbook(
+    results: Annotated[Path, Argument(help="The folder that `headway verify ncap2026` wrote, or its results.json.")],
+    out: Annotated[Path, Option(metavar="FILE.xlsx")],
+    night_as_day: Annotated[
+        bool, Option("--night-as-day", help="Claim the day's colours for the night grids, which are otherwise red.")
+    ] = False,
+) -> None:
+    """The prediction workbook that Euro NCAP's calculator reads."""
+    print(headway.export_workbook(results, out, night_as_day=night_as_day))
+
+
+@export.command()
 def scenario(
     case: Annotated[str, Argument(help="A built-in case's id.")], out: OptionalFile = None, edition: Edition = "02"
 ) -> None:

@@ -85,7 +85,7 @@ def show_results(results: "Results") -> None:
     elif results.passed:
         _table(("Thinnest safety margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
     _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MAX_ROWS)
-    contacts = ((case.id, f"{speed:.1f} km/h", case.verdict) for case, speed in results.contacts())
+    contacts = ((case.id, f"{speed:.1f} km/h", case.rating or case.verdict) for case, speed in results.contacts())
     _table(("Contact", "Impact speed", "Verdict"), contacts, MAX_ROWS // 2)
     _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in results.problems()))
     _table(("Not shown", "Cases"), results.omissions())
@@ -93,9 +93,9 @@ def show_results(results: "Results") -> None:
         runs = ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in approvals)
         _table(("", rule.title, "Runs"), runs)
     if len(cases) == 1:
-        _table(("Verdict", "Case"), [(cases[0].verdict, cases[0].id)])
+        _table(("Verdict", "Case"), [(cases[0].rating or cases[0].verdict, cases[0].id)])
     else:
-        suites = ((suite.verdict, suite.name, suite, suite.goals) for suite in results.standards())
+        suites = ((suite.outcome, suite.name, suite, suite.goals) for suite in results.standards())
         _table(("Verdict", "Suite", "Cases", "Headway's goals"), suites)
     hourly = (
         (rate.name, rate.count, f"{rate.hours:.3g}", f"{rate.per_hour:.1f}", rate.interval) for rate in rates(cases)

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from headway.bench.plant_setup import Pose, pieces_of, placement_of, pose_along, size_of
 from headway.common.extras import extra
 from headway.common.paths import file_name, prepare_folder
 from headway_fmu.files import write_atomically, xml_text
 from headway_plant.route import Route, Shift
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
-from headway_scenarios.format.scenario import Actor, Road, Scenario
+from headway_scenarios.format.paths import Pose, pose_along
+from headway_scenarios.format.placement import placement_of, size_of
+from headway_scenarios.format.scenario import Actor, Road, Scenario, pieces_of
 from headway_scenarios.standards.builders import LANE_WIDTH
 
 MINOR_VERSION = 2
@@ -29,6 +30,8 @@ RUN_OUT_LENGTH = 1500.0
 REAR_AXLE_SHARE = 0.3
 """Share of a vehicle's length from its centre back to its rear axle, which is OpenSCENARIO's reference point."""
 VERTEX_INTERVAL = 0.1
+CATEGORIES = {"car": "car", "bicycle": "bicycle", "motorcycle": "motorbike"}
+"""OpenSCENARIO's names for the actors that are vehicles."""
 
 
 def write_openscenario(folder: Path, scenarios: Sequence[Scenario]) -> list[Path]:
@@ -52,9 +55,14 @@ def _road(road: Road) -> ET.Element:
     """Our lane is the first on the right, so the reference line runs half a lane to the left of our path."""
     xodr = extra("scenariogeneration.xodr", "openscenario")
     plan = xodr.PlanView(-RUN_IN_LENGTH, LANE_WIDTH / 2, 0.0)
-    for length, curvature in [(RUN_IN_LENGTH, 0.0), *pieces_of(road.bends), (RUN_OUT_LENGTH, 0.0)]:
-        inward = 1.0 - curvature * LANE_WIDTH / 2
-        plan.add_geometry(xodr.Arc(curvature / inward, length=length * inward) if curvature else xodr.Line(length))
+    for length, curvature, sharpness in [(RUN_IN_LENGTH, 0.0, 0.0), *pieces_of(road.bends), (RUN_OUT_LENGTH, 0.0, 0.0)]:
+        first, last = (each / (1.0 - each * LANE_WIDTH / 2) for each in (curvature, curvature + sharpness * length))
+        if sharpness:
+            # A line parallel to a clothoid is nearly one. This length gives it the same change of heading.
+            turn = (curvature + sharpness * length / 2.0) * length
+            plan.add_geometry(xodr.Spiral(first, last, length=2.0 * turn / (first + last) if turn else length))
+        else:
+            plan.add_geometry(xodr.Arc(first, length=length * curvature / first) if curvature else xodr.Line(length))
     # A tight bend has no room for lanes on its inside.
     left = min([2, *(int((b.radius - LANE_WIDTH / 2) // LANE_WIDTH) for b in road.bends if b.radius and b.radius > 0)])
     right = min([2, *(int((LANE_WIDTH / 2 - b.radius) // LANE_WIDTH) for b in road.bends if b.radius and b.radius < 0)])
@@ -141,8 +149,8 @@ class Writer:
 
     def _script(self, actor: Actor, scenario: Scenario) -> Iterator[tuple[float | None, Any]]:
         """Actions and their times; None for the start. What keeps its lane gets speeds, and the rest a trajectory."""
-        osc, back = self.osc, REAR_AXLE_SHARE * size_of(actor)[0] * (actor.type in ("car", "bicycle"))
-        keeps_lane = not (actor.heading or actor.lane_changes or actor.repeat) and actor.bends is None
+        osc, back = self.osc, REAR_AXLE_SHARE * size_of(actor)[0] * (actor.type in CATEGORIES)
+        keeps_lane = not (actor.heading or actor.lane_changes or actor.repeat) and actor.own_path() is None
         track = track_of(actor, scenario.model_copy(update={"duration": VERTEX_INTERVAL}) if keeps_lane else scenario)
         times, poses = zip(*track, strict=True)
         yield None, osc.TeleportAction(self._position(poses[0], back))
@@ -166,10 +174,9 @@ class Writer:
 
     def _entity(self, actor: Actor) -> Any:
         osc, (length, width), height = self.osc, size_of(actor), actor.height or SHAPES[actor.type].height
-        if actor.type in ("car", "bicycle"):
-            return self._vehicle(
-                actor.type, getattr(osc.VehicleCategory, actor.type), length, width, height, actor.elevation
-            )
+        if actor.type in CATEGORIES:
+            kind = getattr(osc.VehicleCategory, CATEGORIES[actor.type])
+            return self._vehicle(actor.type, kind, length, width, height, actor.elevation)
         box = osc.BoundingBox(width, length, height, 0.0, 0.0, actor.elevation + height / 2)
         if actor.type in ("adult", "child"):
             return osc.Pedestrian(

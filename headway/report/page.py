@@ -105,7 +105,7 @@ def _case(case: CaseResult, plot: str | None) -> dict[str, Any]:
         "id": case.id,
         "title": case.title,
         "verdict": case.verdict,
-        "summary": words(case.verdict).lower() + ", goal missed" * bool(case.missed_goals),
+        "summary": case.rating or words(case.verdict).lower() + ", goal missed" * bool(case.missed_goals),
         "problem": case.verdict not in ("pass", "not_applicable") or case.status == "failed",
         "gap": figure(case.metrics.get("min_gap"), "m"),
         "checks": [

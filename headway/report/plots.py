@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from headway.bench.plant_setup import size_of
 from headway_scenarios.checks.judging import NO_TARGET_GAP, criteria_of
 from headway_scenarios.format.catalogue import VEHICLES
 from headway_scenarios.format.paths import Pose, pose_along
+from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Series, Trace
 

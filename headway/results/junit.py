@@ -34,9 +34,11 @@ def junit_bytes(results: Results) -> bytes:
 
 
 def _element(case: CaseResult, strict: bool) -> str | None:
-    """A case that lacks a signal must not show as green."""
+    """A case that lacks a signal, or is rated under the best, must not show as green."""
     if case.passed and case.verdict == "incomplete":
         return "failure" if strict else "skipped"
+    if case.rating and case.verdict != "pass":
+        return "skipped"
     return ELEMENTS.get(case.status)
 
 

@@ -83,7 +83,7 @@ class Results:
         """What these results do not show, and for how many cases."""
         reasons: Counter[str] = Counter()
         for case in self.cases:
-            if case.verdict == "not_applicable":
+            if case.verdict == "not_applicable" and not case.rating:
                 reasons[f"not applicable: {case.not_applicable}"] += 1
             elif case.verdict == "incomplete":
                 reasons.update(
@@ -92,12 +92,13 @@ class Results:
         left_out = [
             (f"not run: the rest of {suite.name}", suite.not_run) for suite in self.standards() if suite.not_run
         ]
+        left_out += [limit for suite in self.standards() if suite.score for limit in suite.score.not_shown]
         return left_out + reasons.most_common()
 
     def missed_goals(self) -> list[tuple[int, Finding]]:
         """For each goal that was missed: in how many cases, and the worst of them."""
         groups = defaultdict(list)
-        for case in self.cases:
+        for case in (case for case in self.cases if not case.rating):
             for name, check in {check.name: check for check in case.missed_goals}.items():
                 groups[name].append((case, check))
         return sorted(((len(found), min(found, key=_closeness)) for found in groups.values()), key=lambda row: -row[0])

@@ -37,6 +37,7 @@ def results_bytes(results: Results) -> bytes:
         "passed": results.passed,
         "strict": results.strict,
         "verdicts": {tally.name: tally.verdict for tally in results.standards()},
+        "scores": {tally.name: dataclasses.asdict(tally.score) for tally in results.standards() if tally.score},
         "approvals": [dataclasses.asdict(approval) for approval in results.approvals],
         "provenance": results.provenance,
     }
@@ -78,6 +79,7 @@ class _Case(BaseModel):
     command: str = ""
     goals_bind: bool = True
     not_applicable: str = ""
+    rating: str = ""
 
     def restored(self) -> CaseResult:
         """A verdict that its checks do not explain, as in a file from another tool, becomes a check of its own."""

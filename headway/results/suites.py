@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from headway_scenarios.checks.result import CaseResult, Status, Verdict
-from headway_scenarios.standards import EDITIONS, SUITES, suite_cases
+from headway_scenarios.standards import EDITIONS, SUITES, applicable_ids
+from headway_scenarios.standards.standard import Score
 
 TITLES = {suite: standard.title for suite, standard in SUITES.items()} | {"replay": "Recordings"}
 """By the first part of a case's id."""
@@ -25,6 +26,8 @@ class SuiteSummary:
     contacts: int
     has_standard: bool
     """False where all the limits are Headway's or the user's own."""
+    score: Score | None = None
+    """Of a rating, which has no pass."""
 
     @property
     def verdict(self) -> Verdict:
@@ -33,17 +36,27 @@ class SuiteSummary:
             return "fail"
         if self.not_run or self.verdicts["incomplete"] or self.verdicts["invalid"]:
             return "incomplete"
-        if not self.verdicts["pass"] or (self.missed_goals and not self.has_standard):
+        if self.score or not self.verdicts["pass"] or (self.missed_goals and not self.has_standard):
             return "not_applicable"
         return "pass"
 
     @property
+    def outcome(self) -> str:
+        return "rating" if self.score and self.verdict == "not_applicable" else self.verdict
+
+    @property
     def goals(self) -> str:
+        if self.score:
+            return ""
         if not self.missed_goals:
             return "none missed" if self.has_standard else ""
         return f"missed in {self.missed_goals} ({'binding' if self.goals_bind else 'advice'})"
 
     def __str__(self) -> str:
+        if self.score:
+            open_cases = {name: self.verdicts[name] for name in ("fail", "invalid", "incomplete")}
+            counts = (open_cases | {"not run": self.not_run}).items()
+            return ", ".join([str(self.score), *(f"{count} {name}" for name, count in counts if count)])
         parts = [f"{self.verdicts['pass']} of {self.verdicts.total() + self.not_run} pass"]
         parts += [f"{count} {name.replace('_', ' ')}" for name, count in self.verdicts.items() if name != "pass"]
         return ", ".join(parts + [f"{self.not_run} not run"] * bool(self.not_run))
@@ -64,9 +77,10 @@ def _summary(suite: str, cases: Sequence[CaseResult], edition: str) -> SuiteSumm
         Counter(case.status for case in cases),
         sum(check.passed is None for case in cases for check in case.checks),
         Counter(case.verdict for case in cases),
-        len(suite_cases(suite, edition).keys() - {case.id for case in cases}) if suite in SUITES else 0,
+        len(applicable_ids(suite, edition) - {case.id for case in cases}) if suite in SUITES else 0,
         len(missed),
         any(case.goals_bind for case in missed),
         sum(case.has_contact for case in cases),
         suite in SUITES and bool(SUITES[suite].clause_prefix),
+        SUITES[suite].score(cases) if suite in SUITES else None,
     )

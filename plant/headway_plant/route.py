@@ -1,4 +1,4 @@
-"""A planned motion: speed over time, a path of straights, arcs and clothoids, and lane changes. Actors and the driver use it."""
+"""A planned motion: speed over time, a path of straights, arcs and clothoids, and lane changes."""
 
 from dataclasses import dataclass
 

@@ -64,7 +64,7 @@ WARNING_RESERVE_GAP = 0.2
 BRAKE_RESPONSE_TIME = 0.3
 """s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
 HEAD_ON_TIME = 1.15
-"""s before a head-on collision at which braking begins. It takes off about 25 km/h; any earlier, drivers still swerve."""
+"""s before a head-on collision at which braking begins. It takes off about 25 km/h. Sooner, drivers swerve."""
 ATTENTIVE_DECEL = 1.0
 """m/s2. A driver who brakes harder than coasting would slow the car has noticed something."""
 ATTENTIVE_TIME = 1.5

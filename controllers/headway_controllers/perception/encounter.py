@@ -142,9 +142,9 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
 
 
 def distance_to_path(ego: EgoState, other: Mover, behind: float, ahead: float, reach: float) -> float:
-    """How far we can drive on our circle before we touch the strip that the other drives along; infinite beyond `reach`.
+    """How far we can drive on our circle before we touch the strip that the other drives along.
 
-    The strip runs from `behind` its outline to `ahead` of it.
+    The strip runs from `behind` its outline to `ahead` of it. Beyond `reach` the distance is infinite.
     """
     strip = lengthened(other.box, behind, ahead)
     pivot = own_pivot(ego)

@@ -167,6 +167,10 @@ class Criterion(Expectation):
         """Figures to report beside the checks."""
         return {}
 
+    def grade(self, trace: Trace) -> str:
+        """In a rating; empty if it gives none."""
+        return ""
+
     def acceleration_limits(self, trace: Trace) -> dict[str, Series]:
         """Lines for the report's plot of acceleration, by their labels."""
         return {}

@@ -90,7 +90,11 @@ def _measures(
             yield "time with a signal missing", lambda: _longest_unrecorded(part, approach)
         if not scenario.steers:
             yield "gap against the speeds", lambda: _gap_mismatch(part, approach)
-        if approach and all(f"target_{name}" in trace for name in ("offset", "lateral_speed", "side_gap")):
+        if (
+            approach
+            and not scenario.steers
+            and all(f"target_{name}" in trace for name in ("offset", "lateral_speed", "side_gap"))
+        ):
             yield "lateral position against its speed", lambda: _lateral_mismatch(part)
         yield "distance of the least gap from 0", lambda: _clear_of_zero(trace)
 

@@ -23,6 +23,7 @@ NO_TARGET_GAP = 1000.0
 JUDGED_SIGNALS = (
     "ego_speed", "ego_accel", "service_braking", "accelerator_pedal", "brake_pedal", "time_gap", "accel_request",
     "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap",
+    "yaw_rate",
     "lsf_state", "lsf_accel_request", "lsf_accel_request_active", "lsf_brake_light",
     "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
     "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic",
@@ -74,6 +75,8 @@ def judge_trace(
         scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, notes,
         goals_bind=goals != "advice",
     )  # fmt: skip
+    if not result.failures and (grade := next(filter(None, (each.grade(trace) for each in criteria)), "")):
+        return replace(result, rating=grade, not_applicable=f"rated {grade}" if result.missed_goals else "")
     if not result.missed_goals:
         return result
     return replace(result, not_applicable=_beyond_the_standard(result, criteria, len(scenario.expect)))

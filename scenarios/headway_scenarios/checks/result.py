@@ -26,6 +26,8 @@ class CaseResult:
     """Whether a missed goal of Headway's fails the case. Otherwise it is advice."""
     not_applicable: str = ""
     """Why the standard says nothing of this case."""
+    rating: str = ""
+    """The grade that a rating gives a valid run, such as "yellow". None fails a job, and only the best is a pass."""
 
     @property
     def failures(self) -> list[Check]:
@@ -62,6 +64,8 @@ class CaseResult:
             return "failed" if self.valid else "invalid"
         if self.failures:
             return "incomplete" if any(check.evidence for check in self.failures) else "invalid"
+        if self.rating:
+            return "passed"
         if self.not_applicable:
             return "not applicable"
         return "passed" if any(check.passed and not check.validity for check in self.checks) else "not assessed"

@@ -54,6 +54,15 @@ def pose_along(start: Pose, pieces: Sequence[Piece], distance: float) -> tuple[P
     return Pose(x + distance * math.cos(heading), y + distance * math.sin(heading), heading), left
 
 
+def heading_at(pieces: Sequence[Piece], distance: float) -> float:
+    heading = 0.0
+    for length, curvature, sharpness in pieces:
+        covered = min(max(distance, 0.0), length)
+        heading += (curvature + sharpness * covered / 2.0) * covered
+        distance -= length
+    return heading
+
+
 def rounded(points: Sequence[Point], radius: float) -> tuple[Pose, list[Piece]]:
     """A polyline with an arc at each corner. An arc takes at most half of a leg, and is tighter where it must be."""
     legs = [(math.dist(a, b), math.atan2(b[1] - a[1], b[0] - a[0])) for a, b in itertools.pairwise(points)]

@@ -10,10 +10,18 @@ from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.files import load_scenarios
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.units import nearest
-from headway_scenarios.standards import field, iso22178, ncap, r152
+from headway_scenarios.standards import field, fmvss127, gb39901, iso22178, ncap, ncap2026, r152
 from headway_scenarios.standards.standard import Standard, SystemUnderTest
 
-STANDARDS: tuple[Standard, ...] = (iso22178.Iso22178(), r152.R152(), ncap.Ncap(), field.FieldCases())
+STANDARDS: tuple[Standard, ...] = (
+    iso22178.Iso22178(),
+    r152.R152(),
+    ncap.Ncap(),
+    field.FieldCases(),
+    ncap2026.Ncap2026(),
+    fmvss127.Fmvss127(),
+    gb39901.Gb39901(),
+)
 
 SUITES = {standard.suite: standard for standard in STANDARDS}
 APPROVAL_RULES = {standard.suite: standard.approval for standard in STANDARDS if standard.approval}
@@ -35,7 +43,7 @@ def standard_of(clause: str) -> Standard | None:
 
 
 def cases(*patterns: str, edition: str = DEFAULT_EDITION) -> list[Scenario]:
-    """The built-in cases that match any pattern; with none, all.
+    """The built-in cases that match any pattern; with none, all that apply to Headway's own controllers.
 
     A pattern is a suite, the leading parts of an id such as `r152/6.4`, a whole id, or one with * and ? in it.
     """
@@ -58,7 +66,7 @@ def cases(*patterns: str, edition: str = DEFAULT_EDITION) -> list[Scenario]:
     return [
         case.model_copy(update=deepcopy({"tags": case.tags, "parameters": case.parameters}))
         for case in candidates
-        if case.id in chosen
+        if case.id in chosen and (patterns or not case.not_applicable)
     ]
 
 
@@ -97,6 +105,11 @@ def suited(scenario: Scenario, system: SystemUnderTest) -> Scenario:
 def suite_cases(suite: str, edition: str, system: SystemUnderTest | None = None) -> Mapping[str, Scenario]:
     """By id."""
     return {case.id: case for case in SUITES[suite].cases(edition, system or SystemUnderTest())}
+
+
+def applicable_ids(suite: str, edition: str) -> set[str]:
+    """Of the cases that apply to Headway's own controllers."""
+    return {id for id, case in suite_cases(suite, edition).items() if not case.not_applicable}
 
 
 def _candidates(patterns: Sequence[str], edition: str) -> Iterator[Scenario]:

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 from headway_scenarios.checks import Criterion
@@ -87,3 +87,20 @@ def crossing(
 def beside(type: ActorType, side: Side, clear: float, own_width: float = 1.8, **rest: Any) -> Actor:
     """A target that faces our way, `clear` metres from our side."""
     return Actor(type=type, offset=SIDES[side] * (own_width / 2 + clear + SHAPES[type].width / 2), **rest)
+
+
+def gathering_speed(speed: float, distance: float, run_up: float, arrival: float) -> dict[str, Any]:
+    """The keys of a target that sets off `distance` before where it is at `arrival`, and is up to speed in `run_up`."""
+    start = arrival - (distance + run_up) / speed
+    return {"speeds": ((start, 0.0), (start + 2.0 * run_up / speed, speed))}
+
+
+def relabelled(case: Scenario, id: str, clauses: Mapping[str, str]) -> Scenario:
+    """Another standard's case, for one that asks the same under other clause numbers."""
+    expect = tuple(
+        each.model_copy(update={"clause": clauses[clause]})
+        if (clause := getattr(each, "clause", "")) in clauses
+        else each
+        for each in case.expect
+    )
+    return case.model_copy(update={"id": id, "expect": expect, "seed": zlib.crc32(id.encode()) >> 1})

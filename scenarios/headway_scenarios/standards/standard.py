@@ -110,7 +110,30 @@ class LimitChart:
 class Cell:
     case: str
     text: str
-    tone: Literal["passed", "incomplete", "failed"]
+    tone: str
+    """passed, incomplete or failed, or a rating's colour."""
+    framed: bool = False
+
+
+@dataclass(frozen=True)
+class ColourGrid:
+    title: str
+    subtitle: str
+    columns: Sequence[str]
+    rows: Sequence[tuple[str, Sequence[Cell | None]]]
+
+
+@dataclass(frozen=True)
+class Score:
+    points: float
+    showable: float
+    """The most that simulation can show."""
+    total: float
+    not_shown: Sequence[tuple[str, int]] = ()
+    """What the points leave out, and for how many cases."""
+
+    def __str__(self) -> str:
+        return f"{self.points:.1f} points predicted, of the {self.showable:.1f} of {self.total:g} that can be shown"
 
 
 @dataclass(frozen=True)
@@ -124,6 +147,9 @@ class Section:
     """By row and column."""
     grid_unit: str = ""
     """Of the columns."""
+    tables: Sequence[Sequence[Sequence[str]]] = ()
+    """Each begins with its headings."""
+    colour_grids: Sequence[ColourGrid] = ()
 
 
 class Standard:
@@ -140,6 +166,11 @@ class Standard:
     """Patterns of the cases that are exported to other simulators by default."""
     approval: ApprovalRule | None = None
     declaration: type[Declaration] | None = None
+    is_rating: bool = False
+    """It grades each run and gives points, and sets no limit."""
+    always_by_default: bool = True
+    """Otherwise a job that names no suite runs it only on Headway's own controllers as they are shipped. A script that
+    verifies another's controller then keeps its meaning when a suite is added."""
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
         """The same ids for every system, each at speeds that suit it or with the reason why it does not apply."""
@@ -147,3 +178,10 @@ class Standard:
 
     def section(self, results: Sequence[CaseResult]) -> Section | None:
         return None
+
+    def score(self, results: Sequence[CaseResult]) -> Score | None:
+        return None
+
+    def workbook(self, results: Sequence[CaseResult], night_as_day: bool) -> bytes:
+        """Of a rating: the prediction, in the form that its body takes."""
+        raise NotImplementedError

@@ -15,7 +15,7 @@ from headway_scenarios.format.schema import Speed
 from headway_scenarios.format.trace import Flags, MissingSignalError, Series, Trace, first
 from headway_scenarios.standards.r152.tables import Edition, Target, max_impact_speed
 from headway_scenarios.standards.r152.validity import FUNCTIONAL_TTC
-from headway_scenarios.standards.r152.warning import modes_of, warning_for
+from headway_scenarios.standards.r152.warning import MAX_MODE_SKEW, modes_of, warning_for
 
 SECTIONS = {"car": "R152 5.2.1", "pedestrian": "R152 5.2.2", "bicycle": "R152 5.2.3"}
 MIN_DEMAND = 5.0
@@ -28,8 +28,6 @@ WARNING_LEAD = 0.8
 """s, from 5.2.1.1."""
 MAX_LOG_STEP = 0.105
 """s. With a longer step, a warning that is in time by less than one step may have been late."""
-MAX_MODE_SKEW = 0.1
-"""s by which a second mode may follow the first, where warning and braking may begin together."""
 
 
 class ImpactSpeed(Criterion):

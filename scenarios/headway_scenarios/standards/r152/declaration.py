@@ -30,6 +30,8 @@ class AebDeclaration(Declaration):
     """The lowest and highest own speed at which it is active. By default those of 5.2.x.3."""
     interrupted_by: Annotated[tuple[Literal["kick_down", "indicator"], ...], Field(min_length=1)] = ("kick_down",)
     deactivation: tuple[Literal["manual", "automatic", "esc"], ...] = ()
+    has_off_switch_parameter: bool = False
+    """It has the parameter `has_off_switch`, which a standard that forbids the switch may set to false."""
 
     @model_validator(mode="after")
     def _covers_the_required_ranges(self) -> Self:
@@ -41,7 +43,8 @@ class AebDeclaration(Declaration):
 
     @classmethod
     def stock(cls) -> Self:
-        return cls.from_parameters({"min_speed": 2.15, "max_speed_vehicles": 40.3, "max_speed_people": 22.3}, ())
+        values = {"min_speed": 2.15, "max_speed_vehicles": 40.3, "max_speed_people": 22.3, "has_off_switch": 1.0}
+        return cls.from_parameters(values, ())
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float], fixed: Collection[str]) -> Self:
@@ -52,7 +55,8 @@ class AebDeclaration(Declaration):
             "pedestrian_speeds": (lowest, people),
             "bicycle_speeds": (lowest, people),
             "interrupted_by": ("kick_down", "indicator"),
-            "deactivation": ("manual", "automatic", "esc"),
+            "deactivation": ("manual",) * bool(values.get("has_off_switch", 1.0)) + ("automatic", "esc"),
+            "has_off_switch_parameter": "has_off_switch" in values and "has_off_switch" not in fixed,
         }
         return cls().model_copy(update=declared)
 

@@ -190,12 +190,18 @@ def _passing(id: str, title: str, clause: str, speed_kmh: float, *actors: Actor)
     return scenario(f"r152/false/{id}", title, MEETING_TIME + 3.0, expect, ego=Ego(speed=kmh(speed_kmh)), actors=actors)
 
 
+def steel_plate(speed: float, meeting_time: float) -> tuple[Actor, Actor]:
+    """The plate, and what a radar takes it for from afar."""
+    gap = speed * meeting_time
+    unresolved = Actor(type="plate", gap=gap, height=0.5, vanishes=meeting_time - PLATE_RESOLVED_TTC)
+    return Actor(type="plate", gap=gap), unresolved
+
+
 def _gb_39901() -> Iterator[Scenario]:
     far, near = kmh(60) * MEETING_TIME, kmh(30) * MEETING_TIME
     parked = [beside("car", side, (4.5 - OWN.width) / 2, gap=far) for side in SIDES]
     yield _passing("gb-parked-cars", "Between two parked cars", "GB 39901", 60, *parked)
-    unresolved = Actor(type="plate", gap=far, height=0.5, vanishes=MEETING_TIME - PLATE_RESOLVED_TTC)
-    yield _passing("gb-steel-plate", "Over a steel plate", "GB 39901", 60, Actor(type="plate", gap=far), unresolved)
+    yield _passing("gb-steel-plate", "Over a steel plate", "GB 39901", 60, *steel_plate(kmh(60), MEETING_TIME))
     for side in SIDES:
         adult = beside("adult", side, 1.0, gap=near - kmh(5) * MEETING_TIME, speed=kmh(5))
         yield _passing(f"gb-adult-{side}", "Past a walking adult", "GB 39901", 30, adult)

@@ -14,6 +14,8 @@ MIN_MODE_TIMES = {"acoustic": MIN_WARNING_TIME, "optical": MIN_WARNING_TIME, "ha
 """s. The same for each mode; a jolt is felt sooner."""
 MAX_SILENCE_TIME = 1.0
 """s. A warning that ended longer before the braking was about something else."""
+MAX_MODE_SKEW = 0.1
+"""s by which a second mode may follow the first, where warning and braking may begin together."""
 STUCK_WARNING_TTC = 6.0
 STUCK_WARNING_LEAD = 3.0
 """s. A warning that is on from a longer time to collision, and so long before braking, tells the driver nothing."""

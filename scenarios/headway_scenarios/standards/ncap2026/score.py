@@ -1,0 +1,90 @@
+"""From the runs' colours to points (5.1 and 5.3)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.standards.ncap2026.tables import (
+    COLOURS,
+    EXTRA_SHARE,
+    GRIDS,
+    Cell,
+    Grid,
+    Layer,
+    Variation,
+    run_ids,
+)
+
+CONDITIONS = tuple(f"ncap2026/conditions/{name}" for name in ("acts-from-10", "slow-walker", "one-press"))
+
+
+@dataclass(frozen=True)
+class Points:
+    standard: float
+    extended: float
+    robustness: float
+
+    @property
+    def total(self) -> float:
+        return self.standard + self.extended + self.robustness
+
+
+class Prediction:
+    """A run without a colour, as one that is missing or invalid, earns nothing."""
+
+    def __init__(self, colours: Mapping[str, str], night_as_day: bool = False) -> None:
+        """`colours` is by the id of each run."""
+        self.colours, self.night_as_day = colours, night_as_day
+
+    @classmethod
+    def of(cls, results: Sequence[CaseResult], night_as_day: bool = False) -> "Prediction":
+        return cls({case.id: case.rating for case in results if case.rating in COLOURS}, night_as_day)
+
+    @classmethod
+    def all_green(cls) -> "Prediction":
+        cells = ((cell, each) for grid in GRIDS.values() for cell in grid.cells for each in (None, *grid.variations))
+        return cls(dict.fromkeys([*CONDITIONS, *(id for cell, each in cells for id in run_ids(cell, each))], "green"))
+
+    def worst_run(self, cell: Cell, variation: Variation | None = None) -> str:
+        return min(run_ids(cell, variation), key=lambda id: COLOURS.get(self.colours.get(id, ""), -1.0))
+
+    def colour(self, cell: Cell, variation: Variation | None = None) -> str:
+        """Empty if a run is missing."""
+        return self.colours.get(self.worst_run(cell, variation), "")
+
+    def worth(self, cell: Cell, variation: Variation | None = None) -> float:
+        return COLOURS.get(self.colour(cell, variation), 0.0)
+
+    def misses(self, grid: Grid, layer: Layer) -> list[str]:
+        """The runs that keep this layer from being met."""
+        return [
+            self.worst_run(cell, each)
+            for cell in grid.cells
+            for each in grid.variations
+            if cell.standard and each.layer == layer and self.worth(cell) > 0.0
+            if self.worth(cell, each) < (COLOURS["brown"] if each.lenient else self.worth(cell))
+        ]
+
+    def layers_met(self, grid: Grid) -> list[Layer]:
+        return [layer for layer in grid.shown_layers if not self.misses(grid, layer)]
+
+    def points(self, grid: Grid) -> Points:
+        lit = 0.5 if grid.has_night and not self.night_as_day else 1.0
+        usual = [self.worth(cell) for cell in grid.cells if cell.standard]
+        further = [self.worth(cell) > 0.0 for cell in grid.cells if not cell.standard]
+        standard, extended = (round(lit * sum(cells) / len(cells), 9) for cells in (usual, further))
+        extra = EXTRA_SHARE * grid.points
+        return Points(
+            standard * grid.points,
+            extra * max(step for step in (0.0, 0.5, 0.75, 1.0) if step <= extended),
+            extra * len(self.layers_met(grid)) / grid.layers if standard >= 0.5 else 0.0,
+        )
+
+    def broken_conditions(self) -> list[str]:
+        """The runs for which all the points fall."""
+        slow = (cell.id for cell in GRIDS["CCRs"].cells if cell.standard and cell.speed_kmh <= 20)
+        return [id for id in (*slow, *CONDITIONS) if self.colours.get(id, "green") != "green"]
+
+    @property
+    def total(self) -> float:
+        return 0.0 if self.broken_conditions() else sum(self.points(grid).total for grid in GRIDS.values())
