@@ -14,12 +14,11 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
 from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.checks.evidence import MAX_HOLE_TIME
-from headway_scenarios.checks.judging import NO_TARGET_GAP
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
 from headway_scenarios.format.outlines import Outlines, separation
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import MAX_STEPS, Scenario
-from headway_scenarios.format.trace import Series, Trace, first
+from headway_scenarios.format.trace import NO_TARGET_GAP, Series, Trace, first
 from headway_scenarios.format.units import nearest
 
 MIN_STEP = 1e-4

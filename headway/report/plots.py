@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from headway_scenarios.checks.judging import NO_TARGET_GAP, criteria_of
+from headway_scenarios.checks.judging import criteria_of
 from headway_scenarios.format.catalogue import VEHICLES
 from headway_scenarios.format.paths import Pose, pose_along
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.format.trace import NO_TARGET_GAP, Series, Trace
 
 MIN_POINT_INTERVAL = 0.08
 MAX_POINTS = 1500

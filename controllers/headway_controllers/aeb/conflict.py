@@ -8,7 +8,14 @@ import math
 from dataclasses import dataclass
 
 from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import MIN_MOVER_SPEED, Encounter, Guess, distance_to_path, encounter
+from headway_controllers.perception.encounter import (
+    MIN_MOVER_SPEED,
+    Encounter,
+    Guess,
+    distance_to_path,
+    encounter,
+    is_turning,
+)
 from headway_controllers.perception.longitudinal import Lead
 from headway_controllers.perception.plane import Mover
 
@@ -16,14 +23,22 @@ HORIZON = 3.2
 """s. A warning is never due earlier, and by then any guess is worthless."""
 TURN_FADE_RATE = 1.0
 """1/s at which a turn ends in the guesses where it does: drivers straighten the wheel in about a second."""
+COMMITTED_TREND = 0.5
+"""Share of its present rate at which an announced turn is expected to go on tightening."""
 YIELD_DECEL = 2.0
 """m/s2 at which a driver gives way without thinking it sudden."""
+FIRM_YIELD_DECEL = 3.5
+"""m/s2 to which one who is already slowing down goes, if that is what it takes."""
+SWERVE_ACCEL = 1.2
+"""m/s2 across its path with which a driver follows a bend or makes room, without thinking it sudden."""
+ONCOMING_COSINE = -0.85
+"""Of the angle between us and a vehicle that may be on our own road, 148 degrees."""
 MIN_ONCOMING_SPEED = 2.0
 """m/s toward us from which stopping does not end a conflict."""
-ONCOMING_OVERLAP = 0.25
-"""m by which an oncoming vehicle must overlap us, since either driver avoids less with a touch of the wheel."""
-PATH_BEHIND, PATH_AHEAD = 6.0, 3.0
-"""m of the other's path, before and after the place where we would meet, that we must stay out of."""
+PATH_MARGIN = 6.0
+"""m of the other's path before the place where we would meet that we must stay out of, and after it at least."""
+MAX_JUNCTION_SPEED = 8.5
+"""m/s. An indicator at a higher speed announces a lane change, and no turn."""
 CLEARING_TIME = 3.0
 """s of the other's travel that count as still to come through, once we brake for it."""
 CLEARING_MARGIN = 0.5
@@ -44,15 +59,32 @@ class Conflict:
     """What we must stay behind: the edge of its path, or itself if we are on that path."""
 
 
-def guesses_agree(ego: EgoState, other: Mover, margin: float) -> bool:
-    """We may be turning in further or straightening out, and so may the other."""
-    tighter = Guess(steering_trend=1.0)
+def turns_in(ego: EgoState, indicating: bool) -> bool:
+    """The driver has announced a turn and is still winding on lock, so it is not about to end."""
+    return indicating and ego.speed < MAX_JUNCTION_SPEED and ego.curvature * ego.curvature_rate > 0.0
+
+
+def guesses_agree(ego: EgoState, other: Mover, margin: float, committed: bool) -> bool:
+    """We may be turning in further or, unless `committed` to the turn, straightening out. The other may too."""
     straighter = Guess(own_fade_rate=TURN_FADE_RATE, other_fade_rate=TURN_FADE_RATE)
     other_straighter = Guess(other_fade_rate=TURN_FADE_RATE)
     return (
-        encounter(ego, ego.accel, other, straighter, HORIZON, margin).meets
-        and encounter(ego, ego.accel, other, tighter, HORIZON, margin).meets
+        encounter(ego, ego.accel, other, Guess(steering_trend=1.0), HORIZON, margin).meets
+        and (committed or encounter(ego, ego.accel, other, straighter, HORIZON, margin).meets)
         and (other.curvature == 0.0 or encounter(ego, ego.accel, other, other_straighter, HORIZON, margin).meets)
+    )
+
+
+def is_missed_if(ego: EgoState, other: Mover, guess: Guess, margin: float) -> bool:
+    return not encounter(ego, ego.accel, other, guess, HORIZON, margin).meets
+
+
+def other_may_evade(ego: EgoState, other: Mover, margin: float, trend: float) -> bool:
+    """By ordinary driving: a touch of the wheel, or braking harder than it has begun to."""
+    return other.speed > MIN_MOVER_SPEED and (
+        is_missed_if(ego, other, Guess(steering_trend=trend, other_swerve=SWERVE_ACCEL), margin)
+        or is_missed_if(ego, other, Guess(steering_trend=trend, other_swerve=-SWERVE_ACCEL), margin)
+        or (other.accel < 0.0 and is_missed_if(ego, other, Guess(other_decel=FIRM_YIELD_DECEL), margin))
     )
 
 
@@ -60,23 +92,28 @@ def room_before(ego: EgoState, found: Encounter) -> float:
     """The distance to the other's path; 0 if we are on it."""
     moving = 1.0 if found.other.speed > 0.0 else 0.0
     reach = ego.speed * found.time + CLEARING_REACH
-    room = distance_to_path(ego, found.other, moving * PATH_BEHIND, moving * PATH_AHEAD, reach)
+    room = distance_to_path(ego, found.other, moving * PATH_MARGIN, moving * (PATH_MARGIN + reach), reach)
     return min(room, ego.speed * found.time)
 
 
-def conflict_with(ego: EgoState, other: Mover, margin: float, stopping_distance: float) -> Conflict:
-    found = encounter(ego, ego.accel, other, Guess(), HORIZON, margin)
+def conflict_with(
+    ego: EgoState, other: Mover, margin: float, stopping_distance: float, committed: bool, is_person: bool
+) -> Conflict:
+    trend = COMMITTED_TREND if committed else 0.0
+    found = encounter(ego, ego.accel, other, Guess(steering_trend=trend), HORIZON, margin)
     if not found.meets:
         return Conflict()
     room = room_before(ego, found)
     along = found.other_speed_along
-    head_on = room == 0.0 and along < -MIN_ONCOMING_SPEED
+    on_our_road = other.box.cos < ONCOMING_COSINE and not (committed or is_turning(ego) or is_person)
+    head_on = (room == 0.0 or on_our_road) and along < -MIN_ONCOMING_SPEED
     # Braking that ends on its path only helps if it is our front that would hit.
     helps = room > stopping_distance or found.is_frontal
-    certain = helps and guesses_agree(ego, other, -ONCOMING_OVERLAP if head_on else margin)
+    certain = helps and guesses_agree(ego, other, margin, committed)
+    certain = certain and (is_person or not other_may_evade(ego, other, margin, trend))
     yields = other.speed > MIN_MOVER_SPEED and certain and not head_on
     yields = yields and not encounter(ego, ego.accel, other, Guess(other_decel=YIELD_DECEL), HORIZON, margin).meets
-    following = Lead(max(ego.speed - along, 0.0) * found.time, max(along, 0.0))
+    following = Lead(max(ego.speed - max(along, 0.0), 0.0) * found.time, max(along, 0.0))
     return Conflict(certain, yields, head_on, found.time, Lead(room) if room > 0.0 else following)
 
 

@@ -143,9 +143,8 @@ class AEB(Model):
             return Mode.BRAKING
         if self.mode != Mode.WARNING and not self.in_speed_range():
             return Mode.ARMED
-        if (self.brake_called_for > BRAKE_CONFIRMATION_TIME and not self.may_postpone_braking(threat)) or self.creeping(
-            threat
-        ):
+        confirmed = self.brake_called_for > BRAKE_CONFIRMATION_TIME or (threat.brake and self.assessment.stepped_out)
+        if (confirmed and not self.may_postpone_braking(threat)) or self.creeping(threat):
             return Mode.BRAKING
         if self.mode == Mode.WARNING:
             return Mode.WARNING if threat.warn or self.in_mode_for < MIN_WARNING_TIME else Mode.ARMED

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.aeb.conflict import conflict_with, guesses_agree, still_in_conflict
+from headway_controllers.aeb.conflict import conflict_with, guesses_agree, still_in_conflict, turns_in
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.perception.ego import EgoState
@@ -63,6 +63,8 @@ WARNING_RESERVE_GAP = 0.2
 """m. When closing slowly, noise on the range would otherwise shorten the warning."""
 BRAKE_RESPONSE_TIME = 0.3
 """s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
+MAX_SURPRISE_TIME = 0.1
+"""s for which a new track counts as having only just come into view: two sensor cycles."""
 HEAD_ON_TIME = 1.15
 """s before a head-on collision at which braking begins. It takes off about 25 km/h. Sooner, drivers swerve."""
 ATTENTIVE_DECEL = 1.0
@@ -114,6 +116,7 @@ class ThreatAssessment:
     attentive_left: float = 0.0
     lead_slowing_for: float = 0.0
     other: Mover = Mover()
+    committed: bool = False
     in_plane: bool = False
     """The target is judged by its outline and ours. That does not change during a braking."""
 
@@ -128,6 +131,7 @@ class ThreatAssessment:
     def observe(self, now: Inputs, p: Parameters, intervening: bool) -> None:
         track = self.tracker.track
         self.ego.update(now.ego_speed, now.yaw_rate)
+        self.committed = turns_in(self.ego, now.turn_indicator)
         supplied = now.road_friction > 0.0
         self.grip = maths.clamp(now.road_friction, MIN_FRICTION, DRY_FRICTION) / DRY_FRICTION if supplied else 1.0
         near = track.exists and MIN_RANGE < track.lead.gap < BLIND_ZONE_RANGE and track.unseen_for < MAX_BLIND_TIME
@@ -182,6 +186,11 @@ class ThreatAssessment:
     def is_recent(self) -> bool:
         return self.tracker.track.has_driven or self.tracker.track.unseen_for < MAX_UNSEEN_STANDING_TIME
 
+    @property
+    def stepped_out(self) -> bool:
+        """A person has only just come into view, and there is no time for a second look."""
+        return self.is_person and self.tracker.track.seen_for < MAX_SURPRISE_TIME
+
     def is_confirmed(self, p: Parameters) -> bool:
         """A ghost is never classified as a person, and one who steps out leaves no time to wait."""
         return self.is_person or self.tracker.track.seen_for > p.track_confirmation + TICK / 2.0
@@ -194,12 +203,14 @@ class ThreatAssessment:
         )
         margin = p.side_margin if self.is_person else 0.0
         found = (
-            still_in_conflict(ego, self.other) if goes_on else conflict_with(ego, self.other, margin, stopping_distance)
+            still_in_conflict(ego, self.other)
+            if goes_on
+            else conflict_with(ego, self.other, margin, stopping_distance, self.committed, self.is_person)
         )
         if not found.certain:
             return Threat()
         warning_time = p.warning_lead_people + (WARNING_HYSTERESIS_TIME if warned else 0.0)
-        if found.head_on:
+        if found.head_on and not self.is_person:
             brake = found.time < HEAD_ON_TIME
             warn = found.time < HEAD_ON_TIME + warning_time
         else:
@@ -236,7 +247,7 @@ class ThreatAssessment:
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and self.is_confirmed(p)
         if confirmed and is_turning(self.ego) and is_described(track.report):
-            confirmed = guesses_agree(self.ego, self.other, p.side_margin)
+            confirmed = guesses_agree(self.ego, self.other, p.side_margin, self.committed)
         drift = UNSEEN_DRIFT_SPEED * track.unseen_for
         surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin
         may_brake = confirmed and surely_in_way and (self.is_recent or warned) and not self.braking_inhibited
@@ -271,7 +282,8 @@ class ThreatAssessment:
 
     def calls_for_warning(self, lead: Lead, accel: float, p: Parameters, warned: bool) -> bool:
         """Whether braking will be called for by the time that a warning given now has lasted `warning_lead`."""
-        warning_time = p.warning_lead_people if self.is_person else p.warning_lead
+        # A cyclist who rides ahead of us is as predictable as a car.
+        warning_time = p.warning_lead_people if self.is_person and not self.tracker.track.has_driven else p.warning_lead
         if warned:
             warning_time += WARNING_HYSTERESIS_TIME
         elif self.attentive_left > 0.0:

@@ -25,6 +25,8 @@ SAME_WAY_COSINE = 0.8
 """Of the angle between a vehicle and our path where it is, 37 degrees, up to which it goes our way."""
 MIN_MOVER_SPEED = 1.0
 """m/s from which a vehicle is under way, and not creeping in a queue."""
+MIN_SWERVE_SPEED = 6.0
+"""m/s. A slower driver turns the wheel no further for a swerve, and so gets less out of it."""
 FRONT_DEPTH = 1.2
 """m behind our bumper within which a contact is on our front, where braking takes the force out of it."""
 
@@ -40,6 +42,8 @@ class Guess:
     """1/s at which our turn and the other's come to an end."""
     other_decel: float = 0.0
     """m/s2 at which the other yields, at least."""
+    other_swerve: float = 0.0
+    """m/s2 to its left by which the other steers, beyond what it does now."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +89,11 @@ def goes_our_way(ego: EgoState, other: Mover) -> bool:
 
 
 def needs_the_plane(ego: EgoState, report: Report, other: Mover) -> bool:
-    """Whether a gap and an offset do not tell the story: in our turn, and for a vehicle across or against our way."""
+    """Where a gap and an offset are not enough: in our turn, for what comes toward us, and a vehicle across."""
     if not is_described(report) or (goes_our_way(ego, other) and not report.is_person):
         return False
-    oncoming = other.speed > MIN_MOVER_SPEED and other.box.cos < 0.0
-    return is_turning(ego) or (not report.is_person and (oncoming or abs(other.box.sin) > MIN_CROSSING_SINE))
+    oncoming = other.speed * other.box.cos < -MIN_MOVER_SPEED
+    return is_turning(ego) or oncoming or (not report.is_person and abs(other.box.sin) > MIN_CROSSING_SINE)
 
 
 def own_pivot(ego: EgoState) -> Box:
@@ -110,6 +114,7 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
     other_accel = min(other.accel, -guess.other_decel) if guess.other_decel > 0.0 else other.accel
     curvature = ego.curvature
     other_curvature = other.curvature
+    swerve = guess.other_swerve / max(other.speed * other.speed, MIN_SWERVE_SPEED * MIN_SWERVE_SPEED)
     time = 0.0
     step = 0.0
     last_gap = math.inf
@@ -134,7 +139,7 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
         speed = after
         after = max(other_speed + min(other_accel, lasting * other_accel) * step, 0.0)
         distance = (other_speed + after) / 2.0 * step
-        box = driven(box, distance, other_curvature * distance)
+        box = driven(box, distance, (other_curvature + swerve) * distance)
         other_curvature -= guess.other_fade_rate * other_curvature * step
         other_speed = after
         time += step

@@ -16,14 +16,14 @@ from headway_scenarios.checks.filters import denoised
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Road, Scenario
 from headway_scenarios.format.schema import Length, Speed, Time
-from headway_scenarios.format.trace import MissingSignalError, Series, Trace, first
+from headway_scenarios.format.trace import NO_TARGET_GAP, MissingSignalError, Series, Trace, first
 
 MAX_GRADE = 0.01
 MAX_SWERVE = 0.6
 """m by which a target ahead may move aside once we brake. More is a driver's steering, and no drift under braking."""
 BRAKED_DECEL = 1.5
 """m/s2. Where a log has no request, this much shows braking; a released accelerator gives less."""
-NEAR_PATH = 2.5
+NEAR_PATH = 1.8
 """m from our centreline within which a crossing target must be up to speed."""
 LEAD_SPEED_LOSS = 0.4
 """m/s that a lead has lost when its braking is beyond doubt."""
@@ -120,7 +120,7 @@ class ValidApproach(Criterion):
         if self.motion == "crossing":
             # It may come near our path only after we have stopped.
             end = len(trace.time) - pushed * trace.samples(PUSH_TIME)
-            distance = np.abs(trace["target_offset"][:end])
+            distance = np.where(trace["gap"] < NO_TARGET_GAP, np.abs(trace["target_offset"]), np.inf)[:end]
             nearest = int(distance.argmin())
             begin = min(first(distance < NEAR_PATH) or nearest, max(nearest - trace.samples(0.2), 0))
             speed = np.hypot(trace["target_speed"], trace["target_lateral_speed"])[begin : nearest + 1]
@@ -128,7 +128,8 @@ class ValidApproach(Criterion):
         if self.motion == "walking":
             phase = slice(max(end - trace.samples(0.5), 0), end)
         elif self.motion == "braking":
-            phase = slice(run.start, max(run.lead_slowed - trace.samples(LEAD_ONSET_TIME), run.start + 1))
+            onset = max(run.lead_slowed - trace.samples(LEAD_ONSET_TIME), 1)
+            phase = slice(max(min(run.start, onset - trace.samples(1.0)), 0), onset)
         else:
             phase = slice(run.start, end)
         if self.motion == "oncoming" and "target_lateral_speed" in trace:

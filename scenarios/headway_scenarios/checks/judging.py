@@ -16,10 +16,8 @@ from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.conditions import holds, terms_of
 from headway_scenarios.format.expectation import KINDS
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Trace, first
+from headway_scenarios.format.trace import NO_TARGET_GAP, Trace, first
 
-NO_TARGET_GAP = 1000.0
-"""The gap that the ground truth reports while there is no actor."""
 JUDGED_SIGNALS = (
     "ego_speed", "ego_accel", "service_braking", "accelerator_pedal", "brake_pedal", "time_gap", "accel_request",
     "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap",

@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 
 NO_COLLISION_TIME = 99.0
 """Seconds: where time to collision and headway level off."""
+NO_TARGET_GAP = 1000.0
+"""The gap that the ground truth reports while there is no actor."""
 IDLE_REQUEST = 0.1
 """m/s2. A smaller request is the offset or the noise of a signal at rest."""
 

@@ -143,12 +143,12 @@ def _meeting(type: ActorType, heading: float, reference: Point, point: Point, ti
 def _approach(run: Run, actor: Actor, tolerance: float, **keys: Any) -> ValidApproach:
     closing = run.speed - run.target_speed * math.cos(actor.heading)
     drift = run.target_speed * math.sin(actor.heading) * actor.gap / closing if actor.placed_at else 0.0
+    # A weave turns our axes too, which moves a target far ahead by more than we stray.
+    stray = 3.0 * WANDER_OFFSET + 0.1 * run.target_speed * abs(math.sin(actor.heading))
     return ValidApproach(
         clause=VALIDITY_CLAUSE,
         offset=keys.pop("offset", actor.offset + drift),
-        offset_tolerance=round(
-            tolerance + (WANDER_OFFSET + 0.1 * run.target_speed * abs(math.sin(actor.heading))) * run.wanders, 2
-        ),
+        offset_tolerance=round(tolerance + stray * run.wanders, 2),
         max_yaw_rate=None if run.wanders else math.radians(1.0),
         **run.speed_limits(),
         **keys,

@@ -1,0 +1,1 @@
+"""AEB in simulated town traffic: false alarms in ordinary driving, and conflicts avoided."""
