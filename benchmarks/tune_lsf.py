@@ -122,7 +122,7 @@ class Problem:
             "excess gap": 0.55 - quality["excess_gap"],
             "least gap": min(float(trace["clearance"].min()) for trace in traces) - 2.3,
             "platoon": 0.5 * (0.94 - smooth),
-            "abrupt platoon": 0.3 * (1.04 - abrupt),
+            "abrupt platoon": 0.6 * (1.04 - abrupt),
             **{f"jerk, {name}": JERK_WEIGHTS[name] * (goal - jerks[name]) for name, goal in JERK_GOALS.items()},
         }
         for trace, (period, size, most) in zip(self.swell.run(figures), WAVES, strict=True):

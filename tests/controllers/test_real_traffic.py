@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks import open_loop, recordings, waves
 from benchmarks.baselines import Idm
+from benchmarks.following import SLOWER_CAR
 from headway_scenarios.checks.following import driving_quality
 from headway_scenarios.checks.judging import judge_trace
 from tests.support import shared_data
@@ -36,6 +37,11 @@ def test_no_wave_is_amplified(runner, step):
     assert waves.wave_gain(runner.bench, step) <= 1.0
 
 
+@pytest.mark.parametrize("period", waves.PERIODS)
+def test_no_wave_is_amplified_on_a_slower_car_at_a_long_step(runner, period):
+    assert waves.gain(runner.simulate(waves.wave(period, 0.05).but(parameters=SLOWER_CAR)), period) <= 1.0
+
+
 def test_a_platoon_of_ten_shrinks_a_stop_and_go_wave(runner):
     speeds = waves.platoon(runner.simulate)
     assert waves.swing(speeds) < 1.0
@@ -43,18 +49,18 @@ def test_a_platoon_of_ten_shrinks_a_stop_and_go_wave(runner):
 
 
 def test_an_abrupt_stop_does_not_reach_the_tenth_car(runner):
-    assert waves.platoon(runner.simulate, abrupt=True)[-1].min() > 0.3
+    speeds = waves.platoon(runner.simulate, abrupt=True)
+    assert speeds[-1].min() > 0.3
+    assert waves.swing(speeds) < 1.06
 
 
 def test_lsf_with_aeb_avoids_every_crash_lead_in_its_range(runner, quadris):
     assert contacts(runner, recordings.followed(quadris)) == (129, 0)
 
 
-@pytest.mark.parametrize(("time_gap", "most"), [(1.5, 0), (1.0, 3)])
-def test_aeb_saves_an_inattentive_driver(runner, quadris, time_gap, most):
-    leads, hit = contacts(runner, recordings.inattentive(quadris, time_gap))
-    assert leads == 153
-    assert hit <= most
+@pytest.mark.parametrize("time_gap", [1.5, 1.0])
+def test_aeb_saves_an_inattentive_driver(runner, quadris, time_gap):
+    assert contacts(runner, recordings.inattentive(quadris, time_gap)) == (153, 0)
 
 
 @pytest.mark.parametrize(("seed", "step"), [(0, 0.01), (1, 0.01), (2, 0.05)])

@@ -8,7 +8,7 @@ MIN_REQUESTED_DECEL = 0.1
 """m/s2. On a level road, drag and rolling resistance meet a smaller request without the brakes."""
 MIN_SERVICE_DECEL = 0.08
 """m/s2 applied by the brakes. Brief braking under this is the ripple of steady following; it would flash them."""
-MIN_MEAN_SERVICE_DECEL = 0.035
+MIN_MEAN_SERVICE_DECEL = 0.028
 """m/s2. Braking that averages this is no ripple, however light it is: the car is going downhill."""
 MEAN_HYSTERESIS_DECEL = 0.01
 """m/s2 by which that average must fall again, so that the lights do not flicker on a slope that just needs braking."""
