@@ -37,7 +37,7 @@ GUARDS = (
     "field/queue/surge", "field/queue/crawl0.6", "iso22178/6.3.2/steady-*", "iso22178/6.3.3/cut-*", "iso22178/6.4.2.5",
     "iso22178/7.5/radar-13.8-brakes2.5-*-middle", "iso22178/7.6/radar-13.8-slow1.4-*-closing",
 )  # fmt: skip
-NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s")
+NOISY_GUARDS = ("field/late-braking", "field/phantom/0.15s", "field/nod/13.8-brakes2.5")
 """These also run with other noise."""
 RESERVE = 0.04
 """Share of each guard's limit that is kept in hand."""

@@ -16,7 +16,8 @@ Rows = NDArray[Any]
 Motion = Literal["moved", "oncoming", "standing"]
 
 HOLD_OUT_EVERY = 3
-"""Every third recording of the index is kept aside: no figure of the controllers was chosen by looking at it."""
+"""Every third recording of the index was kept aside while the tracker was designed. Its last false alarms were looked
+at, so its figures are not wholly independent."""
 RUN_UP_TIME = 3.0
 """s before an event that no longer count as ordinary driving."""
 MAX_TRACK_GAP = 0.3

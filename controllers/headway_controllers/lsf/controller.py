@@ -23,6 +23,8 @@ STANDBY_DELAY_WITHOUT_HOLD = 1.5
 """s from the stop to standby, where hold is disabled: half of the 3 s that 6.3.5 allows."""
 REST_SPEED = 0.01
 """m/s under which hold begins. Its braking would jolt a car that still rolls."""
+REST_PREVIEW_TIME = 0.05
+"""s. A car that will stand so soon counts as standing: the brakes answer later, and the next step may be that long."""
 MAX_ROLL_OUT_TIME = 0.6
 """s under STANDSTILL_SPEED after which hold begins all the same, for a speed signal that never reads 0."""
 HOLD_DECEL = 1.0
@@ -133,7 +135,8 @@ class LSF(Model):
         now = self.inputs
         accelerating = now.driving_plausible and now.accelerator_pedal > MIN_PEDAL_TRAVEL
         standstill = self.speed < STANDSTILL_SPEED
-        at_rest = self.speed < REST_SPEED or self.stopped_for > MAX_ROLL_OUT_TIME
+        stopping = standstill and self.speed + min(self.ego.accel, 0.0) * REST_PREVIEW_TIME < REST_SPEED
+        at_rest = stopping or self.stopped_for > MAX_ROLL_OUT_TIME
         stopped = at_rest and self.go_left == 0.0 and not accelerating
         slow_enough = self.speed <= p.max_speed + SPEED_TOLERANCE
         return Conditions(
