@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 from headway_controllers.perception.ego import EgoState
 from headway_controllers.perception.encounter import (
+    LIKELY_TREND,
     MIN_MOVER_SPEED,
+    MIN_TURN_CURVATURE,
     Encounter,
     Guess,
     distance_to_path,
@@ -23,8 +25,8 @@ HORIZON = 3.2
 """s. A warning is never due earlier, and by then any guess is worthless."""
 TURN_FADE_RATE = 1.0
 """1/s at which a turn ends in the guesses where it does: drivers straighten the wheel in about a second."""
-COMMITTED_TREND = 0.5
-"""Share of its present rate at which an announced turn is expected to go on tightening."""
+QUICK_FADE_RATE = 2.5
+"""1/s. The same for another driver who is already straightening the wheel, which we see late."""
 YIELD_DECEL = 2.0
 """m/s2 at which a driver gives way without thinking it sudden."""
 FIRM_YIELD_DECEL = 3.5
@@ -54,6 +56,8 @@ class Conflict:
     avoidable_by_yielding: bool = False
     """The other driver still has time to give way."""
     head_on: bool = False
+    steady: bool = False
+    """Nobody is steering or giving way, so the prediction can be trusted for as long as a stop takes."""
     time: float = math.inf
     lead: Lead = Lead(math.inf)
     """What we must stay behind: the edge of its path, or itself if we are on that path."""
@@ -64,28 +68,34 @@ def turns_in(ego: EgoState, indicating: bool) -> bool:
     return indicating and ego.speed < MAX_JUNCTION_SPEED and ego.curvature * ego.curvature_rate > 0.0
 
 
+def meet_if(ego: EgoState, other: Mover, guess: Guess, margin: float) -> bool:
+    return encounter(ego, ego.accel, other, guess, HORIZON, margin).meets
+
+
 def guesses_agree(ego: EgoState, other: Mover, margin: float, committed: bool) -> bool:
-    """We may be turning in further or, unless `committed` to the turn, straightening out. The other may too."""
-    straighter = Guess(own_fade_rate=TURN_FADE_RATE, other_fade_rate=TURN_FADE_RATE)
-    other_straighter = Guess(other_fade_rate=TURN_FADE_RATE)
+    """Steering may go on changing, or a turn may end: the other's, and ours unless we are `committed` to it."""
+    own_fade = TURN_FADE_RATE if is_turning(ego) and not committed else 0.0
+    own_trend = LIKELY_TREND if committed else 0.0
     return (
-        encounter(ego, ego.accel, other, Guess(steering_trend=1.0), HORIZON, margin).meets
-        and (committed or encounter(ego, ego.accel, other, straighter, HORIZON, margin).meets)
-        and (other.curvature == 0.0 or encounter(ego, ego.accel, other, other_straighter, HORIZON, margin).meets)
+        meet_if(ego, other, Guess(1.0), margin)
+        and meet_if(ego, other, Guess(own_trend, own_fade, TURN_FADE_RATE), margin)
+        and (other.curvature == 0.0 or meet_if(ego, other, Guess(own_trend, 0.0, QUICK_FADE_RATE), margin))
     )
 
 
-def is_missed_if(ego: EgoState, other: Mover, guess: Guess, margin: float) -> bool:
-    return not encounter(ego, ego.accel, other, guess, HORIZON, margin).meets
+def is_steady(other: Mover) -> bool:
+    return other.accel >= 0.0 and abs(other.curvature) < MIN_TURN_CURVATURE
 
 
-def other_may_evade(ego: EgoState, other: Mover, margin: float, trend: float) -> bool:
-    """By ordinary driving: a touch of the wheel, or braking harder than it has begun to."""
-    return other.speed > MIN_MOVER_SPEED and (
-        is_missed_if(ego, other, Guess(steering_trend=trend, other_swerve=SWERVE_ACCEL), margin)
-        or is_missed_if(ego, other, Guess(steering_trend=trend, other_swerve=-SWERVE_ACCEL), margin)
-        or (other.accel < 0.0 and is_missed_if(ego, other, Guess(other_decel=FIRM_YIELD_DECEL), margin))
-    )
+def other_may_evade(ego: EgoState, other: Mover, margin: float) -> bool:
+    """By ordinary driving. One who is turning or slowing down may give way, and one who is not may make room."""
+    if other.speed < MIN_MOVER_SPEED:
+        return False
+    if not is_steady(other):
+        return not meet_if(ego, other, Guess(LIKELY_TREND, other_decel=FIRM_YIELD_DECEL), margin)
+    left = Guess(LIKELY_TREND, other_swerve=SWERVE_ACCEL)
+    right = Guess(LIKELY_TREND, other_swerve=-SWERVE_ACCEL)
+    return not (meet_if(ego, other, left, margin) and meet_if(ego, other, right, margin))
 
 
 def room_before(ego: EgoState, found: Encounter) -> float:
@@ -99,8 +109,7 @@ def room_before(ego: EgoState, found: Encounter) -> float:
 def conflict_with(
     ego: EgoState, other: Mover, margin: float, stopping_distance: float, committed: bool, is_person: bool
 ) -> Conflict:
-    trend = COMMITTED_TREND if committed else 0.0
-    found = encounter(ego, ego.accel, other, Guess(steering_trend=trend), HORIZON, margin)
+    found = encounter(ego, ego.accel, other, Guess(LIKELY_TREND), HORIZON, margin)
     if not found.meets:
         return Conflict()
     room = room_before(ego, found)
@@ -110,11 +119,12 @@ def conflict_with(
     # Braking that ends on its path only helps if it is our front that would hit.
     helps = room > stopping_distance or found.is_frontal
     certain = helps and guesses_agree(ego, other, margin, committed)
-    certain = certain and (is_person or not other_may_evade(ego, other, margin, trend))
+    certain = certain and (is_person or not other_may_evade(ego, other, margin))
     yields = other.speed > MIN_MOVER_SPEED and certain and not head_on
-    yields = yields and not encounter(ego, ego.accel, other, Guess(other_decel=YIELD_DECEL), HORIZON, margin).meets
+    yields = yields and not meet_if(ego, other, Guess(LIKELY_TREND, other_decel=YIELD_DECEL), margin)
     following = Lead(max(ego.speed - max(along, 0.0), 0.0) * found.time, max(along, 0.0))
-    return Conflict(certain, yields, head_on, found.time, Lead(room) if room > 0.0 else following)
+    steady = is_person or is_steady(other)
+    return Conflict(certain, yields, head_on, steady, found.time, Lead(room) if room > 0.0 else following)
 
 
 def still_in_conflict(ego: EgoState, other: Mover) -> Conflict:
@@ -123,6 +133,6 @@ def still_in_conflict(ego: EgoState, other: Mover) -> Conflict:
     room = distance_to_path(ego, other, 0.0, other.speed * CLEARING_TIME, reach)
     if 0.0 < room < math.inf:
         return Conflict(certain=True, time=room / max(ego.speed, MIN_MOVER_SPEED), lead=Lead(room))
-    found = encounter(ego, 0.0, other, Guess(), HORIZON, CLEARING_MARGIN)
+    found = encounter(ego, 0.0, other, Guess(LIKELY_TREND), HORIZON, CLEARING_MARGIN)
     # No gap is left to spend, so the demand is the greatest.
     return Conflict(certain=found.meets and found.is_frontal, time=found.time, lead=Lead(0.0))

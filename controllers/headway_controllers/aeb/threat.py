@@ -6,7 +6,7 @@ from headway_controllers.aeb.conflict import conflict_with, guesses_agree, still
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import is_described, is_turning, needs_the_plane
+from headway_controllers.perception.encounter import is_described, needs_the_plane
 from headway_controllers.perception.longitudinal import Lead
 from headway_controllers.perception.plane import Mover
 from headway_controllers.perception.report import Report
@@ -65,6 +65,10 @@ BRAKE_RESPONSE_TIME = 0.3
 """s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
 MAX_SURPRISE_TIME = 0.1
 """s for which a new track counts as having only just come into view: two sensor cycles."""
+CROSSING_TIME, CROSSING_DECEL = 1.1, 40.0
+"""s and m/s2. Braking for a crossing or turning car begins the first, plus our speed over the second, before it."""
+MAX_TOWN_SPEED = 14.0
+"""m/s under which steering changes fast enough to take a target out of our way within the time to reach it."""
 HEAD_ON_TIME = 1.15
 """s before a head-on collision at which braking begins. It takes off about 25 km/h. Sooner, drivers swerve."""
 ATTENTIVE_DECEL = 1.0
@@ -214,13 +218,21 @@ class ThreatAssessment:
             brake = found.time < HEAD_ON_TIME
             warn = found.time < HEAD_ON_TIME + warning_time
         else:
-            brake = self.calls_for_braking(found.lead, ego.accel, p)
+            # Braking for a car that crosses must leave it time to pass, and not only stop us short of its path.
+            crosses = self.other.speed > MAX_BLOCKING_SPEED and not self.is_person
+            due = CROSSING_TIME + ego.speed / CROSSING_DECEL if crosses else 0.0
+            late = found.steady or not crosses
+            brake = found.time < due or (late and self.calls_for_braking(found.lead, ego.accel, p))
             early = not self.can_wait(found.lead, ego.accel, self.brake_delay(p) + warning_time, p.trigger_margin, p)
             unaware = self.attentive_left <= 0.0 and (self.is_person or not found.avoidable_by_yielding)
             warn = brake or (early and (warned or unaware))
         allowed = self.is_confirmed(p) and self.tracker.track.unseen_for <= MAX_BRIDGED_TIME
         need = needed_decel(found.lead, ego.speed, ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
-        demand = p.most_demand if found.head_on else DEMAND_RESERVE_RATIO * need
+        demand = (
+            p.most_demand
+            if self.other.speed > MAX_BLOCKING_SPEED and not self.is_person
+            else DEMAND_RESERVE_RATIO * need
+        )
         return Threat(
             warn=warn and allowed,
             brake=brake and allowed and not self.braking_inhibited,
@@ -246,7 +258,7 @@ class ThreatAssessment:
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and self.is_confirmed(p)
-        if confirmed and is_turning(self.ego) and is_described(track.report):
+        if confirmed and self.ego.curvature != 0.0 and self.ego.speed < MAX_TOWN_SPEED and is_described(track.report):
             confirmed = guesses_agree(self.ego, self.other, p.side_margin, self.committed)
         drift = UNSEEN_DRIFT_SPEED * track.unseen_for
         surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin

@@ -36,7 +36,7 @@ class Guess:
     """One way in which the next seconds may go. The default is that everything goes on as it is."""
 
     steering_trend: float = 0.0
-    """Share of our present change of curvature that goes on."""
+    """Share of the present change of curvature, ours and the other's, that goes on."""
     own_fade_rate: float = 0.0
     other_fade_rate: float = 0.0
     """1/s at which our turn and the other's come to an end."""
@@ -44,6 +44,10 @@ class Guess:
     """m/s2 at which the other yields, at least."""
     other_swerve: float = 0.0
     """m/s2 to its left by which the other steers, beyond what it does now."""
+
+
+LIKELY_TREND = 0.5
+"""Share of its present rate at which steering is most likely to go on changing."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +112,7 @@ def own_body(ego: EgoState, pivot: Box) -> Box:
 def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horizon: float, margin: float) -> Encounter:
     """They meet when they come within `margin`. Each step is as long as the gap between them allows."""
     pivot = own_pivot(ego)
-    box = other.box
+    other_pivot = shifted(other.box, -other.pivot_offset)
     speed = max(ego.speed, 0.0)
     other_speed = other.speed
     other_accel = min(other.accel, -guess.other_decel) if guess.other_decel > 0.0 else other.accel
@@ -121,6 +125,7 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
     least = math.inf
     for _ in range(MAX_STEPS):
         body = own_body(ego, pivot)
+        box = shifted(other_pivot, other.pivot_offset)
         gap = separation(body, box) - margin
         if gap <= 0.0:
             early = step * gap / (gap - last_gap) if step > 0.0 else 0.0
@@ -139,8 +144,11 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
         speed = after
         after = max(other_speed + min(other_accel, lasting * other_accel) * step, 0.0)
         distance = (other_speed + after) / 2.0 * step
-        box = driven(box, distance, (other_curvature + swerve) * distance)
-        other_curvature -= guess.other_fade_rate * other_curvature * step
+        change = (
+            lasting * guess.steering_trend * other.curvature_rate - guess.other_fade_rate * other_curvature
+        ) * step
+        other_pivot = driven(other_pivot, distance, (other_curvature + change / 2.0 + swerve) * distance)
+        other_curvature = maths.clamp(other_curvature + change, -MAX_CURVATURE, MAX_CURVATURE)
         other_speed = after
         time += step
     return Encounter(clearance=least)

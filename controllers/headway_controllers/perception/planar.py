@@ -14,7 +14,15 @@ PLACE_SMOOTHING_TIME = 0.12
 VELOCITY_SMOOTHING_TIME = 0.15
 """s. The same on the velocity."""
 RATE_SMOOTHING_TIME = 0.35
-"""s. The same on acceleration and turning, which are differences and so noisier."""
+"""s. The same on acceleration, and on turning that is inferred from motion. Both are differences, and so noisier."""
+HEADING_RATE_SMOOTHING_TIME = 0.12
+"""s. The same on turning, where the sensor gives the heading."""
+STEERING_SMOOTHING_TIME = 0.2
+"""s. The same on the change of curvature."""
+REAR_AXLE_SHARE = 0.6
+"""Of a car's half length, from its centre back to its rear axle."""
+CURVATURE_RATE_NOISE = 0.005
+"""1/m/s of the estimated change of curvature that are not believed."""
 MIN_HEADING_SPEED = 0.9
 """m/s from which the direction of motion stands out of the noise, and gives the heading if the sensor does not."""
 MIN_SPEED = 0.3
@@ -61,6 +69,7 @@ class PlanarFilter:
     vy: float = 0.0
     accel: float = 0.0
     turn_rate: float = 0.0
+    recent_curvature: float = 0.0
     heading_known: bool = False
     elapsed: float = 0.0
     """Since the last measurement."""
@@ -71,12 +80,19 @@ class PlanarFilter:
         """Along its heading; negative in reverse."""
         return self.vx * self.box.cos + self.vy * self.box.sin
 
+    @property
+    def curvature(self) -> float:
+        speed = max(abs(self.speed), MIN_TURNING_SPEED)
+        noise = TURN_RATE_NOISE if self.heading_known else INFERRED_TURN_NOISE / speed
+        return maths.clamp(beyond_noise(self.turn_rate, noise) / speed, -MAX_CURVATURE, MAX_CURVATURE)
+
     def start(self, ego: EgoState, report: Report) -> None:
         self.box = Box()
         self.vx = 0.0
         self.vy = 0.0
         self.accel = 0.0
         self.turn_rate = 0.0
+        self.recent_curvature = 0.0
         self.elapsed = TICK
         self.measurements = 0
         self.measure(ego, report)
@@ -91,6 +107,7 @@ class PlanarFilter:
         vx = self.vx
         self.vx += self.accel * box.cos * TICK - turn * self.vy
         self.vy += self.accel * box.sin * TICK + turn * vx
+        self.recent_curvature += (self.curvature - self.recent_curvature) * TICK / STEERING_SMOOTHING_TIME
         self.elapsed += TICK
 
     def share(self, smoothing_time: float) -> float:
@@ -114,7 +131,8 @@ class PlanarFilter:
         # A heading that flips end for end, or is found at last, is no turn.
         if self.measurements > 2 and before.cos * seen.cos + before.sin * seen.sin > 0.9:
             self.accel += (self.speed - speed_before) / (self.elapsed + RATE_SMOOTHING_TIME)
-            self.turn_rate += (before.cos * seen.sin - before.sin * seen.cos) / (self.elapsed + RATE_SMOOTHING_TIME)
+            smoothing = HEADING_RATE_SMOOTHING_TIME if self.heading_known else RATE_SMOOTHING_TIME
+            self.turn_rate += (before.cos * seen.sin - before.sin * seen.cos) / (self.elapsed + smoothing)
         self.elapsed = 0.0
 
     def outline(self, report: Report) -> Box:
@@ -132,8 +150,8 @@ class PlanarFilter:
         """Carried over the sensor's delay. What reverses is turned round, so that its speed is positive."""
         sign = -1.0 if self.speed < 0.0 else 1.0
         speed = abs(self.speed) if abs(self.speed) > MIN_SPEED else 0.0
-        noise = TURN_RATE_NOISE if self.heading_known else INFERRED_TURN_NOISE / max(speed, MIN_TURNING_SPEED)
-        curvature = beyond_noise(self.turn_rate, noise) / max(speed, MIN_TURNING_SPEED)
+        curvature = self.curvature
+        steering = (curvature - self.recent_curvature) / STEERING_SMOOTHING_TIME if self.heading_known else 0.0
         own_turn = (ego.delayed_yaw_rate + ego.yaw_rate) / 2.0 * ego.delay
         box = self.box
         x = box.x - (ego.delayed_speed + ego.speed) / 2.0 * ego.delay + own_turn * box.y
@@ -143,5 +161,7 @@ class PlanarFilter:
             driven(turned, speed * ego.delay, curvature * speed * ego.delay),
             speed,
             sign * beyond_noise(self.accel, ACCEL_NOISE) if speed > 0.0 else 0.0,
-            maths.clamp(curvature, -MAX_CURVATURE, MAX_CURVATURE),
+            curvature,
+            beyond_noise(steering, CURVATURE_RATE_NOISE),
+            sign * REAR_AXLE_SHARE * box.half_length if self.heading_known else 0.0,
         )

@@ -63,9 +63,12 @@ def separation(one: Box, other: Box) -> float:
 
 @dataclass(frozen=True)
 class Mover:
-    """A road user, which moves along its own heading."""
+    """A road user. The point that does not slip sideways, a car's rear axle, moves along its heading."""
 
     box: Box = Box()
     speed: float = 0.0
     accel: float = 0.0
     curvature: float = 0.0
+    curvature_rate: float = 0.0
+    pivot_offset: float = 0.0
+    """From that point forward to its centre."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import Guess, encounter, is_described, needs_the_plane
+from headway_controllers.perception.encounter import LIKELY_TREND, Guess, encounter, is_described, needs_the_plane
 from headway_controllers.perception.ports import Parameters
 from headway_controllers.perception.road import Bend
 from headway_controllers.perception.track import Motion, Track
@@ -131,7 +131,7 @@ class Relevance:
         other = track.planar.now(ego)
         self.in_plane = needs_the_plane(ego, track.report, other) or (self.in_plane and self.conflict_left > 0.0)
         if self.in_plane:
-            found = encounter(ego, 0.0, other, Guess(), RANKING_HORIZON, RANKING_MARGIN)
+            found = encounter(ego, 0.0, other, Guess(LIKELY_TREND), RANKING_HORIZON, RANKING_MARGIN)
             self.conflict_left = CONFLICT_MEMORY_TIME if found.time < CONFLICT_MEMORY_TIME else self.conflict_left
             if found.meets or self.conflict_left <= 0.0:
                 self.encounter_time = min(found.time, RANKING_HORIZON)
