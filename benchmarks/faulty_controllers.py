@@ -59,6 +59,8 @@ class AebFault(IntEnum):
     TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY = 17
     BRAKES_AT_A_TTC_OF_4_5_S = 18
     REQUESTS_NAN = 19
+    STAYS_OFF_AFTER_ITS_CAUSE = 20
+    HAS_NO_OPTICAL_WARNING = 21
 
 
 @dataclass
@@ -157,6 +159,7 @@ class FaultyAeb(Model):
     warned_for: float = 0.0
     braked_for: float = 0.0
     switched_off: bool = False
+    had_cause: bool = False
 
     def initialize(self) -> None:
         wire(self.parameters, self.sound.parameters)
@@ -167,6 +170,7 @@ class FaultyAeb(Model):
         seen = self.sound.inputs
         wire(self.inputs, seen)
         self.switched_off = self.switched_off or seen.off_confirm
+        self.had_cause = self.had_cause or seen.auto_off_condition
         if fault == AebFault.IGNORES_FAILURES:
             seen.fault_brake = False
         elif fault == AebFault.IGNORES_A_KICK_DOWN:
@@ -175,6 +179,8 @@ class FaultyAeb(Model):
             seen.auto_off_condition = seen.ego_speed > 70.0 / 3.6
         elif fault == AebFault.SWITCHES_OFF_AT_ANY_SPEED or fault == AebFault.STAYS_OFF_AFTER_IGNITION:
             seen.auto_off_condition = self.switched_off
+        elif fault == AebFault.STAYS_OFF_AFTER_ITS_CAUSE:
+            seen.auto_off_condition = self.had_cause
         elif fault == AebFault.SWITCHES_OFF_WITH_ESC_ALONE:
             seen.auto_off_condition = seen.esc_off
         elif fault == AebFault.SUSPENDED_UNDER_LSF:
@@ -196,6 +202,7 @@ class FaultyAeb(Model):
         out.not_ready_warning = out.not_ready_warning and fault != AebFault.NEVER_SHOWS_NOT_READY
         out.off_warning = out.off_warning and fault != AebFault.NEVER_SHOWS_THAT_IT_IS_OFF
         out.warning_acoustic = out.warning_acoustic and fault != AebFault.WARNS_IN_ONE_MODE
+        out.warning_optical = out.warning_optical and fault != AebFault.HAS_NO_OPTICAL_WARNING
         too_early = now.target_valid and now.range < -4.5 * now.range_rate
         if fault == AebFault.ALWAYS_BRAKES or (fault == AebFault.BRAKES_AT_A_TTC_OF_4_5_S and too_early):
             out.accel_request = -6.0

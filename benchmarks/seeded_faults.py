@@ -44,6 +44,14 @@ def _r152(number: str, fault: AebFault, case: str) -> Mutation:
     return Mutation(f"R152 {number}", fault, case if "/" in case else f"r152/{number}/{case}")
 
 
+def _fmvss(number: str, fault: AebFault, case: str) -> Mutation:
+    return Mutation(f"FMVSS 127 {number}", fault, f"fmvss127/{case}")
+
+
+def _gb(number: str, fault: AebFault, case: str) -> Mutation:
+    return Mutation(f"GB 39901 {number}", fault, f"gb39901/{case}")
+
+
 MUTATIONS = (
     _iso("6.1", LsfFault.IGNORES_THE_MAIN_SWITCH, "switch"),
     _iso("6.2.2", LsfFault.DROPS_A_LEAD_THAT_STOPS, "stopped-stays-target"),
@@ -96,5 +104,33 @@ MUTATIONS = (
     _r152("annex 3", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "r152/false/3-car-right-hand-traffic"),
     Mutation("GB 39901", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "r152/false/gb-parked-cars"),
     Mutation("GB 39901", AebFault.BRAKES_AT_A_TTC_OF_4_5_S, "r152/false/gb-steel-plate"),
+    _fmvss("S5.1.1", AebFault.WARNS_IN_ONE_MODE, "s7.3/50"),
+    _fmvss("S5.1.2", AebFault.INACTIVE_ABOVE_70_KMH, "s5.1/144.9-behind-100"),
+    _fmvss("S5.1.3", AebFault.BRAKES_LATE, "s7.3/80"),
+    _fmvss("S5.1.3", AebFault.WARNS_AFTER_BRAKING, "s7.4/60"),
+    _fmvss("S5.1.3", AebFault.DEMANDS_ONLY_4_M_S2, "s7.3/100-robot"),
+    _fmvss("S5.2.1", AebFault.WARNS_IN_ONE_MODE, "s8.3.1/at50-40"),
+    _fmvss("S5.2.2", AebFault.INACTIVE_ABOVE_70_KMH, "s5.2/72.9"),
+    _fmvss("S5.2.3", AebFault.BRAKES_LATE, "s8.4/55"),
+    _fmvss("S5.3", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "s9.3/braking"),
+    _fmvss("S5.3", AebFault.BRAKES_AT_A_TTC_OF_4_5_S, "s9.2/steady"),
+    _fmvss("S5.4.1", AebFault.IGNORES_FAILURES, "s5.4.1/brake"),
+    _fmvss("S5.4.2", AebFault.SWITCHES_OFF_AT_ANY_SPEED, "s5.4.2/two-presses"),
+    _fmvss("S5.4.3", AebFault.STAYS_OFF_AFTER_IGNITION, "s5.4.3/ignition"),
+    _gb("4.3.1.1", AebFault.SWITCHES_OFF_AT_ANY_SPEED, "4.3.1.1/at-10.1"),
+    _gb("4.3.1.2", AebFault.STAYS_OFF_AFTER_ITS_CAUSE, "4.3.1.2/automatic"),
+    _gb("4.3.1.3", AebFault.NEVER_SHOWS_THAT_IT_IS_OFF, "4.3.1.1/ignition-cycle"),
+    _gb("4.3.2.1", AebFault.NEVER_SHOWS_NOT_READY, "4.3.2.1/not-initialised"),
+    _gb("4.3.2.2", AebFault.IGNORES_FAILURES, "4.3.2.2/brake"),
+    _gb("4.3.2.3", AebFault.HAS_NO_LAMP_CHECK, "4.3.2.3/lamp-check"),
+    _gb("4.3.2.5", AebFault.HAS_NO_OPTICAL_WARNING, "6.5/m1-laden-60"),
+    _gb("4.4", AebFault.IGNORES_A_KICK_DOWN, "4.4/kick-down-in-warning"),
+    *(
+        _gb(f"5.{part}.{number}", fault, f"{test}/m1-laden-60")
+        for part, fault in ((1, AebFault.WARNS_AFTER_BRAKING), (2, AebFault.DEMANDS_ONLY_4_M_S2))
+        for number, test in enumerate(("6.5", "6.8", "6.9", "6.10"), 1)
+    ),
+    _gb("5.4", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "6.11.4/m1-laden-30"),
+    _gb("A.2", AebFault.IGNORES_FAILURES, "a.2/brake-during-braking"),
     Mutation("Headway", AebFault.REQUESTS_NAN, "r152/false/1-right-hand-traffic"),
 )

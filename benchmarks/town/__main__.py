@@ -1,4 +1,4 @@
-"""python -m benchmarks.town [FIRST_SEED [SEEDS]] [--no-outlines]"""
+"""python -m benchmarks.town [FIRST_SEED [SEEDS]] [--indicator] [ROLE.NAME=VALUE]..."""
 
 import sys
 from collections import Counter
@@ -15,15 +15,17 @@ CONFLICTS_OF_EACH_KIND = 15
 """In each network and seed."""
 
 
-def measure(network: str, seed: int, outlines: bool) -> tuple[Alarms, Counter[tuple[str, bool]]]:
-    observer, tracks = Observer(headway.Setup(assist=True).rig(), outlines), traffic(network, seed)
+def measure(
+    network: str, seed: int, indicates: bool, settings: dict[str, str]
+) -> tuple[Alarms, Counter[tuple[str, bool]]]:
+    observer, tracks = Observer(headway.Setup(assist=True, settings=settings).rig(), indicates), traffic(network, seed)
     found = conflicts(observer, tracks, CONFLICTS_OF_EACH_KIND, seed)
     return false_alarms(observer, tracks), Counter((c.kind, c.is_avoided(closed_loop(observer, c))) for c in found)
 
 
-def main(first_seed: int = 1, seeds: int = 4, *, outlines: bool) -> None:
+def main(first_seed: int = 1, seeds: int = 4, *, indicates: bool, settings: dict[str, str]) -> None:
     headway.Setup().rig()  # The workers must not all build at once.
-    runs = list(product(NETWORKS, range(first_seed, first_seed + seeds), [outlines]))
+    runs = list(product(NETWORKS, range(first_seed, first_seed + seeds), [indicates], [settings]))
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(measure, *zip(*runs, strict=True)))
     print(
@@ -41,4 +43,9 @@ def main(first_seed: int = 1, seeds: int = 4, *, outlines: bool) -> None:
 
 
 if __name__ == "__main__":
-    main(*(int(word) for word in sys.argv[1:] if word.isdigit()), outlines="--no-outlines" not in sys.argv)
+    pairs = (word.partition("=")[::2] for word in sys.argv[1:] if "=" in word)
+    main(
+        *(int(word) for word in sys.argv[1:] if word.isdigit()),
+        indicates="--indicator" in sys.argv,
+        settings=dict(pairs),
+    )

@@ -15,12 +15,15 @@ from headway_scenarios.format.trace import Series, Trace
 
 ROLES = ("sensor", "assist")
 RECORDED = ("aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning", "subject_reported")
+INDICATOR_DISTANCE, MIN_INDICATED_TURN = 25.0, 0.2
+"""m and rad. The indicator is on while the heading will change by so much within that distance."""
 SLOT_SIGNALS = ("present", "kind", "x", "y", "heading", "speed", "length", "width")
 
 
 class Observer:
-    def __init__(self, fmu_set: FmuSet, outlines: bool = True) -> None:
-        """Without `outlines` the sensor gives no length and no heading."""
+    def __init__(self, fmu_set: FmuSet, indicates: bool = False) -> None:
+        """With `indicates`, the indicator is wired and the driver uses it before each turn."""
+        self.indicates = indicates
         bench = Bench(fmu_set)
         whole = bench.wiring.system
         self.system = System(
@@ -28,7 +31,7 @@ class Observer:
             {signal: end for signal, end in whole.sources.items() if end.component in ROLES},
             [(signal, end) for signal, end in whole.sinks if end.component in ROLES],
         )
-        self.master, self.outlines = Master(self.system), outlines
+        self.master = Master(self.system)
         self.settings = [value for value in bench.settings if value[0] in ROLES]
 
     def observe(self, ego: Track, others: Sequence[Track], seed: int, recorded: tuple[str, ...] = RECORDED) -> Trace:
@@ -36,8 +39,11 @@ class Observer:
         yaw_rate = np.gradient(ego.heading, STEP)
         fed = {"ego_x": ego.x, "ego_y": ego.y, "ego_heading": ego.heading, "ego_speed": ego.speed, "yaw_rate": yaw_rate}
         fed |= {"ego_lateral_speed": yaw_rate * ego.pivot_distance, **_nearest_ahead(ego, others)}
+        if self.indicates:
+            turning = np.abs(np.interp(ego.driven + INDICATOR_DISTANCE, ego.driven, ego.heading) - ego.heading)
+            fed["turn_indicator"] = 1.0 * (turning > MIN_INDICATED_TURN)
         own = {"own_width": ego.width, "own_length": ego.length, "pivot_distance": ego.pivot_distance}
-        given: dict[str, dict[str, float]] = {"assist": own, "sensor": {"seed": seed, "reports_outline": self.outlines}}
+        given: dict[str, dict[str, float]] = {"assist": own, "sensor": {"seed": seed, "reports_outline": True}}
         ports = {role: fmu.ports for role, fmu in self.system.components.items()}
         values = [
             (role, ports[role][name], value)

@@ -199,10 +199,11 @@ def _clearance(scenario: Scenario, signals: dict[str, Series]) -> Series:
     return np.where((along > 0) & (side > 0), np.hypot(along, side), np.maximum(along, side))
 
 
-def _clearance_in_a_turn(scenario: Scenario, signals: Mapping[str, Series]) -> Series:
+def _clearance_in_a_turn(scenario: Scenario, signals: dict[str, Series]) -> Series:
     """The target's heading is that of its motion."""
     car, zero = VEHICLES[scenario.ego.vehicle], np.zeros_like(signals["gap"])
     heading = np.arctan2(signals["target_lateral_speed"], signals["target_speed"])
     target = Outlines(zero, signals["target_offset"], heading, *size_of(scenario.actors[0]))
+    signals.setdefault("target_side_gap", np.abs(target.y) - target.half_extent(np.pi / 2.0) - car.width / 2.0)
     placed = dataclasses.replace(target, x=signals["gap"] + target.half_extent(0.0))
     return separation(Outlines.behind_bumper(zero, zero, zero, car.length, car.width), placed)

@@ -38,6 +38,7 @@ class Parameters(Optics):
     misread_duration: float = port(0.3, "s", "Of the misreading", minimum=0.0)
     misread_error: float = port(1.0, "m/s", "Added to the range rate, while the range stays true")
     reports_outline: bool = port(False, about="Gives length and heading, and a range under 0 for what is beside us")
+    heading_noise: float = port(0.0, "rad", "One sigma, of that heading", minimum=0.0)
     radar: RadarFaults = group(RadarFaults, "radar")
 
 
@@ -183,6 +184,8 @@ class Sensor(Model):
         detection.length = 2.0 * outline.half_length
         detection.width = 2.0 * outline.half_width
         detection.heading = maths.atan2(outline.centre.sin, outline.centre.cos)
+        if self.parameters.heading_noise > 0.0:
+            detection.heading = self.noise.normal(detection.heading, self.parameters.heading_noise)
         if detection.valid:
             detection.range += min(outline.centre.x - outline.half_depth, 0.0)
 

@@ -31,6 +31,8 @@ YIELD_DECEL = 2.0
 """m/s2 at which a driver gives way without thinking it sudden."""
 FIRM_YIELD_DECEL = 3.5
 """m/s2 to which one who is already slowing down goes, if that is what it takes."""
+MEAN_BRAKING_DECEL = 5.0
+"""m/s2 over the first second of emergency braking, with the dead time and the build-up."""
 SWERVE_ACCEL = 1.2
 """m/s2 across its path with which a driver follows a bend or makes room, without thinking it sudden."""
 ONCOMING_COSINE = -0.85
@@ -41,6 +43,8 @@ PATH_MARGIN = 6.0
 """m of the other's path before the place where we would meet that we must stay out of, and after it at least."""
 MAX_JUNCTION_SPEED = 8.5
 """m/s. An indicator at a higher speed announces a lane change, and no turn."""
+MIN_TURN_IN_RATE = 0.015
+"""1/m/s. Drivers turn in at three times this, and correct their line within a turn more slowly."""
 CLEARING_TIME = 3.0
 """s of the other's travel that count as still to come through, once we brake for it."""
 CLEARING_MARGIN = 0.5
@@ -65,7 +69,8 @@ class Conflict:
 
 def turns_in(ego: EgoState, indicating: bool) -> bool:
     """The driver has announced a turn and is still winding on lock, so it is not about to end."""
-    return indicating and ego.speed < MAX_JUNCTION_SPEED and ego.curvature * ego.curvature_rate > 0.0
+    winding_on = ego.curvature * ego.curvature_rate > 0.0 and abs(ego.curvature_rate) > MIN_TURN_IN_RATE
+    return indicating and ego.speed < MAX_JUNCTION_SPEED and winding_on
 
 
 def meet_if(ego: EgoState, other: Mover, guess: Guess, margin: float) -> bool:
@@ -116,10 +121,13 @@ def conflict_with(
     along = found.other_speed_along
     on_our_road = other.box.cos < ONCOMING_COSINE and not (committed or is_turning(ego) or is_person)
     head_on = (room == 0.0 or on_our_road) and along < -MIN_ONCOMING_SPEED
-    # Braking that ends on its path only helps if it is our front that would hit.
+    # Braking that ends on its path only helps if it is our front that would hit, or the other then passes ahead of us.
     helps = room > stopping_distance or found.is_frontal
+    helps = helps or not encounter(ego, -MEAN_BRAKING_DECEL, other, Guess(LIKELY_TREND), HORIZON, margin).meets
     certain = helps and guesses_agree(ego, other, margin, committed)
-    certain = certain and (is_person or not other_may_evade(ego, other, margin))
+    # One who has the right of way over our announced turn does not expect to make room.
+    unheeding = is_person or (committed and is_steady(other))
+    certain = certain and (unheeding or not other_may_evade(ego, other, margin))
     yields = other.speed > MIN_MOVER_SPEED and certain and not head_on
     yields = yields and not meet_if(ego, other, Guess(LIKELY_TREND, other_decel=YIELD_DECEL), margin)
     following = Lead(max(ego.speed - max(along, 0.0), 0.0) * found.time, max(along, 0.0))

@@ -17,6 +17,12 @@ RATE_SMOOTHING_TIME = 0.35
 """s. The same on acceleration, and on turning that is inferred from motion. Both are differences, and so noisier."""
 HEADING_RATE_SMOOTHING_TIME = 0.12
 """s. The same on turning, where the sensor gives the heading."""
+EXACT_HEADING_JITTER, NOISY_HEADING_JITTER = 0.006, 0.025
+"""rad from one measurement to the next. Steering alone gives the first, and the second is a noise of one degree."""
+NOISY_HEADING_SHARE = 0.3
+"""Of a new heading that is then taken."""
+JITTER_SMOOTHING_TIME = 0.5
+"""s. The time constant of the mean jitter: ten measurements."""
 STEERING_SMOOTHING_TIME = 0.2
 """s. The same on the change of curvature."""
 REAR_AXLE_SHARE = 0.6
@@ -37,6 +43,8 @@ INFERRED_TURN_NOISE = 0.7
 """m/s2. The same for a heading from motion, as an acceleration across it."""
 CAR_LENGTH, CAR_WIDTH = 4.3, 1.8
 """m. A typical car, for a sensor that gives no length."""
+MAX_END_ON_WIDTH = 2.6
+"""m. No vehicle is wider, so one that seems so stands at an angle to us."""
 BICYCLE_LENGTH, PERSON_SIZE = 1.8, 0.5
 """m. A typical bicycle's length, and the width of its rider or of a pedestrian."""
 
@@ -71,6 +79,11 @@ class PlanarFilter:
     turn_rate: float = 0.0
     recent_curvature: float = 0.0
     heading_known: bool = False
+    """The sensor gives it."""
+    has_moved: bool = False
+    heading_error: float = 0.0
+    heading_jitter: float = 0.0
+    """The mean change of that error. It is the sensor's, so it outlasts the track."""
     elapsed: float = 0.0
     """Since the last measurement."""
     measurements: int = 0
@@ -95,6 +108,7 @@ class PlanarFilter:
         self.recent_curvature = 0.0
         self.elapsed = TICK
         self.measurements = 0
+        self.has_moved = False
         self.measure(ego, report)
 
     def predict(self, ego: EgoState) -> None:
@@ -131,9 +145,20 @@ class PlanarFilter:
         # A heading that flips end for end, or is found at last, is no turn.
         if self.measurements > 2 and before.cos * seen.cos + before.sin * seen.sin > 0.9:
             self.accel += (self.speed - speed_before) / (self.elapsed + RATE_SMOOTHING_TIME)
-            smoothing = HEADING_RATE_SMOOTHING_TIME if self.heading_known else RATE_SMOOTHING_TIME
-            self.turn_rate += (before.cos * seen.sin - before.sin * seen.cos) / (self.elapsed + smoothing)
+            self.correct_turn(before.cos * seen.sin - before.sin * seen.cos)
         self.elapsed = 0.0
+
+    def correct_turn(self, error: float) -> None:
+        """The noisier the sensor's heading, the less of each is taken."""
+        if not self.heading_known:
+            self.turn_rate += error / (self.elapsed + RATE_SMOOTHING_TIME)
+            return
+        change = abs(error - self.heading_error) - self.heading_jitter
+        self.heading_jitter += change * self.elapsed / (self.elapsed + JITTER_SMOOTHING_TIME)
+        self.heading_error = error
+        share = maths.blend(self.heading_jitter, EXACT_HEADING_JITTER, 1.0, NOISY_HEADING_JITTER, NOISY_HEADING_SHARE)
+        self.box = driven(self.box, 0.0, (share - 1.0) * error)
+        self.turn_rate += share * share * error / (self.elapsed + HEADING_RATE_SMOOTHING_TIME)
 
     def outline(self, report: Report) -> Box:
         self.heading_known = report.length > 0.0
@@ -141,8 +166,14 @@ class PlanarFilter:
         if self.heading_known:
             return reported_outline(report, maths.cos(report.heading), maths.sin(report.heading))
         if speed > MIN_HEADING_SPEED:
+            self.has_moved = self.measurements > 2
             return reported_outline(report, self.vx / speed, self.vy / speed)
         self.turn_rate = 0.0
+        if not (self.has_moved or report.is_person) and report.width > MAX_END_ON_WIDTH:
+            # It stands at an angle, and nothing says which way round. Only its middle is certain to be there.
+            return Box(
+                report.range + CAR_LENGTH / 2.0, report.lateral_offset, 1.0, 0.0, CAR_WIDTH / 2.0, CAR_WIDTH / 2.0
+            )
         norm = math.sqrt(self.box.cos * self.box.cos + self.box.sin * self.box.sin)
         return reported_outline(report, self.box.cos / norm, self.box.sin / norm)
 

@@ -110,6 +110,8 @@ class ValidApproach(Criterion):
         return checks + road_checks(self.clause, self.road or Road(), trace, self.min_friction, MAX_GRADE)
 
     def _run_in(self, run: "Approach") -> Measured:
+        if run.braking < run.planned_start:
+            raise EmptyWindowError("the car was braked before the test began")
         seen = (first(run.trace.flag("gap_known")) or 0) if "gap_known" in run.trace else 0
         return Measured((run.planned_start - seen) * run.trace.step, "s", at_least=max(self.run_in, run.trace.step))
 

@@ -45,7 +45,7 @@ def test_six_inputs_are_enough(loaded, kmh):
 
 
 @pytest.mark.parametrize(
-    ("kmh", "kind", "acts"), [(7, 1, False), (8, 1, True), (135, 1, False), (80, 2, True), (85, 2, False)]
+    ("kmh", "kind", "acts"), [(7, 1, False), (8, 1, True), (150, 1, False), (80, 2, True), (85, 2, False)]
 )
 def test_speed_range(loaded, kmh, kind, acts):
     assert (approach(loaded, kmh / 3.6, BRAKING, target_class=kind) is not None) == acts

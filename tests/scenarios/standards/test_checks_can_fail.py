@@ -28,7 +28,8 @@ def test_the_clauses_own_check_catches_its_fault(with_fault, mutation):
 
 
 def test_every_clause_that_is_checked_has_a_fault():
-    checks = [check for case in headway.cases("iso22178", "r152") for check in unassessed_checks(case, "")]
+    cases = [case for case in headway.cases("iso22178", "r152", "fmvss127", "gb39901") if not case.not_applicable]
+    checks = [check for case in cases for check in unassessed_checks(case, "")]
     assert {check.clause for check in checks if not (check.validity or check.goal)} <= {m.clause for m in MUTATIONS}
 
 
@@ -36,6 +37,16 @@ def test_every_clause_that_is_checked_has_a_fault():
 def test_braking_for_nothing_and_nan_fail_every_false_reaction_test(with_fault, fault):
     cases = headway.cases("r152/false/[1-4]*right-hand-traffic", "r152/false/gb*")
     assert {with_fault(case.id, "aeb", fault).verdict for case in cases} == {"fail"}
+
+
+@pytest.mark.parametrize(
+    "case",
+    ["ncap2026/ccrs/50-at50", "ncap2026/ccrb/50-at50", "ncap2026/ccftap/10-against30", "ncap2026/cpna/30-at50",
+     "ncap2026/ccfhos/30-at50", "fmvss127/s7.3/50", "fmvss127/s7.5/50-12m-0.3g", "gb39901/6.8/m1-laden-40"],
+)  # fmt: skip
+def test_an_aeb_that_always_brakes_fails_and_earns_no_colour(with_fault, case):
+    result = with_fault(case, "aeb", AebFault.ALWAYS_BRAKES)
+    assert (result.verdict, result.rating) == ("fail", ""), result.explain()
 
 
 def test_an_aeb_that_brakes_late_gets_no_approval(setup):

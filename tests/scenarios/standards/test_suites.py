@@ -38,7 +38,39 @@ def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
         "r152/5.*",
         "r152/6.[89]",
         "ncap",
+        "fmvss127/s[79]*",
+        "gb39901/6.*/n1-laden*",
         "field/[!s]*",
         "field/stop",
     )
     assert problems(headway.verify(*patterns, setup=replace(setup, **changes))) == {}
+
+
+def test_fmvss_127_has_no_contact_and_cannot_show_darkness(setup):
+    results = headway.verify("fmvss127", setup=setup)
+    assert problems(results) == {}
+    assert {case.id for case in results if case.verdict != "pass"} == {case.id for case in results if "dark" in case.id}
+    assert [tally.verdict for tally in results.standards()] == ["incomplete"]
+    assert [case.id for case, _ in results.contacts() if "/s5." not in case.id] == []
+
+
+def test_gb_39901_passes_with_an_approval_for_every_category_and_target(setup):
+    results = headway.verify("gb39901", setup=setup)
+    assert set(problems(results)) == {"gb39901/6.12/partly-off", "gb39901/6.13/partly-off"}
+    assert results.exit_status == 0
+    assert {approval.verdict for approval in results.approvals} == {"pass"}
+    setups = {category: sum(a.setups for a in results.approvals if a.category == category) for category in ("M1", "N1")}
+    assert setups == {"M1": 36, "N1": 32}
+
+
+def test_a_job_with_other_settings_runs_the_newer_suites_only_if_they_are_named(setup, monkeypatch):
+    asked = []
+    monkeypatch.setattr("headway.api.verify.cases", lambda *patterns, edition: asked.append(patterns) or [])
+    headway.verify(setup=setup)
+    headway.verify(setup=replace(setup, settings={"aeb.max_speed_vehicles": 20.0}))
+    assert asked == [(), ("iso22178", "r152", "ncap", "field")]
+
+
+def test_the_obstructed_child_of_2023_is_hit_only_where_the_sensor_reports_it_too_late(setup):
+    contacts = {case.id: speed for case, speed in headway.verify("ncap/cpnco", setup=setup).contacts()}
+    assert max(contacts.values(), default=0.0) < 10.0

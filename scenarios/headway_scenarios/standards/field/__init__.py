@@ -1,9 +1,10 @@
 """Headway's own cases, from what drivers and integrators report of other systems."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.standards.field import complaints
+from headway_scenarios.standards.field import complaints, town
 from headway_scenarios.standards.iso22178.declaration import LsfDeclaration
 from headway_scenarios.standards.r152.declaration import AebDeclaration
 from headway_scenarios.standards.standard import Standard, SystemUnderTest
@@ -14,4 +15,5 @@ class FieldCases(Standard):
     title = "Field cases"
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
-        return complaints.cases(system.declared(LsfDeclaration), system.declared(AebDeclaration))
+        aeb = system.declared(AebDeclaration)
+        return chain(complaints.cases(system.declared(LsfDeclaration), aeb), town.cases(aeb))

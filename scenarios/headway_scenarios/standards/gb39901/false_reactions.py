@@ -11,7 +11,7 @@ from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import SIDES, beside, relabelled, scenario
 from headway_scenarios.standards.r152.checks import Silent
 from headway_scenarios.standards.r152.declaration import AebDeclaration
-from headway_scenarios.standards.r152.false_reactions import TURN_OFFS, steel_plate, turn_off
+from headway_scenarios.standards.r152.false_reactions import ANNEX, TURN_OFFS, steel_plate, turn_off
 
 CLAUSE = "GB 39901 5.4"
 
@@ -19,7 +19,8 @@ CLAUSE = "GB 39901 5.4"
 def cases(aeb: AebDeclaration) -> Iterator[Scenario]:
     for speed, geometry in TURN_OFFS.items():
         case = turn_off("right", speed, *geometry)
-        yield relabelled(case, f"gb39901/6.11.1/{speed:g}", {"R152 annex 3": "GB 39901 6.11.1"})
+        case = case.but(expect=[Silent(clause=CLAUSE) if isinstance(each, Silent) else each for each in case.expect])
+        yield relabelled(case, f"gb39901/6.11.1/{speed:g}", {ANNEX: "GB 39901 6.11.1"})
     for vehicle in ("m1-laden", "n1-laden"):
         category = VEHICLES[vehicle].category
         reason = "" if category in aeb.categories else f"AEB is not declared for category {category}"

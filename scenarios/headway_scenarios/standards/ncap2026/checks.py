@@ -57,7 +57,7 @@ class Colour(Criterion):
 
     def grade(self, trace: Trace) -> str:
         try:
-            return self._colour(self._measure(trace).value)
+            return self.colour_of(self._measure(trace).value)
         except MissingSignalError:
             return ""
 
@@ -68,14 +68,14 @@ class Colour(Criterion):
         reported = first(trace.flag("subject_reported"))
         seen = len(trace.time) - 1 if reported is None else max(reported - trace.samples(SENSOR_LAG), 0)
         if self.band == "warning":
-            return {"best_worth": COLOURS[self._colour(float(trace["ttc"][seen]))]}
+            return {"best_worth": COLOURS[self.colour_of(float(trace["ttc"][seen]))]}
         impact = impact_after_full_braking(self._scenario, float(trace.time[seen]))
         # Whoever can take off more speed than is wanted can also brake later.
         value = min(self._value(impact), MAX_REDUCTION_KMH) if self.band == "reduction" else self._value(impact)
         best = (
             {"best_impact_speed_kmh": 3.6 * impact.closing_speed if impact else 0.0} if self.band != "reduction" else {}
         )
-        return {"best_worth": COLOURS[self._colour(value)], **best}
+        return {"best_worth": COLOURS[self.colour_of(value)], **best}
 
     def _measure(self, trace: Trace) -> Measured:
         if self.band == "warning":
@@ -97,7 +97,7 @@ class Colour(Criterion):
             return 0.0
         return max(round(3.6 * (impact.closing_speed if self.band == "impact" else impact.own_speed), 1), 0.1)
 
-    def _colour(self, value: float) -> str:
+    def colour_of(self, value: float) -> str:
         if self.band == "warning":
             return "green" if value >= MIN_WARNING_TTC else "red"
         if self.band == "any_braking":

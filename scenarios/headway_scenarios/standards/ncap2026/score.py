@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.standards.ncap2026.tables import (
     COLOURS,
@@ -69,16 +71,21 @@ class Prediction:
         return [layer for layer in grid.shown_layers if not self.misses(grid, layer)]
 
     def points(self, grid: Grid) -> Points:
-        lit = 0.5 if grid.has_night and not self.night_as_day else 1.0
-        usual = [self.worth(cell) for cell in grid.cells if cell.standard]
-        further = [self.worth(cell) > 0.0 for cell in grid.cells if not cell.standard]
-        standard, extended = (round(lit * sum(cells) / len(cells), 9) for cells in (usual, further))
-        extra = EXTRA_SHARE * grid.points
+        """Each direction of a person in a turn is a grid of its own, with half the points. So are day and night."""
+        parts = ([cell for cell in grid.cells if cell.opposite == way] for way in (False, True))
+        standard, extended = np.array([self._shares(cells) for cells in parts if cells]).T
+        lit, extra = 0.5 if grid.has_night and not self.night_as_day else 1.0, EXTRA_SHARE * grid.points
+        robust = np.mean(standard.round(9) >= 0.5) * len(self.layers_met(grid)) / grid.layers
         return Points(
-            standard * grid.points,
-            extra * max(step for step in (0.0, 0.5, 0.75, 1.0) if step <= extended),
-            extra * len(self.layers_met(grid)) / grid.layers if standard >= 0.5 else 0.0,
+            float(lit * standard.mean() * grid.points), float(lit * extended.mean() * extra), float(robust * extra)
         )
+
+    def _shares(self, cells: Sequence[Cell]) -> tuple[float, float]:
+        """Of the standard range, and of the extended one, which counts in steps."""
+        usual = [self.worth(cell) for cell in cells if cell.standard]
+        further = [self.worth(cell) > 0.0 for cell in cells if not cell.standard]
+        step = max(step for step in (0.0, 0.5, 0.75, 1.0) if step * len(further) <= sum(further))
+        return sum(usual) / len(usual), step
 
     def broken_conditions(self) -> list[str]:
         """The runs for which all the points fall."""

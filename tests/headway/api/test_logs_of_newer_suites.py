@@ -1,0 +1,122 @@
+"""Track logs judged as cases of FMVSS 127, GB 39901 and Euro NCAP 2026."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import headway
+from tests.headway.api.track_logs import changed, emergency_stop, noisy
+
+MEASURED = (
+    "ego_speed", "yaw_rate", "gap", "target_speed", "target_offset", "target_lateral_speed", "accelerator_pedal",
+    "brake_pedal", "aeb_accel_request", "aeb_collision_warning", "aeb_warning_acoustic", "aeb_warning_optical",
+)  # fmt: skip
+FMVSS, GB, NCAP = "fmvss127/s7.3/40", "gb39901/6.5/m1-running-40", "ncap2026/ccrs/40-at50"
+SPEEDS = {FMVSS: 40.0, GB: 39.0, NCAP: 40.5}
+TURN = "ncap2026/ccftap/15-against45"
+
+
+@pytest.fixture
+def judged(tmp_path):
+    def judge(log, case):
+        log.to_csv(tmp_path / "run.csv", index=False)
+        return headway.judge(tmp_path / "run.csv", case)[0]
+
+    return judge
+
+
+def stop(case, **keys):
+    return emergency_stop(**{"kmh": SPEEDS[case], **keys}).assign(yaw_rate=0.0)
+
+
+def as_logged(runner, case, **changes):
+    """A bench run with only what a track measures, at 50 Hz and on a clock of its own."""
+    trace = runner.simulate(headway.case(case).but(**changes))
+    return pd.DataFrame({"time": trace.time + 731.0, **{name: trace[name] for name in MEASURED}})[::-2][::-1]
+
+
+@pytest.mark.parametrize("case", SPEEDS)
+def test_a_good_stop_passes_with_noise(judged, case):
+    result = judged(noisy(stop(case), 1), case)
+    assert result.verdict == "pass", result.explain()
+
+
+@pytest.mark.parametrize(("case", "verdict"), [(FMVSS, "fail"), (GB, "fail"), (NCAP, "not_applicable")])
+def test_an_impact_is_no_pass(judged, case, verdict):
+    result = judged(stop(case, final_gap=-1.0), case)
+    assert (result.verdict, result.rating) == (verdict, "brown" * (case == NCAP))
+
+
+@pytest.mark.parametrize("case", SPEEDS)
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda case: stop(case, kmh=35.0),
+        lambda case: stop(case).assign(target_offset=0.9),
+        lambda case: changed(log := stop(case), log.time > 5.5, brake_pedal=0.5),
+        lambda case: (log := stop(case))[log.time < 6.3],
+        lambda case: (log := stop(case))[log.time > 4.0],
+        lambda case: changed(log := stop(case), log.time > 6.0, target_valid=0),
+        lambda case: stop(case, target_kmh=10.0),
+    ],
+    ids=["too slow", "off centre", "driver brakes", "ends early", "begins late", "target lost", "target moves"],
+)
+def test_a_spoiled_run_has_no_pass_and_no_colour(judged, case, spoil):
+    result = judged(spoil(case), case)
+    assert (result.verdict in ("invalid", "incomplete"), result.passed, result.rating) == (True, False, "")
+
+
+def test_a_haptic_warning_does_not_stand_in_for_the_optical_one(judged):
+    for case in (FMVSS, GB):
+        assert (
+            judged(
+                stop(case).assign(aeb_warning_haptic=lambda log: log.aeb_warning_optical, aeb_warning_optical=0), case
+            ).verdict
+            == "fail"
+        )
+
+
+def test_gb_39901_wants_5_m_s2_of_the_car_and_not_only_of_the_demand(judged):
+    assert [check.name for check in judged(stop(GB, decel=4.5), GB).failures] == ["peak deceleration"]
+
+
+@pytest.mark.parametrize(
+    ("light", "verdict"), [({}, "incomplete"), ({"illuminance": 3000}, "invalid"), ({"illuminance": 0.1}, "pass")]
+)
+def test_a_dark_test_needs_the_illuminance(judged, light, verdict):
+    log = emergency_stop(kmh=40.0).assign(yaw_rate=0.0, target_offset=-0.45, **light)
+    assert judged(log, "fmvss127/s8.4/40-dark-low-beam").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        TURN, "ncap2026/cpta/10right-same-at50", "ncap2026/cbta/20left-opposite-at50", "ncap2026/ccfhol/60-at50",
+        "ncap2026/cccscp/40-against40-from-left", "ncap2026/cpnco/30-at50", "ncap2026/ccrb/50-at75",
+        "ncap2026/cbla/60fcw-at25", "fmvss127/s7.5/80-12m-0.5g-robot", "fmvss127/s7.4/100-robot",
+        "fmvss127/s8.5/40", "fmvss127/s9.2/braking", "fmvss127/s9.3/steady", "gb39901/6.7/m1-laden-50",
+        "gb39901/6.8/m1-laden-40", "gb39901/6.11.5/m1-laden-30",
+    ],
+)  # fmt: skip
+def test_each_kind_of_run_passes_as_a_noisy_log(judged, runner, case):
+    result = judged(noisy(as_logged(runner, case), 2, speed=0.01), case)
+    assert result.verdict == "pass", [str(check) for check in result.checks if not check.passed]
+
+
+def test_a_turn_that_hits_is_red_and_one_that_is_cut_short_has_no_colour(judged, runner):
+    log = as_logged(runner, TURN, parameters={"sensor": {"confirmation": 100.0}})
+    assert judged(log, TURN).rating == "red"
+    assert (judged(log[:-25], TURN).rating, judged(log[:-25], TURN).verdict) == ("", "incomplete")
+
+
+def test_a_turn_whose_target_comes_too_late_is_invalid(judged, runner):
+    actor = headway.case(TURN).actors[0]
+    log = as_logged(runner, TURN, actors=[actor.model_copy(update={"gap": actor.gap + 25.0})], duration=12.0)
+    assert judged(log, TURN).verdict == "invalid"
+
+
+def test_a_brake_robot_that_is_early_or_strong_makes_the_run_invalid(judged, runner):
+    case = "fmvss127/s7.3/90-robot"
+    log = as_logged(runner, case)
+    assert judged(log.assign(brake_pedal=np.roll(log.brake_pedal, -25)), case).verdict == "invalid"
+    assert judged(log.assign(brake_pedal=2.0 * log.brake_pedal), case).verdict == "invalid"
