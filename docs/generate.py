@@ -34,6 +34,8 @@ NOT_SHOWN = {
     "R152 5.4.2, detection": "Knowing that the car is towed or off road is the car's; it sets `auto_off_condition`",
     "R152 5.5, perception": "Whether the driver can hear, feel and see the signals",
     "R152 6.1, 6.3": "Weather, light, the track's surface and the soft targets",
+    "FMVSS 127 S5.1.1, S6": "The tone and the symbol are the car's, and the sensor knows no darkness",
+    "GB 39901 annex A": "Functional safety is shown by documents, and by fault injection on the car",
 }
 REFERENCE_RUN = following("reference", "", 9.0, [lead(12.0, (1.0, 12.0), *stopping(13.0, 2.0, 10.0), gap=17.0)], [])
 WIRED = (
@@ -59,8 +61,8 @@ def ports() -> str:
 
 def conformance() -> str:
     shown: dict[str, dict[str, None]] = defaultdict(dict)
-    for case in headway.cases("iso22178", "r152"):
-        for check in unassessed_checks(case, ""):
+    for case in headway.cases("iso22178", "r152", "fmvss127", "gb39901"):
+        for check in () if case.not_applicable else unassessed_checks(case, ""):
             shown[check.clause][case.id] = None
     shown["R152 6.10"] = {case.id: None for case in headway.cases("r152") if "setup" in case.tags}
     lines = [

@@ -126,7 +126,7 @@ def conflict_with(
     helps = helps or not encounter(ego, -MEAN_BRAKING_DECEL, other, Guess(LIKELY_TREND), HORIZON, margin).meets
     certain = helps and guesses_agree(ego, other, margin, committed)
     # One who has the right of way over our announced turn does not expect to make room.
-    unheeding = is_person or (committed and is_steady(other))
+    unheeding = is_person or committed
     certain = certain and (unheeding or not other_may_evade(ego, other, margin))
     yields = other.speed > MIN_MOVER_SPEED and certain and not head_on
     yields = yields and not meet_if(ego, other, Guess(LIKELY_TREND, other_decel=YIELD_DECEL), margin)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.aeb.conflict import conflict_with, guesses_agree, still_in_conflict, turns_in
+from headway_controllers.aeb.conflict import conflict_with, guesses_agree, is_steady, still_in_conflict, turns_in
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.perception.ego import EgoState
@@ -121,6 +121,7 @@ class ThreatAssessment:
     lead_slowing_for: float = 0.0
     other: Mover = Mover()
     committed: bool = False
+    """We are turning in as announced, and the target is not about to wait for us."""
     in_plane: bool = False
     """The target is judged by its outline and ours. That does not change during a braking."""
 
@@ -135,7 +136,6 @@ class ThreatAssessment:
     def observe(self, now: Inputs, p: Parameters, intervening: bool) -> None:
         track = self.tracker.track
         self.ego.update(now.ego_speed, now.yaw_rate)
-        self.committed = turns_in(self.ego, now.turn_indicator)
         supplied = now.road_friction > 0.0
         self.grip = maths.clamp(now.road_friction, MIN_FRICTION, DRY_FRICTION) / DRY_FRICTION if supplied else 1.0
         near = track.exists and MIN_RANGE < track.lead.gap < BLIND_ZONE_RANGE and track.unseen_for < MAX_BLIND_TIME
@@ -155,6 +155,8 @@ class ThreatAssessment:
         self.tracker.update(now, report, self.ego, p.lead_agility, self.blind)
         if track.exists and is_described(track.report):
             self.other = track.planar.now(self.ego)
+        comes_on = self.is_person or (self.other.speed > MAX_BLOCKING_SPEED and is_steady(self.other))
+        self.committed = comes_on and turns_in(self.ego, now.turn_indicator)
         if self.tracker.restarted or not intervening:
             self.in_plane = track.exists and needs_the_plane(self.ego, track.report, self.other)
         if now.target_valid:
