@@ -3,6 +3,7 @@
 import dataclasses
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -22,15 +23,15 @@ from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 
 TraceFormat = Literal["csv", "mf4"]
-MAX_PLOTS = 3000
-"""Of the cases that pass, and again of those that do not. More would make the report slow to open."""
+MAX_PLOTS = 1300
+"""Of a suite's cases that pass, and again of those that do not. More would make the report slow to open."""
 
 
 class Output:
     def __init__(self, folder: str | Path | None, traces: TraceFormat | None = None) -> None:
         self.folder, self.traces = None if folder is None else Path(folder), traces
         self._plots: dict[str, Any] = {}
-        self._plotted = {True: 0, False: 0}
+        self._plotted = Counter[tuple[str, bool]]()
         self._staging: Path | None = None
         if traces and (traces not in ("csv", "mf4") or self.folder is None):
             raise HeadwayError("traces are written as csv or mf4, and need a folder to go into")
@@ -50,8 +51,9 @@ class Output:
 
     def add(self, scenario: Scenario, result: CaseResult, trace: Trace | None) -> None:
         if self.folder and trace is not None:
-            if self._plotted[result.passed] < MAX_PLOTS:
-                self._plotted[result.passed] += 1
+            group = result.id.partition("/")[0], result.passed and result.verdict == "pass"
+            if self._plotted[group] < MAX_PLOTS:
+                self._plotted[group] += 1
                 self._plots[result.id] = pack(scenario, trace)
             self.add_trace(result.id, trace)
 

@@ -13,7 +13,7 @@ from headway.results.model import Results
 from headway_fmu.toolchain import package_folder
 from headway_scenarios.checks import Check
 from headway_scenarios.checks.result import CaseResult
-from headway_scenarios.standards import STANDARDS, SUITES, edition_title, suite_cases
+from headway_scenarios.standards import STANDARDS, SUITES, applicable_ids, edition_title
 
 TEMPLATES = Path(__file__).with_name("templates")
 MARGINS_SHOWN = 8
@@ -39,6 +39,8 @@ def plural(count: int, noun: str) -> str:
 
 def allowed(case: CaseResult) -> str:
     """The impact speed that the case permits."""
+    if case.rating:
+        return "rated"
     limits = (check.limit for check in case.checks if check.name == "impact speed" and check.limit)
     return figure(next(limits, None), "km/h") or ("no limit" if case.verdict == "not_applicable" else "none")
 
@@ -96,7 +98,7 @@ def _suites_left_out(results: Results) -> Iterator[tuple[str, int]]:
     run = {case.id.partition("/")[0] for case in results.cases}
     if run <= SUITES.keys() and "edition" in results.provenance and len(results.cases) > 1:
         for suite in (suite for suite in SUITES if suite not in run):
-            yield f"not run: {SUITES[suite].title}", len(suite_cases(suite, results.provenance["edition"]))
+            yield f"not run: {SUITES[suite].title}", len(applicable_ids(suite, results.provenance["edition"]))
 
 
 def _case(case: CaseResult, plot: str | None) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from headway_scenarios.checks.filters import stretches
 from headway_scenarios.checks.judging import criteria_of
 from headway_scenarios.format.catalogue import VEHICLES
 from headway_scenarios.format.paths import Pose, pose_along
@@ -52,7 +53,8 @@ def pack(scenario: Scenario, trace: Trace) -> str:
 def _coded(values: Series) -> list[int]:
     """A missing value is the far end of the scale."""
     hundredths = np.rint(np.where(np.abs(values) < 1e7, values, 1e7) * 100.0).astype(np.int64)
-    coded: list[int] = np.diff(hundredths, prepend=0).tolist()
+    hundredths[1:] -= hundredths[:-1].copy()
+    coded: list[int] = hundredths.tolist()
     return coded
 
 
@@ -104,7 +106,7 @@ def _flags(trace: Trace) -> Iterator[tuple[str, Any]]:
 
 def _spans(time: Series, flags: Any) -> list[float]:
     """Start and end of each stretch in which the flag is set."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))[: 2 * MAX_POINTS]
+    edges = np.array(stretches(flags)[:MAX_POINTS], dtype=int).ravel()
     spans: list[float] = np.round(time[np.minimum(edges, len(time) - 1)], 3).tolist()
     return spans
 

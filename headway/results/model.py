@@ -75,9 +75,9 @@ class Results:
         return sorted(found, key=lambda case: not case.error)
 
     def contacts(self) -> list[tuple[CaseResult, float]]:
-        """Every case with a contact and its impact speed in km/h, the hardest first."""
+        """Every case with a contact and its impact speed in km/h, the hardest first, and a rating's last."""
         found = ((case, case.metrics.get("impact_speed_kmh", 0.0)) for case in self.cases if case.has_contact)
-        return sorted(found, key=lambda contact: -contact[1])
+        return sorted(found, key=lambda contact: (bool(contact[0].rating), -contact[1]))
 
     def omissions(self) -> list[tuple[str, int]]:
         """What these results do not show, and for how many cases."""
@@ -110,7 +110,9 @@ class Results:
     def thinnest_margins(self, count: int) -> list[Finding]:
         """Of the checks that matter to safety, at most one for each kind. Older results do not mark them."""
         kinds: dict[tuple[str, str], Finding] = {}
-        findings = [finding for finding in self._findings() if finding[1].headroom is not None]
+        findings = [
+            finding for finding in self._findings() if finding[1].headroom is not None and not finding[0].rating
+        ]
         for finding in sorted([f for f in findings if f[1].safety] or findings, key=_closeness):
             kinds.setdefault((finding[1].clause, finding[1].name), finding)
         return list(kinds.values())[:count]

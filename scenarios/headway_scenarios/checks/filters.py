@@ -27,5 +27,6 @@ def noise_of(trace: Trace, values: Series) -> float:
 
 def stretches(flags: Flags) -> list[tuple[int, int]]:
     """The start and the end, not included, of each stretch in which the flag is set."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.concatenate(([False], flags, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
