@@ -23,7 +23,7 @@ def verify(
 ) -> Results:
     """Run the built-in cases that match the patterns, as `cases` takes them; with none, all.
 
-    With another's FMU or other settings, `ncap2026`, `fmvss127` and `gb39901` are run only if they are named.
+    With another's FMU or other settings, the suites that are not `always_by_default` are run only if named.
     With `out`, results.json, junit.xml and report.html are written there, and with `traces` each case's signals too.
     With `strict`, a case that lacks a signal does not pass the job.
     """

@@ -45,6 +45,8 @@ SLOPE_TIME = 0.5
 """s of an object's past over which a missing lateral rate is derived."""
 MAX_YAW_RATE = 2.0
 """rad/s. A car that is not spinning turns more slowly, so the unit is deg/s."""
+MAX_LATERAL_RATE = 60.0
+"""m/s. No road user crosses so fast, and only a far object seems to in a turn."""
 MIN_RATE_RATIO = 0.45
 """Of the range's real rate to the logged one. A rate in km/h gives 0.28, and one with the other sign -1."""
 MIN_TELLING_RATE = 2.0
@@ -165,6 +167,10 @@ def _as_lists(
         for name, values in objects.items()
         if name != "valid"
     }
+    for name in ("width", "height"):
+        if name in objects and (unmeasured := objects[name] == 0.0).any():
+            objects[name] = np.where(unmeasured, float(getattr(Object, name)), objects[name])
+            notes.append(f"a {name} of 0 was taken as not measured")
     if "lateral_offset" not in objects:
         notes.append("the log has no lateral_offset, so every object is taken to be in our path")
     elif "lateral_rate" not in objects and "id" in objects:
@@ -174,8 +180,6 @@ def _as_lists(
         notes.append("the log has no lateral_rate and no id, so no object is taken to move sideways")
     if "yaw_rate" not in own:
         notes.append("the log has no yaw_rate, so our path is taken to be straight")
-    if not len(order):
-        notes.append("the log has no objects at all")
     return ObjectLog(times, own, lists[order], objects, tuple(notes))
 
 
@@ -208,6 +212,8 @@ def _check(path: Path, log: ObjectLog, speed: ColumnRequest) -> None:
         )
     if np.abs(log.objects.get("id", 0.0)).max(initial=0.0) >= 2**31:
         raise HeadwayError(f"{path}: an id is beyond the 32 bits of an FMU's integer")
+    if (absurd := np.abs(log.objects.get("lateral_rate", np.zeros(1))) > MAX_LATERAL_RATE).sum() > len(absurd) / 2:
+        raise HeadwayError(f"{path}: most lateral rates are impossible; map a value that means none as `inactive`")
     if (slope := _range_slope(log)) is not None and not MIN_RATE_RATIO < slope < 1.0 / MIN_RATE_RATIO:
         raise HeadwayError(
             f"{path}: the ranges change {slope:.2g} times as fast as range_rate says. It must be in m/s, relative to "

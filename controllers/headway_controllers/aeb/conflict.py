@@ -135,11 +135,21 @@ def conflict_with(
     return Conflict(certain, yields, head_on, steady, found.time, Lead(room) if room > 0.0 else following)
 
 
+def turns_off_short(ego: EgoState, other: Mover) -> bool:
+    """Its turn brings it parallel to us while it is still beside our path, as into the next lane."""
+    box = other.box
+    if is_turning(ego) or abs(other.curvature) < MIN_TURN_CURVATURE or box.y * box.sin >= 0.0:
+        return False
+    parallel = 1.0 if other.curvature * box.sin < 0.0 else -1.0
+    approach = (1.0 - parallel * box.cos) / abs(other.curvature) + other.pivot_offset * abs(box.sin)
+    return abs(box.y) - approach > box.half_width + ego.width / 2.0
+
+
 def still_in_conflict(ego: EgoState, other: Mover) -> Conflict:
     """While we brake. Short of its path we wait until it has passed; on it, we go on if that gets us clear."""
     reach = ego.speed * CLEARING_REACH_TIME + CLEARING_REACH
     room = distance_to_path(ego, other, 0.0, other.speed * CLEARING_TIME, reach)
-    if 0.0 < room < math.inf:
+    if 0.0 < room < math.inf and not turns_off_short(ego, other):
         return Conflict(certain=True, time=room / max(ego.speed, MIN_MOVER_SPEED), lead=Lead(room))
     found = encounter(ego, 0.0, other, Guess(LIKELY_TREND), HORIZON, CLEARING_MARGIN)
     # No gap is left to spend, so the demand is the greatest.

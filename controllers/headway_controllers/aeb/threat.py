@@ -6,7 +6,7 @@ from headway_controllers.aeb.conflict import conflict_with, guesses_agree, is_st
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, Inputs, Parameters
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import is_described, needs_the_plane
+from headway_controllers.perception.encounter import MIN_TURN_CURVATURE, is_described, needs_the_plane
 from headway_controllers.perception.longitudinal import Lead
 from headway_controllers.perception.plane import Mover
 from headway_controllers.perception.report import Report
@@ -260,7 +260,8 @@ class ThreatAssessment:
         in_way = across.clearance(lookahead) < p.side_margin + (RELEASE_CLEARANCE if warned else 0.0)
         may_get_in_way = across.least_clearance(min(arrival, MAX_PREDICTION_TIME)) < p.side_margin + RELEASE_CLEARANCE
         confirmed = in_way and self.is_confirmed(p)
-        if confirmed and self.ego.curvature != 0.0 and self.ego.speed < MAX_TOWN_SPEED and is_described(track.report):
+        steering = self.ego.curvature != 0.0 or abs(self.other.curvature) > MIN_TURN_CURVATURE
+        if confirmed and steering and self.ego.speed < MAX_TOWN_SPEED and is_described(track.report):
             confirmed = guesses_agree(self.ego, self.other, p.side_margin, self.committed)
         drift = UNSEEN_DRIFT_SPEED * track.unseen_for
         surely_in_way = track.reported or across.clearance(lookahead) + drift < p.side_margin

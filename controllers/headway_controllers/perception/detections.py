@@ -88,7 +88,7 @@ class Scan:
             slot.monitor.update(found.valid and not absurd and same_object, found.range, found.range_rate)
             dropped = absurd or slot.monitor.frozen
             bad = bad or dropped
-            self.store(slot, found, found.valid and not dropped and found.height >= lowest_obstacle)
+            self.store(slot, found, found.valid and not dropped and found.is_obstacle(lowest_obstacle))
         self.bad_for = maths.clamp(self.bad_for + (TICK if bad else -TICK), 0.0, MAX_BAD_LIST_TIME)
         self.failed = self.bad_for >= MAX_BAD_LIST_TIME or (self.failed and self.bad_for > 0.0)
         if self.is_new:

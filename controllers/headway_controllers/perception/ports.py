@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from headway_controllers.signals import (
     CLASS_CODES,
+    UNKNOWN,
     AebTarget,
     Installation,
     LsfTarget,
@@ -54,7 +55,7 @@ class Object:
     lateral_offset: float = port(0.0, "m", "Of its centre, positive to the left")
     lateral_rate: float = port(0.0, "m/s", "Rate of change of the lateral offset")
     width: float = port(1.8, "m", "Its extent across our path; with a length, the width of its body")
-    height: float = port(1.5, "m", "Of its top above the road")
+    height: float = port(1.5, "m", "Of its top above the road. For an object with a class, 0 is not supplied")
     kind: int = port(0, about=CLASS_CODES)
     id: int = port(0, about="0: not supplied. It is only a hint: objects are matched by place and speed")
     present: bool = port(False, about="Seen, but too near to range")
@@ -66,6 +67,10 @@ class Object:
         across = lateral_plausible(self.lateral_offset, self.lateral_rate, self.width)
         size = outline_plausible(self.length, self.heading) and math.isfinite(self.height)
         return range_plausible(self.range, self.range_rate, self.length) and across and size
+
+    def is_obstacle(self, lowest: float) -> bool:
+        """A tool may feed an open port with 0, and no road user is flat."""
+        return self.height >= lowest or (self.height == 0.0 and self.kind != UNKNOWN)
 
     @property
     def span(self) -> float:

@@ -127,7 +127,7 @@ class Selector(Model):
         """ISO 22178 6.2.3: something is in our lane that the sensor sees, but has no range for."""
         p = self.parameters
         for found in self.inputs.objects:
-            if found.present and not found.valid and found.plausible and found.height >= p.lowest_obstacle:
+            if found.present and not found.valid and found.plausible and found.is_obstacle(p.lowest_obstacle):
                 clearance = abs(found.lateral_offset) - (found.span + p.own_width) / 2.0
                 if clearance < (p.lane_exit if had_target else p.lane_entry):
                     return True

@@ -29,6 +29,12 @@ LEAD_SPEED_LOSS = 0.4
 """m/s that a lead has lost when its braking is beyond doubt."""
 LEAD_ONSET_TIME = 0.8
 """s before that within which it may have begun, at the gentlest ramp that a standard allows."""
+LEAD_RAMP_TIME = 1.0
+"""s after that by which it has reached its deceleration."""
+LEAD_FINAL_SPEED = 1.2
+"""m/s down to which it must keep braking. The standards let it ease off, or roll on at 2 km/h."""
+LEAD_EASING_SHARE = 0.8
+"""Of its lowest deceleration, to which it may dip on the way."""
 MIN_FIT_TIME = 0.5
 """s of the lead's braking that show its deceleration."""
 
@@ -59,6 +65,8 @@ class ValidApproach(Criterion):
     offset: Length = 0.0
     """Of the target's centre, as we would reach it without braking."""
     offset_tolerance: Length
+    comes_from: Literal["left", "right"] | None = None
+    """For a crossing target; by default either side will do."""
     lead_gap: tuple[Length, Length] | None = None
     lead_decel: tuple[float, float] | None = None
     """These two are for a braking lead."""
@@ -94,6 +102,8 @@ class ValidApproach(Criterion):
         }
         if self.motion in ("along", "braking"):
             measures["offset while braking"] = lambda: self._swerve(run)
+        if self.comes_from or self.motion == "oncoming":
+            measures["target's speed in its prescribed direction"] = lambda: self._direction(run)
         if self.lead_gap and self.lead_decel:
             measures |= self._lead_measures(run, self.lead_gap, self.lead_decel)
         if (limit := self.max_yaw_rate) is not None:
@@ -104,6 +114,10 @@ class ValidApproach(Criterion):
         if checks[0].passed is False and checks[0].value is not None:
             # The approach may have been as prescribed, but the log begins too late to show it.
             checks[0] = replace(checks[0], evidence=not trace.is_ground_truth)
+        if self.motion == "braking":
+            checks.append(
+                replace(judged(self.clause, "speed at the end", lambda: self._ended(run), True), evidence=True)
+            )
         if (early := self.own_fault(trace)) is not None:
             note = f"AEB braked at {trace.time[early]:.3g} s, with no collision imminent"
             checks.append(Check(self.clause, "braking before the test began", None, "<=", None, "", False, note))
@@ -140,6 +154,21 @@ class ValidApproach(Criterion):
             )
         return speed_within(trace, target_speed(trace, phase), self.target_speed)
 
+    def _direction(self, run: "Approach") -> Measured:
+        """From the other side, the same place on our front is an easier test."""
+        signal = "target_speed" if self.motion == "oncoming" else "target_lateral_speed"
+        speeds = denoised(run.trace, run.trace[signal], 0.3)[run.start :] * (
+            1.0 if self.comes_from == "right" else -1.0
+        )
+        return Measured(round(float(speeds[np.abs(speeds).argmax()]), 1), "m/s", above=0.0)
+
+    @staticmethod
+    def _ended(run: "Approach") -> Measured:
+        """To match a lead's speed once is not the end, as it goes on braking."""
+        trace = run.trace
+        speed = 0.0 if trace["clearance"][-1] <= 0.0 else float(denoised(trace, trace["ego_speed"], 0.3)[-1])
+        return Measured(round(speed, 1), "m/s", at_most=LEAD_FINAL_SPEED)
+
     def _offset_error(self, run: "Approach") -> float:
         offsets = denoised(run.trace, run.trace["target_offset"], 0.3)
         if self.motion == "oncoming":
@@ -175,7 +204,20 @@ class ValidApproach(Criterion):
             greatest = float((speed[:-samples] - speed[samples:]).max()) / (samples * trace.step)
             return Measured(round(greatest, 1), "m/s2", *np.round(decels, 1).tolist())
 
-        return {"gap as the lead brakes": gap, "lead's deceleration": decel}
+        def kept_decel() -> Measured:
+            end = first(run.lead_speed < LEAD_FINAL_SPEED, run.lead_slowed) or len(trace.time) - trace.samples(0.3)
+            speed, samples = (
+                run.lead_speed[run.lead_slowed + trace.samples(LEAD_RAMP_TIME) : end],
+                trace.samples(MIN_FIT_TIME),
+            )
+            least = np.min((speed[:-samples] - speed[samples:]) / (samples * trace.step), initial=decels[0])
+            return Measured(round(float(least), 1), "m/s2", at_least=round(LEAD_EASING_SHARE * decels[0], 1))
+
+        return {
+            "gap as the lead brakes": gap,
+            "lead's deceleration": decel,
+            "lead's deceleration to its stop": kept_decel,
+        }
 
     @staticmethod
     def _yaw_rate(run: "Approach", limit: float) -> Measured:

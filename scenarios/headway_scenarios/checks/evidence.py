@@ -67,12 +67,14 @@ def _measures(
 ) -> Iterator[tuple[str, Callable[[], Measured]]]:
     hit = "clearance" in trace and bool(trace["clearance"][-1] <= 0.0)
     broke_off = not (hit or ended) and trace.time[-1] < scenario.duration - max(trace.step, scenario.step)
-    on_the_clock = bool(scenario.actions) or not scenario.actors or any(each.uses_clock for each in criteria)
+    approach = any(each.allows_contact for each in criteria)
+    # An approach shows its own end, so a driver who only answers AEB, or indicates, needs no length of run.
+    scripted = [a for a in scenario.actions if not approach or (a.after == "start" and a.control != "turn_indicator")]
+    on_the_clock = bool(scripted) or not scenario.actors or any(each.uses_clock for each in criteria)
     if broke_off and on_the_clock:
         yield "length of the run", lambda: Measured(trace.time[-1], "s", at_least=scenario.duration)
     if not scenario.actors:
         return
-    approach = any(each.allows_contact for each in criteria)
     about_contact = not scenario.expect or any(each.covers_contact for each in criteria[: len(scenario.expect)])
     if approach and not ended:
         yield "end of the test", lambda: _approach_ended(trace)

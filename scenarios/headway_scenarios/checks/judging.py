@@ -73,7 +73,8 @@ def judge_trace(
         scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, notes,
         goals_bind=goals != "advice",
     )  # fmt: skip
-    if not result.failures and (grade := next(filter(None, (each.grade(trace) for each in criteria)), "")):
+    assessed = all(check.passed is not None for check in checks)
+    if assessed and not result.failures and (grade := next(filter(None, (each.grade(trace) for each in criteria)), "")):
         return replace(result, rating=grade, not_applicable=f"rated {grade}" if result.missed_goals else "")
     if not result.missed_goals:
         return result

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import headway
 from headway_controllers.perception import plane
 from headway_plant import world
-from tests.support import package
+from tests.support import Fmu, package
 
 SIZE, PLACE, ANGLE = st.floats(0.2, 3.0), st.floats(-8.0, 8.0), st.floats(-4.0, 4.0)
 
@@ -67,3 +67,21 @@ def test_without_the_off_switch_r152s_manual_deactivation_does_not_apply(setup):
 def test_with_the_off_switch_fmvss_127_fails(setup):
     kept = replace(setup, settings={"aeb.has_off_switch": True})
     assert headway.verify("fmvss127/s5.4.2/two-presses", setup=kept)[0].verdict == "fail"
+
+
+def test_a_classified_object_with_an_open_height_port_is_braked_for(fmus):
+    fmu = Fmu(fmus["assist"]).start()
+    for step in range(150):
+        fmu.set(ego_speed=14.0, object1_valid=True, object1_kind=1, object1_height=0.0, object1_range_rate=-14.0)
+        fmu.set(object1_range=35.0 - 0.14 * step)
+        fmu.step()
+    assert fmu["accel_request"] < -5.0
+
+
+def test_braking_ends_once_a_car_from_the_side_is_seen_to_turn_into_the_next_lane(runner):
+    actor = {"path": [[75, -33.5], [75, -3.5], [160, -3.5]], "speed": "20 km/h"}
+    case = headway.Scenario.model_validate(
+        {"id": "merge", "duration": 9, "ego": {"speed": "50 km/h"}, "actors": [actor]}
+    )
+    trace = runner.simulate(case)
+    assert not trace.flag("aeb_accel_request_active")[trace["target_speed"] > 2.5].any()

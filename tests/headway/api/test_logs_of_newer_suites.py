@@ -120,3 +120,50 @@ def test_a_brake_robot_that_is_early_or_strong_makes_the_run_invalid(judged, run
     log = as_logged(runner, case)
     assert judged(log.assign(brake_pedal=np.roll(log.brake_pedal, -25)), case).verdict == "invalid"
     assert judged(log.assign(brake_pedal=2.0 * log.brake_pedal), case).verdict == "invalid"
+
+
+@pytest.mark.parametrize("case", ["ncap2026/ccrb/50-at50", "fmvss127/s7.5/50-12m-0.4g", "gb39901/6.7/m1-running-50"])
+def test_a_lead_that_stops_braking_makes_the_run_invalid(judged, runner, case):
+    lead = headway.case(case).actors[0]
+    (begins, speed), decel = lead.speeds[0], 4.0
+    eases = lead.model_copy(update={"speeds": ((begins, speed), (begins + 1.6, speed - 1.6 * decel))})
+    result = judged(as_logged(runner, case, actors=[eases]), case)
+    assert (result.verdict in ("invalid", "incomplete"), result.rating) == (True, "")
+    assert "lead's deceleration to its stop" in [check.name for check in result.failures]
+
+
+@pytest.mark.parametrize(
+    ("driven", "case"),
+    [("ncap2026/cpna/30-at25", "ncap2026/cpna/30-at75"), ("fmvss127/s8.3.1/at50-40", "fmvss127/s8.3.1/at50-40")],
+)
+def test_a_pedestrian_from_the_other_side_makes_the_run_invalid(judged, runner, driven, case):
+    log = as_logged(runner, driven)
+    mirrored = log.assign(target_offset=-log.target_offset, target_lateral_speed=-log.target_lateral_speed)
+    assert judged(mirrored, case).verdict == "invalid"
+
+
+def test_an_easier_braking_lead_does_not_stand_in_for_a_harder_one(judged, runner):
+    assert judged(as_logged(runner, "fmvss127/s7.5/50-40m-0.3g"), "fmvss127/s7.5/50-12m-0.5g").verdict == "invalid"
+
+
+def test_a_tone_without_the_logical_warning_is_a_false_warning(judged, runner):
+    log = as_logged(runner, case := "gb39901/6.11.3/m1-laden-60")
+    assert judged(changed(log, log.gap.between(10, 20), aeb_warning_acoustic=1), case).verdict == "fail"
+
+
+def test_a_run_that_lacks_the_brake_pedal_has_no_colour(judged):
+    result = judged(stop(NCAP).drop(columns="brake_pedal"), NCAP)
+    assert (result.verdict, result.rating) == ("incomplete", "")
+
+
+@pytest.mark.parametrize(
+    ("case", "wanted"),
+    [
+        ("fmvss127/s7.3/50", "ego_speed > 0"),
+        ("gb39901/6.11.3/m1-laden-58", "gap > -9.5"),
+        ("fmvss127/s9.3/braking", "gap > -9.5"),
+    ],
+)
+def test_a_log_may_end_with_its_test(judged, runner, case, wanted):
+    log = as_logged(runner, case)
+    assert judged(log[: len(log.query(wanted)) + 2], case).verdict == "pass"

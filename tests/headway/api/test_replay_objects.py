@@ -132,3 +132,18 @@ def test_the_recordings_give_what_plain_stepping_gives(setup, fmus):
     results = headway.replay_objects(*(folder / f"drives/{drive.name}.csv" for drive in chosen), setup=setup)
     score = false_alarms.score(chosen, false_alarms.replay(fmus["assist"], chosen))
     assert sum(case.metrics["brakings"] for case in results) == score.brakings > 3
+
+
+def test_a_width_and_height_of_0_do_not_hide_an_obstacle(replayed):
+    assert counts(replayed(rows(0.0).assign(width=0.0, height=0.0))) == [("fail", 1, 1)]
+
+
+@pytest.mark.parametrize("misread", [{"ego_speed": 54.0}, {"ego_speed": 0.0}, {"valid": 0}, {"height": 0.05}], ids=str)
+def test_silence_is_no_pass_where_aeb_could_not_have_acted(replayed, misread):
+    results = replayed(rows(0.0).assign(**misread))
+    assert (results[0].verdict, results.exit_status) == ("incomplete", 0)
+
+
+def test_a_lateral_rate_that_means_no_value_is_refused(replayed):
+    with pytest.raises(HeadwayError, match="lateral rates are impossible"):
+        replayed(rows(0.0).assign(lateral_rate=-128.0))

@@ -113,8 +113,8 @@ def _braking_leads(vehicle: VehicleName) -> Iterator[Scenario]:
             start=3.0,
             target_speed=_within(speed, SPEED_TOLERANCE_KMH),
             offset_tolerance=2 * PATH_TOLERANCE,
-            lead_gap=(12.0, 40.0),
-            lead_decel=(0.3 * G, 0.5 * G),
+            lead_gap=(max(gap - 2.0, 12.0), min(gap + 2.0, 40.0)),
+            lead_decel=(max(decel - 0.04, 0.3) * G, min(decel + 0.04, 0.5) * G),
         )
         lead = Actor(gap=gap, speed=kmh(speed), speeds=stopping(kmh(speed), LEAD_BRAKES_AT, decel * G))
         ego, duration = Ego(vehicle=vehicle, speed=kmh(speed)), round(lead.speeds[-1][0] + 4.0)
@@ -164,7 +164,13 @@ def _crossing_pedestrians(vehicle: VehicleName) -> Iterator[Scenario]:
                 actors.append(beside("car", side, PARKED_CLEARANCE, width, gap=gap))
             paces = _within(walking, WALKING_TOLERANCE_KMH)
             validity = _valid(
-                clause, speed, motion="crossing", target_speed=paces, offset=aim, offset_tolerance=IMPACT_TOLERANCE
+                clause,
+                speed,
+                motion="crossing",
+                comes_from=side,
+                target_speed=paces,
+                offset=aim,
+                offset_tolerance=IMPACT_TOLERANCE,
             )
             case = pedestrian_test(f"{clause.lower()}/at{overlap}-{name}", title, ego, actors, validity)
             yield from _in_each_light(case, (clause, overlap, stray) == ("S8.3.1", 50, 0.0))
@@ -228,4 +234,5 @@ def _false_activation(vehicle: VehicleName) -> Iterator[Scenario]:
             ego=Ego(vehicle=vehicle, speed=speed),
             actors=actors,
             actions=(_release(), *driver * braked),
+            end_when=f"gap < {passed_at - 0.01:.2f}",
         )

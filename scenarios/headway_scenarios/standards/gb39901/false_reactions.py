@@ -60,7 +60,8 @@ def _passing(vehicle: VehicleName, change_kmh: int) -> Iterator[Scenario]:
         ]
         duration = math.ceil((actors[0].gap - passed) / (speed - actors[0].speed) + 0.5)
         id = f"gb39901/{clause}/{vehicle}-{speed_kmh + change_kmh}"
-        return scenario(id, title, duration, expect, ego=Ego(vehicle=vehicle, speed=speed), actors=actors)
+        ego, ended = Ego(vehicle=vehicle, speed=speed), f"gap < {passed - 0.01:.2f}"
+        return scenario(id, title, duration, expect, ego=ego, actors=actors, end_when=ended)
 
     parked = [beside("car", side, (4.5 - nearer - car.width) / 2.0, car.width, gap=70.0) for side in SIDES]
     yield test("6.11.2", "Between two parked cars", 60, 50.0, (2.25 + SHAPES["car"].width / 2.0, 0.25), *parked)

@@ -233,7 +233,7 @@ def _crossing(run: Run) -> Setup:
             place = {"gap": path - clear - size[1], "offset": sign * (ends + size[0] / 2.0)}
             parked.append(_parked(size, heading=-sign * math.pi / 2.0, **place))
             ends += size[0] + 0.2
-    validity = _approach(run, actor, 0.1, motion="crossing")
+    validity = _approach(run, actor, 0.1, motion="crossing", comes_from=side)
     return Setup(meeting + AFTERMATH_TIME, validity, (actor, *parked))
 
 
@@ -253,7 +253,7 @@ def _crossing_vehicle(run: Run) -> Setup:
             _parked(size, gap=ends - size[0], offset=sign * ((5.5 if side == "left" else 2.0) + size[1] / 2.0))
         )
         ends -= size[0] + 1.0
-    validity = _approach(run, actor, 0.1 * run.target_speed, motion="crossing", start=3.5)
+    validity = _approach(run, actor, 0.1 * run.target_speed, motion="crossing", comes_from=side, start=3.5)
     return Setup(MEETING_TIME + AFTERMATH_TIME, validity, (actor, *parked))
 
 

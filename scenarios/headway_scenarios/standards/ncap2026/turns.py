@@ -83,6 +83,7 @@ class ValidTurn(Criterion):
             "run before the turn": lambda: Measured(run.start * trace.step, "s", at_least=trace.step),
             "test speed": lambda: speed_within(trace, trace["ego_speed"][run.steady], self.ego_speed),
             "target speed": lambda: speed_within(trace, run.target_speeds(), self.target_speed),
+            "target's speed in its prescribed direction": run.target_direction,
             "path": lambda: Measured(round(run.path_error(), 2), "m", at_most=run.allowing(self.path_tolerance)),
             "timing": lambda: Measured(round(run.timing_error(), 2), "m", at_most=self.timing_tolerance),
             "driver's braking": lambda: pedal_travel(trace, "brake_pedal", slice(run.steady.start, run.stopped)),
@@ -163,6 +164,12 @@ class Turn:
         end = max(int(trace["clearance"].argmin()) - trace.samples(PUSH_TIME), 1)
         speeds: Series = np.hypot(trace["target_speed"], trace["target_lateral_speed"])
         return speeds[max(end - trace.samples(0.5), 0) : end]
+
+    def target_direction(self) -> Measured:
+        trace, index = self.trace, max(int(self.trace["clearance"].argmin()) - self.trace.samples(0.3), 0)
+        angle = float(self.heading[index]) - self.scenario.actors[0].heading
+        along = trace["target_speed"][index] * math.cos(angle) - trace["target_lateral_speed"][index] * math.sin(angle)
+        return Measured(round(float(along), 1), "m/s", above=0.0)
 
     @cached_property
     def target_place(self) -> tuple[float, float, float]:

@@ -15,7 +15,7 @@ from headway_scenarios.format.schema import Speed
 from headway_scenarios.format.trace import Flags, MissingSignalError, Series, Trace, first
 from headway_scenarios.standards.r152.tables import Edition, Target, max_impact_speed
 from headway_scenarios.standards.r152.validity import FUNCTIONAL_TTC
-from headway_scenarios.standards.r152.warning import MAX_MODE_SKEW, modes_of, warning_for
+from headway_scenarios.standards.r152.warning import MAX_MODE_SKEW, any_warning, modes_of, warning_for
 
 SECTIONS = {"car": "R152 5.2.1", "pedestrian": "R152 5.2.2", "bicycle": "R152 5.2.3"}
 MIN_DEMAND = 5.0
@@ -169,5 +169,5 @@ class Silent(Criterion):
 
         return [
             judged(self.clause, "emergency braking", lambda: time_with(is_braking(trace))),
-            judged(self.clause, "collision warning", lambda: time_with(trace.flag("aeb_collision_warning"))),
+            judged(self.clause, "collision warning", lambda: time_with(any_warning(trace))),
         ]

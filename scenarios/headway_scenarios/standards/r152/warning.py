@@ -2,7 +2,7 @@
 
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.conditions import NeverHappenedError
-from headway_scenarios.format.trace import MissingSignalError, Trace
+from headway_scenarios.format.trace import Flags, MissingSignalError, Trace
 
 MIN_PULSE_TIME = 0.05
 """s. A shorter pulse is a glitch."""
@@ -19,6 +19,17 @@ MAX_MODE_SKEW = 0.1
 STUCK_WARNING_TTC = 6.0
 STUCK_WARNING_LEAD = 3.0
 """s. A warning that is on from a longer time to collision, and so long before braking, tells the driver nothing."""
+IGNITION_TEST_TIME = 2.0
+"""s at the start of a bench run in which a tone may be the test at ignition."""
+
+
+def any_warning(trace: Trace) -> Flags:
+    """The logical warning, or a tone or a jolt without it. The lamp alone may be its check at ignition."""
+    flags = trace.flag("aeb_collision_warning")
+    for mode in ("aeb_warning_acoustic", "aeb_warning_haptic"):
+        if mode in trace:
+            flags = flags | (trace.flag(mode) & (trace.time > IGNITION_TEST_TIME * trace.is_ground_truth))
+    return flags
 
 
 def warnings_in(trace: Trace, signal: str, min_time: float) -> list[tuple[int, int]]:
