@@ -22,13 +22,13 @@ from headway_scenarios.format.files import Key, dotted, parse_key, replaced, tab
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Table, read_toml, validated
 from headway_scenarios.format.units import nearest
-from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, check_edition, one_scenario
+from headway_scenarios.standards import CAMPAIGN_RULES, DEFAULT_EDITION, check_edition, one_scenario
 
 FORMAT = 1
 MAX_RUNS = 100_000_000
 MAX_VARIABLES = 30
 MIN_POPULATION = 5
-RESERVED = ("run", "scenario", "seed", "status", *APPROVAL_RULES, "min_gap", "impact_speed_kmh", "reason")
+RESERVED = ("run", "scenario", "seed", "status", *CAMPAIGN_RULES, "min_gap", "impact_speed_kmh", "reason")
 """The columns that every campaign's results have."""
 
 Method = Literal["grid", "random", "sobol", "search"]

@@ -18,7 +18,7 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__
 from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
 from headway_scenarios.checks.result import CaseResult
-from headway_scenarios.standards import APPROVAL_RULES
+from headway_scenarios.standards import CAMPAIGN_RULES
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def row_of(campaign: Campaign, number: int, run: int, point: Point, result: Case
         *(run, cell(part.name), campaign.noise_seed(run)),
         *(values.get(name, "") for name in campaign.variable_names),
         result.status,
-        *({True: "passed", False: "failed", None: ""}[rule.outcome(result)] for rule in APPROVAL_RULES.values()),
+        *({True: "passed", False: "failed", None: ""}[rule.outcome(result)] for rule in CAMPAIGN_RULES.values()),
         *("" if figure is None else f"{figure:.5g}" for figure in figures),
         cell(result.error or "; ".join(f"{check.clause}, {check.name}" for check in result.failures)),
     ]

@@ -15,7 +15,7 @@ from headway.campaign.campaign import Campaign, CampaignScenario
 from headway.campaign.evaluation import columns_of, margin_column
 from headway.campaign.variables import Variable, cell
 from headway_scenarios.format.trace import Series
-from headway_scenarios.standards import APPROVAL_RULES
+from headway_scenarios.standards import CAMPAIGN_RULES
 from headway_scenarios.standards.standard import ApprovalRule
 
 CONFIDENCE = 0.95
@@ -70,7 +70,7 @@ class ScenarioSummary:
     def __init__(self, part: CampaignScenario) -> None:
         self.part, self.name = part, part.name
         self.failures = self.contacts = Rate()
-        self.breaches = dict.fromkeys(APPROVAL_RULES, Rate())
+        self.breaches = dict.fromkeys(CAMPAIGN_RULES, Rate())
         """By suite: the runs that broke that standard's own clauses."""
         self.errors = 0
         """Runs that could not finish, or could not be judged."""
@@ -86,7 +86,7 @@ class ScenarioSummary:
 
         def __getattr__(self, suite: str) -> Rate:
             """Each entry of `breaches` is an attribute too."""
-            if suite in APPROVAL_RULES:
+            if suite in CAMPAIGN_RULES:
                 return self.breaches[suite]
             raise AttributeError(suite)
 
@@ -187,7 +187,7 @@ class Summary:
 
     def chances(self) -> Iterator[Chance]:
         """For each approval mark toward which runs were made."""
-        for suite, rule in APPROVAL_RULES.items() if self.campaign.method != "search" else ():
+        for suite, rule in CAMPAIGN_RULES.items() if self.campaign.method != "search" else ():
             for mark in rule.marks:
                 rates = (part.breaches[suite] for part in self.parts if mark in rule.marks_of(part.part.base))
                 if (rate := sum(rates, Rate())).of:

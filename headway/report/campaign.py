@@ -10,7 +10,7 @@ from headway.campaign.summary import CONFIDENCE, Bins, Rate, ScenarioSummary, Su
 from headway.campaign.variables import Variable
 from headway.report.page import render
 from headway.results.provenance import command_line
-from headway_scenarios.standards import APPROVAL_RULES
+from headway_scenarios.standards import CAMPAIGN_RULES
 
 FORMAT = 1
 MAX_MAPS = 6
@@ -41,7 +41,7 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
         }
         for part in summary.parts
     ]
-    chances: dict[str, dict[str, Any]] = {rule.key: {} for rule in APPROVAL_RULES.values()}
+    chances: dict[str, dict[str, Any]] = {rule.key: {} for rule in CAMPAIGN_RULES.values()}
     for chance in summary.chances():
         estimate, at_least = chance.at(chance.failures.share), chance.at(chance.failures.bounds[1])
         chances[chance.rule.key][chance.mark] = {"estimate": estimate, "at_least": at_least}

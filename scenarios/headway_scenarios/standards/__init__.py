@@ -25,6 +25,7 @@ STANDARDS: tuple[Standard, ...] = (
 
 SUITES = {standard.suite: standard for standard in STANDARDS}
 APPROVAL_RULES = {standard.suite: standard.approval for standard in STANDARDS if standard.approval}
+CAMPAIGN_RULES = {suite: rule for suite, rule in APPROVAL_RULES.items() if rule.campaign_category}
 EDITIONS = tuple(edition for standard in STANDARDS for edition in standard.editions)
 DEFAULT_EDITION = EDITIONS[0]
 

@@ -20,7 +20,6 @@ class TwoRunsAndARepeat(ApprovalRule):
     clause_prefix: str
     quotas: Mapping[str, float]
     """For each mark, the greatest share of failed runs."""
-    campaign_category = "M1"
 
     def prescribed(self, edition: str) -> Setups:
         raise NotImplementedError

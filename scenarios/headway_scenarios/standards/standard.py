@@ -67,8 +67,9 @@ class ApprovalRule:
     """Its name in a campaign's summary.json."""
     marks: Mapping[str, str]
     """What each approval mark stands for."""
-    campaign_category: str
-    """The vehicle category for which a campaign estimates the chance of approval."""
+    campaign_category: str = ""
+    """The vehicle category for which a campaign estimates the chance of approval. With one, the rule has a column in
+    every runs.csv, which is a stored format."""
 
     def outcome(self, result: CaseResult) -> bool | None:
         """Whether a run met the standard's own clauses. None if that cannot be said, or it has none of them."""

@@ -2,9 +2,7 @@
 
 from functools import cache
 
-from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.gb39901 import procedures
-from headway_scenarios.standards.gb39901.checks import Performance
 from headway_scenarios.standards.r152.declaration import AebDeclaration
 from headway_scenarios.standards.repeats import Setups, TwoRunsAndARepeat, setups_among
 
@@ -22,10 +20,6 @@ class Clause53(TwoRunsAndARepeat):
 
     def prescribed(self, edition: str) -> Setups:
         return _prescribed()
-
-    def marks_of(self, scenario: Scenario) -> set[str]:
-        targets = {each.target for each in scenario.expect if isinstance(each, Performance)}
-        return {mark for mark, target in MARKS.items() if target in targets}
 
 
 @cache

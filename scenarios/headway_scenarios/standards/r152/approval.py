@@ -18,6 +18,7 @@ class Clause610(TwoRunsAndARepeat):
     suite = "r152"
     clause_prefix = "R152"
     marks = MARKS
+    campaign_category = "M1"
     quotas = QUOTAS
 
     def prescribed(self, edition: str) -> Setups:
