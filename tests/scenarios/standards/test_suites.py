@@ -71,6 +71,5 @@ def test_a_job_with_other_settings_runs_the_newer_suites_only_if_they_are_named(
     assert asked == [(), ("iso22178", "r152", "ncap", "field")]
 
 
-def test_the_obstructed_child_of_2023_is_hit_only_where_the_sensor_reports_it_too_late(setup):
-    contacts = {case.id: speed for case, speed in headway.verify("ncap/cpnco", setup=setup).contacts()}
-    assert max(contacts.values(), default=0.0) < 10.0
+def test_the_obstructed_child_of_2023_is_not_hit(setup):
+    assert headway.verify("ncap/cpnco", setup=setup).contacts() == []
