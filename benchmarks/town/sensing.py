@@ -8,7 +8,6 @@ from benchmarks.town.traffic import STEP, Track
 from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
 from headway.master.master import Experiment, Master
-from headway.master.system import System
 from headway_plant.world import ACTORS
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.trace import Series, Trace
@@ -25,12 +24,7 @@ class Observer:
         """With `indicates`, the indicator is wired and the driver uses it before each turn."""
         self.indicates = indicates
         bench = Bench(fmu_set)
-        whole = bench.wiring.system
-        self.system = System(
-            {role: fmu for role, fmu in whole.components.items() if role in ROLES},
-            {signal: end for signal, end in whole.sources.items() if end.component in ROLES},
-            [(signal, end) for signal, end in whole.sinks if end.component in ROLES],
-        )
+        self.system = bench.wiring.system.part(ROLES)
         self.master = Master(self.system)
         self.settings = [value for value in bench.settings if value[0] in ROLES]
 

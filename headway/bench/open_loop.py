@@ -9,7 +9,6 @@ from headway.bench.fmu_set import FmuSet
 from headway.bench.models import slots_of
 from headway.bench.object_log import ObjectLog
 from headway.master.master import Experiment
-from headway.master.system import System
 from headway_scenarios.format.trace import Trace
 
 ROLES = ("selector", "aeb", "assist")
@@ -26,13 +25,9 @@ class OpenLoop(Bench):
 
     def __init__(self, fmu_set: FmuSet) -> None:
         super().__init__(fmu_set)
-        wiring, whole = self.wiring, self.wiring.system
+        wiring = self.wiring
         wiring.members = {role: member for role, member in wiring.members.items() if role in ROLES}
-        wiring.system = System(
-            {role: fmu for role, fmu in whole.components.items() if role in ROLES},
-            {signal: end for signal, end in whole.sources.items() if end.component in ROLES},
-            [(signal, end) for signal, end in whole.sinks if end.component in ROLES],
-        )
+        wiring.system = wiring.system.part(ROLES)
 
     @property
     def slots(self) -> int:

@@ -1,5 +1,6 @@
 """FMUs and the connections between them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,3 +30,11 @@ class System:
     """The output that gives each signal."""
     sinks: list[tuple[str, Terminal]] = field(default_factory=list)
     """Each input that takes a signal. One that no output gives is fed from a table, or else keeps its start value."""
+
+    def part(self, names: Collection[str]) -> "System":
+        """Only these components. What the others gave them can then be fed from a table."""
+        return System(
+            {name: fmu for name, fmu in self.components.items() if name in names},
+            {signal: end for signal, end in self.sources.items() if end.component in names},
+            [(signal, end) for signal, end in self.sinks if end.component in names],
+        )

@@ -216,25 +216,21 @@ class ThreatAssessment:
         if not found.certain:
             return Threat()
         warning_time = p.warning_lead_people + (WARNING_HYSTERESIS_TIME if warned else 0.0)
+        moving_vehicle = self.other.speed > MAX_BLOCKING_SPEED and not self.is_person
         if found.head_on and not self.is_person:
             brake = found.time < HEAD_ON_TIME
             warn = found.time < HEAD_ON_TIME + warning_time
         else:
             # Braking for a car that crosses must leave it time to pass, and not only stop us short of its path.
-            crosses = self.other.speed > MAX_BLOCKING_SPEED and not self.is_person
-            due = CROSSING_TIME + ego.speed / CROSSING_DECEL if crosses else 0.0
-            late = found.steady or not crosses
-            brake = found.time < due or (late and self.calls_for_braking(found.lead, ego.accel, p))
+            due = CROSSING_TIME + ego.speed / CROSSING_DECEL if moving_vehicle else 0.0
+            predictable = found.steady or not moving_vehicle
+            brake = found.time < due or (predictable and self.calls_for_braking(found.lead, ego.accel, p))
             early = not self.can_wait(found.lead, ego.accel, self.brake_delay(p) + warning_time, p.trigger_margin, p)
             unaware = self.attentive_left <= 0.0 and (self.is_person or not found.avoidable_by_yielding)
             warn = brake or (early and (warned or unaware))
         allowed = self.is_confirmed(p) and self.tracker.track.unseen_for <= MAX_BRIDGED_TIME
         need = needed_decel(found.lead, ego.speed, ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
-        demand = (
-            p.most_demand
-            if self.other.speed > MAX_BLOCKING_SPEED and not self.is_person
-            else DEMAND_RESERVE_RATIO * need
-        )
+        demand = p.most_demand if moving_vehicle else DEMAND_RESERVE_RATIO * need
         return Threat(
             warn=warn and allowed,
             brake=brake and allowed and not self.braking_inhibited,

@@ -1,6 +1,6 @@
 """Whether a straight approach to a target was driven as prescribed. Each standard gives its own figures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Self
@@ -46,6 +46,13 @@ def first_braking(trace: Trace) -> int:
     except MissingSignalError:
         index = first(denoised(trace, trace["ego_accel"], 0.2) < -BRAKED_DECEL)
     return len(trace.time) if index is None else index
+
+
+def early_braking(clause: str, trace: Trace, index: int | None) -> Iterator[Check]:
+    """The failure of a run in which AEB braked at this sample, before the test began."""
+    if index is not None:
+        note = f"AEB braked at {trace.time[index]:.3g} s, with no collision imminent"
+        yield Check(clause, "braking before the test began", None, "<=", None, "", False, note)
 
 
 class ValidApproach(Criterion):
@@ -118,9 +125,7 @@ class ValidApproach(Criterion):
             checks.append(
                 replace(judged(self.clause, "speed at the end", lambda: self._ended(run), True), evidence=True)
             )
-        if (early := self.own_fault(trace)) is not None:
-            note = f"AEB braked at {trace.time[early]:.3g} s, with no collision imminent"
-            checks.append(Check(self.clause, "braking before the test began", None, "<=", None, "", False, note))
+        checks += early_braking(self.clause, trace, self.own_fault(trace))
         return checks + road_checks(self.clause, self.road or Road(), trace, self.min_friction, MAX_GRADE)
 
     def _run_in(self, run: "Approach") -> Measured:

@@ -22,8 +22,7 @@ def cases(aeb: AebDeclaration) -> Iterator[Scenario]:
         case = case.but(expect=[Silent(clause=CLAUSE) if isinstance(each, Silent) else each for each in case.expect])
         yield relabelled(case, f"gb39901/6.11.1/{speed:g}", {ANNEX: "GB 39901 6.11.1"})
     for vehicle in ("m1-laden", "n1-laden"):
-        category = VEHICLES[vehicle].category
-        reason = "" if category in aeb.categories else f"AEB is not declared for category {category}"
+        reason = aeb.category_exclusion(vehicle)
         for change in (-2, 0, 2):
             yield from (case.but(not_applicable=reason) if reason else case for case in _passing(vehicle, change))
 

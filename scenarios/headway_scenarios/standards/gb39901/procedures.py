@@ -59,8 +59,7 @@ def cases(aeb: AebDeclaration) -> Iterator[Scenario]:
     for test in PROCEDURES:
         for speed, limits in test.limits.items():
             for (vehicle, limit), variant in product(zip(VEHICLES, limits, strict=False), VARIANTS):
-                case, category = case_of(test, vehicle, speed, limit, variant), VEHICLES[vehicle].category
-                reason = "" if category in aeb.categories else f"AEB is not declared for category {category}"
+                case, reason = case_of(test, vehicle, speed, limit, variant), aeb.category_exclusion(vehicle)
                 yield case.model_copy(update={"not_applicable": reason}) if reason else case
 
 

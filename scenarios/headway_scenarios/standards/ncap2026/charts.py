@@ -59,7 +59,7 @@ def _drawn(prediction: Prediction, grid: Grid, by_id: Mapping[str, CaseResult]) 
         text = f"{missed[0].value:.{1 if cell.band == 'warning' else 0}f}" if missed else ""
         return standard.Cell(id, text, colour or "incomplete", cell.standard)
 
-    by_speed = grid.name.endswith(("tap", "scp"))
+    by_speed = grid.cells[0].column_is_speed
     columns = sorted({cell.column for cell in grid.cells}, reverse=not by_speed)
     rows: dict[str, dict[int, standard.Cell]] = {}
     for cell in grid.cells:

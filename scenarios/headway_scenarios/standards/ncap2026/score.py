@@ -14,6 +14,7 @@ from headway_scenarios.standards.ncap2026.tables import (
     Grid,
     Layer,
     Variation,
+    all_runs,
     run_ids,
 )
 
@@ -44,8 +45,7 @@ class Prediction:
 
     @classmethod
     def all_green(cls) -> "Prediction":
-        cells = ((cell, each) for grid in GRIDS.values() for cell in grid.cells for each in (None, *grid.variations))
-        return cls(dict.fromkeys([*CONDITIONS, *(id for cell, each in cells for id in run_ids(cell, each))], "green"))
+        return cls(dict.fromkeys([*CONDITIONS, *(id for id, _, _ in all_runs())], "green"))
 
     def worst_run(self, cell: Cell, variation: Variation | None = None) -> str:
         return min(run_ids(cell, variation), key=lambda id: COLOURS.get(self.colours.get(id, ""), -1.0))

@@ -15,7 +15,7 @@ from headway_scenarios.format.scenario import Action, Actor, Bend, Ego, LaneChan
 from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import LANE_WIDTH, SIDES, Side, act, gathering_speed, scenario
 from headway_scenarios.standards.ncap2026.checks import Colour
-from headway_scenarios.standards.ncap2026.tables import GRIDS, Cell, Grid, Layer, Variation, run_ids
+from headway_scenarios.standards.ncap2026.tables import GRIDS, Cell, Grid, Layer, Variation, all_runs
 from headway_scenarios.standards.ncap2026.turns import LEAD_IN_TIME, VALIDITY_CLAUSE, ValidTurn, turn_bends
 
 OWN = VEHICLES["m1-running"]
@@ -95,10 +95,7 @@ class Setup:
 
 
 def cases() -> Iterator[Scenario]:
-    for grid in GRIDS.values():
-        for cell in grid.cells:
-            for variation in (None, *grid.variations) if cell.standard else (None,):
-                yield from (case_of(Run(id, cell, variation)) for id in run_ids(cell, variation))
+    return (case_of(Run(*run)) for run in all_runs())
 
 
 def case_of(run: Run) -> Scenario:

@@ -36,8 +36,12 @@ class Cell:
     """In a turn, the target comes toward us."""
 
     @property
+    def column_is_speed(self) -> bool:
+        return self.scenario.endswith(("tap", "scp"))
+
+    @property
     def id(self) -> str:
-        column = "against" if self.scenario.endswith(("tap", "scp")) else "at"
+        column = "against" if self.column_is_speed else "at"
         return f"ncap2026/{self.scenario.lower()}/{self.row}-{column}{self.column}"
 
 
@@ -215,3 +219,11 @@ def run_ids(cell: Cell, variation: Variation | None = None) -> list[str]:
     """A vehicle crosses from the side that the laboratory chooses, so both are run and the worse counts."""
     sides = ("-from-left", "-from-right") if cell.scenario.endswith("scp") else ("",)
     return [cell.id + side + (f"/{variation.name}" if variation else "") for side in sides]
+
+
+def all_runs() -> Iterator[tuple[str, Cell, Variation | None]]:
+    """With its id. Only the standard range has robustness layers."""
+    for grid in GRIDS.values():
+        for cell in grid.cells:
+            for variation in (None, *grid.variations) if cell.standard else (None,):
+                yield from ((id, cell, variation) for id in run_ids(cell, variation))

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import PrivateAttr
 
-from headway_scenarios.checks.approach import MAX_GRADE, first_braking
+from headway_scenarios.checks.approach import MAX_GRADE, early_braking, first_braking
 from headway_scenarios.checks.base import Check, Criterion, Measured, judged
 from headway_scenarios.checks.braking import PUSH_TIME
 from headway_scenarios.checks.conduct import pedal_travel, road_checks, speed_within
@@ -91,9 +91,7 @@ class ValidTurn(Criterion):
         checks = [judged(VALIDITY_CLAUSE, name, measure, validity=True) for name, measure in measures.items()]
         ended = judged(VALIDITY_CLAUSE, "end of the test", run.parting_time, validity=True)
         checks.append(dataclasses.replace(ended, evidence=True))
-        if (early := self.own_fault(trace)) is not None:
-            note = f"AEB braked at {trace.time[early]:.3g} s, with no collision imminent"
-            checks.append(Check(VALIDITY_CLAUSE, "braking before the test began", None, "<=", None, "", False, note))
+        checks += early_braking(VALIDITY_CLAUSE, trace, self.own_fault(trace))
         return checks + road_checks(VALIDITY_CLAUSE, self._scenario.road, trace, MIN_FRICTION, MAX_GRADE)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.standards.ncap2026.score import Prediction
-from headway_scenarios.standards.ncap2026.tables import GRIDS, Cell, Grid, Layer, run_ids
+from headway_scenarios.standards.ncap2026.tables import GRIDS, Cell, Grid, Layer, all_runs
 
 LAYER_ROWS: dict[str, Layer] = {
     "Driver input": "driver",
@@ -41,14 +41,7 @@ def calculator(folder: Path, *arguments: str) -> None:
 
 
 def workbook_bytes(prediction: Prediction) -> bytes:
-    runs = (
-        id
-        for grid in GRIDS.values()
-        for cell in grid.cells
-        for variation in ((None, *grid.variations) if cell.standard else (None,))
-        for id in run_ids(cell, variation)
-    )
-    if missing := [id for id in runs if id not in prediction.colours]:
+    if missing := [id for id, _, _ in all_runs() if id not in prediction.colours]:
         raise HeadwayError(
             f"{len(missing)} runs have no colour, such as {missing[0]}; "
             "a workbook needs valid results of the whole of `headway verify ncap2026`"

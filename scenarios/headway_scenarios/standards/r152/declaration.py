@@ -80,12 +80,17 @@ class AebDeclaration(Declaration):
         names = [name for name, data in VEHICLES.items() if data.category in self.categories]
         return names[-1] if laden else names[0]
 
+    def category_exclusion(self, vehicle: VehicleName) -> str:
+        """Why no test of this vehicle applies; empty if they do."""
+        category = VEHICLES[vehicle].category
+        return "" if category in self.categories else f"AEB is not declared for category {category}"
+
     def exclusion(
         self, target: Target, speed_kmh: float, vehicle: VehicleName | None = None, edition: str = "02"
     ) -> str:
         """Why such a test does not apply; empty if it does. The required range always applies."""
-        if vehicle and VEHICLES[vehicle].category not in self.categories:
-            return f"AEB is not declared for category {VEHICLES[vehicle].category}"
+        if vehicle and (reason := self.category_exclusion(vehicle)):
+            return reason
         if target not in self.scenarios:
             return f"AEB is not declared for the {target} scenario"
         ranges = [_required_kmh(target, edition), [3.6 * speed for speed in self.declared_speeds(target) or ()]]

@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from headway_scenarios.checks.approach import MAX_SWERVE
 from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
 from headway_scenarios.checks.braking import PUSH_TIME, is_braking
 from headway_scenarios.checks.channels import target_speed
@@ -27,8 +28,6 @@ MIN_FRICTION = 0.9
 MAX_GRADE = 0.01
 MAX_OFFSETS = {"car": 0.2, "pedestrian": 0.1, "bicycle": 0.1}
 """m"""
-MAX_SWERVE = 0.6
-"""m of offset to a car once braking has begun. More is a driver's steering, and no drift under braking."""
 MAX_ACCELERATOR_RISE = 0.3
 """Share of its travel. Keeping the speed takes less; more may interrupt AEB."""
 
