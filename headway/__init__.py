@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from headway.api.build import build
-    from headway.api.exchange import export_openscenario, export_ssp, export_workbook, simulate
+    from headway.api.exchange import export_openscenario, export_ssp, export_workbook, import_openscenario, simulate
     from headway.api.judge import judge
     from headway.api.replay import replay
     from headway.api.replay_objects import replay_objects
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from headway.api.setup import Setup
     from headway.api.sweep import sweep
     from headway.api.verify import verify
+    from headway.bench.scenario_files import load_scenarios
     from headway.logs.writing import write_trace
     from headway.results.comparison import compare
     from headway.results.model import Results
@@ -25,14 +26,13 @@ if TYPE_CHECKING:
     from headway_fmu.version import __version__
     from headway_scenarios.checks import Check
     from headway_scenarios.checks.result import CaseResult
-    from headway_scenarios.format.files import load_scenarios
     from headway_scenarios.format.scenario import Scenario
     from headway_scenarios.format.trace import Trace
     from headway_scenarios.standards import case, cases
 
 _HOMES = {
     "headway.api.build": "build",
-    "headway.api.exchange": "export_openscenario export_ssp export_workbook simulate",
+    "headway.api.exchange": "export_openscenario export_ssp export_workbook import_openscenario simulate",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
     "headway.api.replay_objects": "replay_objects",
@@ -49,7 +49,7 @@ _HOMES = {
     "headway_fmu.version": "__version__",
     "headway_scenarios.checks": "Check",
     "headway_scenarios.checks.result": "CaseResult",
-    "headway_scenarios.format.files": "load_scenarios",
+    "headway.bench.scenario_files": "load_scenarios",
     "headway_scenarios.format.scenario": "Scenario",
     "headway_scenarios.format.trace": "Trace",
     "headway_scenarios.standards": "case cases",
@@ -57,8 +57,9 @@ _HOMES = {
 
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
-    "case", "cases", "compare", "export_openscenario", "export_ssp", "export_workbook", "judge", "load_results",
-    "load_scenarios", "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
+    "case", "cases", "compare", "export_openscenario", "export_ssp", "export_workbook", "import_openscenario", "judge",
+    "load_results", "load_scenarios", "replay", "replay_objects", "run", "simulate", "sweep", "verify",
+    "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -1,12 +1,15 @@
 """Files for other simulators, and running theirs."""
 
 import warnings
+from collections.abc import Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from headway.api.setup import Setup
 from headway.bench.bench import Bench
+from headway.bench.imported import story_of
+from headway.bench.scenario_files import FileOptions, is_openscenario, one_scenario
 from headway.exchange.openscenario import write_openscenario
 from headway.exchange.ssp_export import STOP_AND_GO, write_ssp
 from headway.exchange.ssp_reader import Package
@@ -14,19 +17,47 @@ from headway.exchange.ssp_run import Simulator, experiment_for
 from headway.logs.writing import check_trace_path, write_trace
 from headway.master.child_process import CALL_TIMEOUT, ChildProcess
 from headway.master.plan import Scheme
+from headway.openscenario.open_loop import Positions, play, positions_csv
 from headway.results.model import Results
 from headway.results.store import load_results
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
-from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.scenario import Scenario, Setting
 from headway_scenarios.format.trace import Trace
-from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS, cases, one_scenario
+from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS, cases
 
 
 def export_openscenario(out: str | Path, *patterns: str, edition: str = DEFAULT_EDITION) -> list[Path]:
     """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests."""
     driving_tests = (pattern for standard in STANDARDS for pattern in standard.driving_tests)
     return write_openscenario(Path(out), cases(*patterns or driving_tests, edition=edition))
+
+
+def import_openscenario(
+    file: str | Path,
+    positions: str | Path | None = None,
+    *,
+    parameters: Mapping[str, Setting] | None = None,
+    only: str | None = None,
+    time_limit: float | None = None,
+) -> Positions:
+    """Play an OpenSCENARIO file with no controller, and write where each entity is to the CSV file `positions`.
+
+    Of a distribution, `only` picks the run whose id ends so.
+    """
+    if not is_openscenario(file):
+        raise HeadwayError(f"{file}: an OpenSCENARIO file's name ends in .xosc")
+    if positions is not None and Path(positions).suffix.lower() != ".csv":
+        raise HeadwayError(f"{positions}: the positions go into a .csv file")
+    scenario = one_scenario(file, DEFAULT_EDITION, only, FileOptions(None, parameters or {}, time_limit))
+    story = story_of(scenario, is_driven=False)
+    played = play(story, scenario.duration)
+    if not played.has_stopped:
+        cause = "its stop trigger did not fire" if story.root.stop else "it has no stop trigger"
+        warnings.warn(f"{file}: {cause}, so it ended at the time limit of {scenario.duration:g} s", stacklevel=2)
+    if positions is not None:
+        write_atomically(Path(positions), positions_csv(played))
+    return played
 
 
 def export_workbook(results: Results | str | Path, out: str | Path, *, night_as_day: bool = False) -> Path:

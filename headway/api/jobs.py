@@ -10,8 +10,13 @@ from headway.api.setup import Setup
 from headway.common.progress import Progress
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
+from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
+
+MAX_PROBLEMS = 200
+MAX_KEPT_STORIES = 1500
+"""OpenSCENARIO runs beyond these are read again when their turn comes, to bound the memory."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +43,34 @@ def run_job(
 
 
 def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: Progress | None) -> list[CaseResult]:
-    for task in tasks:
-        runner.bench.check(runner.suited(task.scenario))
+    prepared = _prepare_all(runner, tasks)
     results, flags = [], [*runner.setup.flags()]
-    for task in tasks:
-        result, trace = runner.run_with_trace(task.scenario, chosen=task.chosen)
+    for number, task in enumerate(tasks):
+        scenario = prepared.pop(number, None) or runner.prepared(task.scenario)
+        result, trace = runner.run_prepared(scenario, task.chosen)
         command = command_line(*task.command, *flags) if task.command else ""
-        result = dataclasses.replace(result, command=command, notes=task.notes, metrics=result.metrics | task.metrics)
-        output.add(runner.suited(task.scenario), result, trace)
+        notes, metrics = (*task.notes, *result.notes), result.metrics | task.metrics
+        result = dataclasses.replace(result, command=command, notes=notes, metrics=metrics)
+        output.add(scenario, result, trace)
         results.append(result)
         if progress:
             progress(len(results), len(tasks))
     return results
+
+
+def _prepare_all(runner: Runner, tasks: Sequence[Task]) -> dict[int, Scenario]:
+    """Every case is checked before any runs, and all that is refused is told at once."""
+    prepared, problems = {}, dict[str, None]()
+    for number, task in enumerate(tasks):
+        try:
+            scenario = runner.prepared(task.scenario)
+        except HeadwayError as error:
+            problems |= dict.fromkeys(str(error).splitlines())
+            if len(problems) > MAX_PROBLEMS:
+                break
+        else:
+            if scenario.openscenario is None or number < MAX_KEPT_STORIES:
+                prepared[number] = scenario
+    if problems:
+        raise HeadwayError("\n".join(problems))
+    return prepared

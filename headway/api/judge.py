@@ -2,18 +2,22 @@
 
 import dataclasses
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from headway.api.output import Output
+from headway.bench.imported import imported, story_of
 from headway.bench.mapping import Map, load_map
 from headway.bench.recorded_run import read_trace
+from headway.bench.scenario_files import FileOptions, one_scenario
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
+from headway.openscenario.open_loop import play
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_scenarios.checks.judging import judge_trace, judged_part
-from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.standards import DEFAULT_EDITION, one_scenario, suited
+from headway_scenarios.format.scenario import Scenario, Setting
+from headway_scenarios.standards import DEFAULT_EDITION, suited
 from headway_scenarios.standards.declarations import descriptions
 
 
@@ -27,16 +31,23 @@ def judge(
     out: str | Path | None = None,
     strict: bool = False,
     goals: bool = False,
+    ego: str | None = None,
+    parameters: Mapping[str, Setting] | None = None,
 ) -> Results:
-    """Apply the checks of `case`, a built-in id or a scenario file, to a CSV or MDF4 log.
+    """Apply the checks of `case`, a built-in id or a .toml or .xosc file, to a CSV or MDF4 log.
 
     The map's [log] table names the columns; those that have Headway's own names need no entry. `only` picks one
-    case of a file's grid. With `strict`, a signal that was not recorded fails the job; with `goals`, Headway's own
-    goals are binding.
+    case of a grid or a distribution. With `strict`, a signal that was not recorded fails the job; with `goals`,
+    Headway's own goals are binding. `ego` and `parameters` are as for `run`.
     """
     mapping = load_map(map) if map else Map()
     system = system_in_log(mapping)
-    scenario = suited(one_scenario(case, edition, only), system)
+    options = FileOptions(ego, parameters or {})
+    scenario = imported(suited(one_scenario(case, edition, only, options), system))
+    if scenario.openscenario:
+        # A log has no storyboard. The run is taken to be as long as the file's is with no controller.
+        nominal = play(story_of(scenario, is_driven=False), scenario.duration)
+        scenario = scenario.model_copy(update={"duration": float(nominal.time[-1])})
     trace, notes = read_trace(Path(log), mapping.log, scenario)
     trace = judged_part(scenario, trace)
     result = judge_trace(scenario, trace, notes, goals=goals_for(scenario, CONTROLLERS * goals))
@@ -46,7 +57,7 @@ def judge(
         result = dataclasses.replace(result, notes=(*result.notes, reason))
     named = scenario.id if isinstance(case, Scenario) else case
     flags = (*("--map", map) * bool(map), *("--only", only) * bool(only), *["--strict"] * strict, *["--goals"] * goals)
-    command = command_line("judge", log, "--as", named, "--edition", edition, *flags)
+    command = command_line("judge", log, "--as", named, "--edition", edition, *flags, *options.flags())
     result = dataclasses.replace(result, command=command, seed=0)
     with Path(log).open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()

@@ -5,10 +5,12 @@ from functools import partial
 from typing import Self
 
 from headway.api.setup import Setup
-from headway.bench.bench import Bench
+from headway.bench.imported import ImportedScenario, imported
+from headway.bench.story_bench import Benches
 from headway.bench.under_test import bound_roles, goals_for, system_on
 from headway.master.child_process import ChildProcess, ProcessLostError
 from headway.master.instances import FmuError
+from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks.judging import judge_trace, judged_part, unassessed_checks
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
@@ -25,11 +27,12 @@ class Runner:
 
     def __init__(self, setup: Setup | None = None) -> None:
         self.setup = setup or Setup()
-        self.bench = Bench(self.setup.rig())
+        self._benches = Benches(self.setup.rig())
+        self.bench = self._benches.plain
         self.system = system_on(self.bench)
         """What the controllers declare."""
         self._bound = bound_roles(self.bench, self.setup.goals)
-        self._process = ChildProcess(partial(Bench, self.bench.fmu_set), self.bench.names, self.setup.timeout)
+        self._process = ChildProcess(partial(Benches, self.bench.fmu_set), self.bench.names, self.setup.timeout)
 
     def __enter__(self) -> Self:
         return self
@@ -39,21 +42,31 @@ class Runner:
 
     def close(self) -> None:
         self._process.close()
-        self.bench.close()
+        self._benches.close()
 
     def suited(self, scenario: Scenario) -> Scenario:
         """A built-in case at the speeds and gaps that suit the controllers. Any other scenario stays as it is."""
         return suited(scenario, self.system)
 
+    def prepared(self, scenario: Scenario) -> Scenario:
+        """As it is run, and checked: suited, with the setup's step, seed and sensor, and its OpenSCENARIO file read."""
+        if not isinstance(scenario, ImportedScenario):
+            scenario = imported(self.setup.adapt(self.suited(scenario)))
+        self._benches.of(scenario).check(scenario)
+        return scenario
+
     def simulate(self, scenario: Scenario) -> Trace:
         """The recorded signals. An FMU that fails, crashes or hangs raises HeadwayError."""
-        return self._simulate(self.setup.adapt(self.suited(scenario)))
+        scenario = self.prepared(scenario)
+        if scenario.openscenario and "vehicle.reverses" in self._benches.of(scenario).unmet(scenario):
+            raise HeadwayError(f"{scenario.id}: the ego reverses, and the vehicle has no parameter `reverses`")
+        return self._simulate(scenario)
 
     def _simulate(self, scenario: Scenario) -> Trace:
-        self.bench.check(scenario)
         if self.bench.is_native:
-            return self.bench.simulate(scenario)
-        trace: Trace = self._process.call("simulate", scenario)
+            return self._benches.simulate(scenario)
+        plain = scenario.source if isinstance(scenario, ImportedScenario) else scenario
+        trace: Trace = self._process.call("simulate", plain)
         return trace
 
     def run(self, scenario: Scenario) -> CaseResult:
@@ -62,15 +75,18 @@ class Runner:
 
     def run_with_trace(self, scenario: Scenario, *, chosen: bool = True) -> tuple[CaseResult, Trace | None]:
         """`chosen` is false for a case that is run only because all are, which does not ask for Headway's goals."""
-        scenario = self.setup.adapt(self.suited(scenario))
+        return self.run_prepared(self.prepared(scenario), chosen)
+
+    def run_prepared(self, scenario: Scenario, chosen: bool) -> tuple[CaseResult, Trace | None]:
+        bench = self._benches.of(scenario)
         empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
         if scenario.not_applicable:
             return dataclasses.replace(empty, not_applicable=scenario.not_applicable), None
-        if unmet := self.bench.unmet(scenario):
+        if unmet := bench.unmet(scenario):
             checks = unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
             return dataclasses.replace(empty, checks=checks), None
         try:
             trace = judged_part(scenario, self._simulate(scenario))
         except (FmuError, ProcessLostError) as error:
             return dataclasses.replace(empty, error=str(error)), None
-        return judge_trace(self.bench.as_driven(scenario), trace, goals=goals_for(scenario, self._bound, chosen)), trace
+        return judge_trace(bench.as_driven(scenario), trace, goals=goals_for(scenario, self._bound, chosen)), trace

@@ -1,10 +1,12 @@
 """Running a campaign from its file to its report."""
 
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
 from headway.api.setup import Setup
-from headway.bench.bench import Bench
+from headway.bench.scenario_files import FileOptions
+from headway.bench.story_bench import Benches
 from headway.campaign.campaign import Method, load_campaign
 from headway.campaign.evaluation import WorkerSetup, columns_of
 from headway.campaign.pools import DaskPool, LocalPool
@@ -16,6 +18,7 @@ from headway.report.campaign import campaign_bytes, summary_bytes
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
+from headway_scenarios.format.scenario import Setting
 
 
 def sweep(
@@ -30,11 +33,15 @@ def sweep(
     resume: bool = False,
     overwrite: bool = False,
     progress: Progress | None = None,
+    ego: str | None = None,
+    parameters: Mapping[str, Setting] | None = None,
+    time_limit: float | None = None,
 ) -> Summary:
     """Run a campaign file. `out` gets runs.csv as the runs come, then summary.json, report.html and worst/*.toml.
 
     The runs go to `workers` local processes, by default one for each core, or to the dask scheduler at `scheduler`.
     `method` and `runs`, which is for each scenario, take the place of the file's.
+    An .xosc file is a campaign of its runs. `ego`, `parameters` and `time_limit` are as for `run`.
     """
     if (resume and overwrite) or (workers is not None and scheduler):
         raise HeadwayError(
@@ -43,11 +50,13 @@ def sweep(
     if workers is not None and not 1 <= workers <= 1024:
         raise HeadwayError(f"the workers must be from 1 to 1024, not {workers}")
     setup = setup or Setup()
-    plan = load_campaign(Path(campaign), setup.overrides(), setup.settings, method, runs)
-    bench = Bench(setup.rig())
-    check_campaign(campaign, plan, bench)
+    options = FileOptions(ego, parameters or {}, time_limit)
+    plan = load_campaign(Path(campaign), setup.overrides(), setup.settings, method, runs, options)
+    benches = Benches(setup.rig())
+    check_campaign(campaign, plan, benches)
+    bench = benches.plain
     worker_setup = WorkerSetup.of(plan, bench, setup.timeout, setup.goals)
-    flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *setup.flags()]
+    flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *options.flags(), *setup.flags()]
     origin = provenance(command_line("sweep", campaign, *flags), bench, edition=plan.edition)
     with RunLog(Path(out), columns_of(plan)) as run_log:
         with closing(DaskPool(worker_setup, scheduler) if scheduler else LocalPool(worker_setup, workers)) as pool:

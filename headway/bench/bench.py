@@ -28,6 +28,8 @@ WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0":
 class Bench:
     """Making one checks the archives, the wiring and the settings. No FMU's code runs before the first scenario."""
 
+    plays_files = False
+
     def __init__(self, fmu_set: FmuSet) -> None:
         self.fmu_set = fmu_set
         ours = {role: Fmu(path) for role, path in fmu_set.fmus.items()}
@@ -112,6 +114,8 @@ class Bench:
         return scenario.model_copy(update={"road": scenario.road.model_copy(update=road)})
 
     def start_values(self, scenario: Scenario) -> list[StartValue]:
+        if scenario.openscenario and not self.plays_files:
+            raise HeadwayError(f"{scenario.id}: an OpenSCENARIO file runs only in Headway's own master")
         values: list[StartValue] = []
         for role, parameters in plant_parameters(scenario).items():
             terminals = self.wiring.members[role].terminals if role in self.wiring.members else {}
@@ -141,8 +145,14 @@ class Bench:
         columns = np.ascontiguousarray(table.T) if table.nbytes < MAX_COPIED_BYTES else table.T
         return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
 
-    def simulate(self, scenario: Scenario, loop: Loop = "compiled", scheme: Scheme = "gauss-seidel") -> Trace:
-        return self.record(replace(self.experiment(scenario), loop=loop, scheme=scheme))
+    def simulate(
+        self,
+        scenario: Scenario,
+        loop: Loop = "compiled",
+        scheme: Scheme = "gauss-seidel",
+        signals: Iterable[str] | None = None,
+    ) -> Trace:
+        return self.record(replace(self.experiment(scenario, signals), loop=loop, scheme=scheme))
 
     def _select(
         self, actors: int, slots: int, named: frozenset[str], signals: tuple[str, ...] | None

@@ -24,8 +24,9 @@ Values = dict[str, float]
 def plant_parameters(scenario: Scenario) -> dict[str, Values]:
     """By role. The scenario's own `parameters` go on top of these."""
     ego, road, car = scenario.ego, scenario.road, VEHICLES[scenario.ego.vehicle]
-    traffic = {"ego_length": car.length, "ego_width": car.width}
-    for number, actor in enumerate(scenario.actors, 1):
+    length, width = scenario.ego_size
+    traffic = {"ego_length": length, "ego_width": width}
+    for number, actor in enumerate(() if scenario.openscenario else scenario.actors, 1):
         traffic |= {f"script{number}_{name}": value for name, value in _script(actor, scenario).items()}
     return {
         "vehicle": {
@@ -41,7 +42,7 @@ def plant_parameters(scenario: Scenario) -> dict[str, Values]:
         "sensor": {"seed": scenario.seed, "reports_outline": True, **SENSORS[scenario.sensor]},
         "traffic": traffic,
         "driver": _driver(scenario),
-        **{role: {"own_width": car.width, "own_length": car.length} for role in ("selector", "aeb", "assist")},
+        **{role: {"own_width": width, "own_length": length} for role in ("selector", "aeb", "assist")},
     }
 
 
@@ -106,7 +107,7 @@ def _driver(scenario: Scenario) -> Values:
         "says_go": ego.says_go,
         "reacts": ego.reacts,
         "resumes": ego.resumes,
-        "repeats_engage": scenario.sensor == "radar",
+        "repeats_engage": scenario.sensor == "radar" or scenario.openscenario is not None,
         # The driver knows the car, so the pedal is right from the first step.
         "road_load": GRAVITY * (VehicleParameters.rolling_resistance + grade / math.hypot(1.0, grade)),
         "air_drag": 0.5 * AIR_DENSITY * car.drag_area / car.mass,

@@ -14,7 +14,7 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
 from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.checks.evidence import MAX_HOLE_TIME
-from headway_scenarios.format.catalogue import SHAPES, VEHICLES
+from headway_scenarios.format.catalogue import SHAPES
 from headway_scenarios.format.outlines import Outlines, separation
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import MAX_STEPS, Scenario
@@ -125,7 +125,7 @@ def _check_side_gap(path: Path, scenario: Scenario, signals: Mapping[str, Series
     if "target_side_gap" in signals and "target_offset" in signals:
         beside = (signals["target_side_gap"] > 0.0) & (signals["target_side_gap"] < NO_TARGET_GAP)
         widths = (np.abs(signals["target_offset"]) - signals["target_side_gap"])[beside]
-        if len(widths) and np.median(widths) < MIN_HALF_WIDTH_SHARE * VEHICLES[scenario.ego.vehicle].width / 2.0:
+        if len(widths) and np.median(widths) < MIN_HALF_WIDTH_SHARE * scenario.ego_size[1] / 2.0:
             raise HeadwayError(
                 f"{path}: target_side_gap is too large for target_offset; it is from our side to the target's outline"
             )
@@ -184,26 +184,26 @@ def _clearance(scenario: Scenario, signals: dict[str, Series]) -> Series:
     """From the gap and the side gap. For a target that crosses or is passed, the offset gives the side gap too."""
     if not scenario.actors:
         return signals["gap"]
-    actor, car = scenario.actors[0], VEHICLES[scenario.ego.vehicle]
+    actor, (length, width) = scenario.actors[0], scenario.ego_size
     if (actor.height or SHAPES[actor.type].height) + actor.elevation <= GROUND_CLEARANCE:
         return np.full_like(signals["gap"], NO_TARGET_GAP)
-    if scenario.ego.own_path() and signals.keys() >= {"target_offset", "target_speed", "target_lateral_speed"}:
+    if scenario.turns_off and signals.keys() >= {"target_offset", "target_speed", "target_lateral_speed"}:
         return _clearance_in_a_turn(scenario, signals)
     crosses = abs(math.sin(actor.heading)) > 0.5
     depth, span = size_of(actor)[:: -1 if crosses else 1]
-    if "target_offset" in signals and (crosses or abs(actor.offset) > (car.width + span) / 2.0):
-        signals.setdefault("target_side_gap", np.abs(signals["target_offset"]) - (car.width + span) / 2.0)
+    if "target_offset" in signals and (crosses or abs(actor.offset) > (width + span) / 2.0):
+        signals.setdefault("target_side_gap", np.abs(signals["target_offset"]) - (width + span) / 2.0)
     if "target_side_gap" not in signals:
         return signals["gap"]
-    along, side = np.maximum(signals["gap"], -signals["gap"] - car.length - depth), signals["target_side_gap"]
+    along, side = np.maximum(signals["gap"], -signals["gap"] - length - depth), signals["target_side_gap"]
     return np.where((along > 0) & (side > 0), np.hypot(along, side), np.maximum(along, side))
 
 
 def _clearance_in_a_turn(scenario: Scenario, signals: dict[str, Series]) -> Series:
     """The target's heading is that of its motion."""
-    car, zero = VEHICLES[scenario.ego.vehicle], np.zeros_like(signals["gap"])
+    (length, width), zero = scenario.ego_size, np.zeros_like(signals["gap"])
     heading = np.arctan2(signals["target_lateral_speed"], signals["target_speed"])
     target = Outlines(zero, signals["target_offset"], heading, *size_of(scenario.actors[0]))
-    signals.setdefault("target_side_gap", np.abs(target.y) - target.half_extent(np.pi / 2.0) - car.width / 2.0)
+    signals.setdefault("target_side_gap", np.abs(target.y) - target.half_extent(np.pi / 2.0) - width / 2.0)
     placed = dataclasses.replace(target, x=signals["gap"] + target.half_extent(0.0))
-    return separation(Outlines.behind_bumper(zero, zero, zero, car.length, car.width), placed)
+    return separation(Outlines.behind_bumper(zero, zero, zero, length, width), placed)

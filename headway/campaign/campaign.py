@@ -12,17 +12,20 @@ from typing import Annotated, Any, Literal, cast
 
 from pydantic import Field
 
+from headway.bench.imported import imported
 from headway.bench.overrides import Overrides
+from headway.bench.scenario_files import FileOptions, is_openscenario, load_scenarios, one_scenario
 from headway.campaign.formulas import parse_formula
+from headway.campaign.listed_runs import listed_runs
 from headway.campaign.variables import Choice, Range, Variable, variable
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks import Criterion
 from headway_scenarios.checks.judging import unassessed_checks
-from headway_scenarios.format.files import Key, dotted, parse_key, replaced, tables_of
+from headway_scenarios.format.files import Key, anchored, dotted, parse_key, replaced, tables_of
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Table, read_toml, validated
 from headway_scenarios.format.units import nearest
-from headway_scenarios.standards import CAMPAIGN_RULES, DEFAULT_EDITION, check_edition, one_scenario
+from headway_scenarios.standards import CAMPAIGN_RULES, DEFAULT_EDITION, check_edition
 
 FORMAT = 1
 MAX_RUNS = 100_000_000
@@ -69,10 +72,13 @@ class CampaignScenario:
     formulas: Mapping[str, str]
     runs: int
     searched_checks: tuple[str, ...]
+    listed: tuple[tuple[Any, ...], ...] = ()
+    """The only points there are, where an OpenSCENARIO distribution gives them."""
 
     @cached_property
     def checks(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(check.name for check in unassessed_checks(self._off_nominal(self.base), "")))
+        case = imported(next(self.examples())) if self.base.openscenario else self._off_nominal(self.base)
+        return tuple(dict.fromkeys(check.name for check in unassessed_checks(case, "")))
 
     @cached_property
     def _keys(self) -> dict[str, Key]:
@@ -92,6 +98,9 @@ class CampaignScenario:
 
     def examples(self) -> Iterator[Scenario]:
         """Each variable at its ends, or at each of its choices, with the others at their middle."""
+        if self.listed:
+            yield from (self.scenario(point, self.base.seed, self.base.id) for point in self.listed)
+            return
         middle = {each.name: each.at(0.5) for each in self.variables}
         yield self._with(middle, middle, {})
         for each in self.variables:
@@ -103,7 +112,8 @@ class CampaignScenario:
         for name, key in self._keys.items():
             try:
                 value = parse_formula(self.formulas[name])[0](numbers) if name in self.formulas else given[name]
-                data = replaced(data, key, value)
+                if not (self.listed and value == ""):
+                    data = replaced(data, key, value)
             except (ValueError, TypeError, ArithmeticError) as error:
                 raise HeadwayError(f"{self.name}: {name}: {error}") from None
         scenario = validated(Scenario, data | more, self.name)
@@ -147,7 +157,8 @@ def errors_about(file: str | Path) -> Iterator[None]:
     try:
         yield
     except HeadwayError as error:
-        raise HeadwayError("\n".join(f"{file}: {line}" for line in str(error).splitlines())) from None
+        lines = (line if line.startswith(str(file)) else f"{file}: {line}" for line in str(error).splitlines())
+        raise HeadwayError("\n".join(lines)) from None
 
 
 def load_campaign(
@@ -156,16 +167,22 @@ def load_campaign(
     settings: Collection[str] = (),
     method: Method | None = None,
     runs: int | None = None,
+    options: FileOptions | None = None,
 ) -> Campaign:
-    """`settings` names the parameters that the job fixes. `method` and `runs` take the place of the file's."""
+    """`settings` names the parameters that the job fixes. `method` and `runs` take the place of the file's.
+
+    An OpenSCENARIO file stands for a campaign that runs each of its runs.
+    """
+    options = options or FileOptions()
+    tables = {"scenario": path.name, "method": "grid"} if is_openscenario(path) else read_toml(path, FORMAT)
     given = {key: value for key, value in (("method", method), ("runs", runs)) if value is not None}
-    table = validated(CampaignTable, read_toml(path, FORMAT) | given, path)
+    table = validated(CampaignTable, tables | given, path)
     if (table.scenario is None) == (not table.scenarios) or any(each.scenario is None for each in table.scenarios):
         raise HeadwayError(f"{path}: needs either one `scenario`, or [[scenarios]] that each have a `scenario`")
     with errors_about(path):
         check_edition(table.edition)
         owns = (own.model_copy(update={"runs": runs or own.runs}) for own in table.scenarios or [table])
-        parts = tuple(_part(table, own, path, overrides, settings) for own in owns)
+        parts = tuple(_part(table, own, path, overrides, settings, options) for own in owns)
     if twice := [name for name, count in Counter(" ".join(part.name.split()) for part in parts).items() if count > 1]:
         raise HeadwayError(f"{path}: two scenarios are called '{twice[0]}'; give each a `name`")
     if (total := sum(part.runs for part in parts)) > MAX_RUNS:
@@ -173,34 +190,52 @@ def load_campaign(
     return Campaign(table.title or path.stem, table.method, table.seed ^ overrides.seed, table.edition, parts)
 
 
-def _part(
-    shared: CampaignTable, own: ScenarioTable, path: Path, overrides: Overrides, settings: Collection[str]
-) -> CampaignScenario:
+def _scenarios(own: ScenarioTable, path: Path, edition: str, options: FileOptions) -> list[Scenario]:
+    """One, or the runs of an OpenSCENARIO distribution."""
     if isinstance(own.scenario, dict):
         base = validated(Scenario, {"id": own.name or "scenario", **own.scenario}, own.name or "scenario")
-    else:
-        named = str(own.scenario)
-        base = one_scenario(path.parent / named if named.lower().endswith(".toml") else named, shared.edition)
+        return [options.applied(anchored(base, path))]
+    if is_openscenario(named := str(own.scenario)):
+        return load_scenarios(path.parent / named, options)
+    return [one_scenario(path.parent / named if named.lower().endswith(".toml") else named, edition, None, options)]
+
+
+def _part(
+    shared: CampaignTable,
+    own: ScenarioTable,
+    path: Path,
+    overrides: Overrides,
+    settings: Collection[str],
+    options: FileOptions,
+) -> CampaignScenario:
+    base, listed_variables, listed = listed_runs(_scenarios(own, path, shared.edition, options))
     name = own.name or base.id
     varied = dotted(shared.vary, "vary", Range.model_fields) | dotted(own.vary, "vary", Range.model_fields)
     variables = tuple(_variable(key, given, shared.method) for key, given in varied.items())
     formulas = {key: str(text) for key, text in (dotted(shared.set, "set") | dotted(own.set, "set")).items()}
     _check_names(name, varied, formulas)
+    if listed and (varied or formulas or shared.method == "search"):
+        raise HeadwayError(
+            f"{name} is a distribution, which lists its runs; to vary or search, name its scenario file instead"
+        )
+    variables += listed_variables
     fixed = {f"parameters.{setting}": "--set" for setting in settings}
+    fixed |= {f"openscenario.parameters.{parameter}": "--param" for parameter in options.parameters}
     fixed |= {key: f"--{key}" for key in ("step", "sensor") if getattr(overrides, key)}
     for key in fixed.keys() & {*varied, *formulas}:
         raise HeadwayError(f"{key}: the campaign varies it, and {fixed[key]} would fix it; leave one out")
     runs = own.runs or shared.runs
     if shared.method == "grid":
-        runs = (runs or 1) * math.prod(len(each.values) for each in variables if isinstance(each, Choice))
+        points = len(listed) or math.prod(len(each.values) for each in variables if isinstance(each, Choice))
+        runs = (runs or 1) * points
     elif runs is None:
         raise HeadwayError("runs: is missing")
     if shared.method == "search" and not variables:
         raise HeadwayError("vary: a search needs something to vary")
     part = CampaignScenario(
-        name, overrides.apply(base), variables, formulas, runs, tuple(own.checks or shared.checks or ())
+        name, overrides.apply(base), variables, formulas, runs, tuple(own.checks or shared.checks or ()), listed
     )
-    for check in set(part.searched_checks) - set(part.checks):
+    for check in (check for check in part.searched_checks if check not in part.checks):
         raise HeadwayError(f"checks: {name} has no check '{check}'; it has: {', '.join(part.checks)}")
     if shared.method == "search" and runs < (least := MIN_POPULATION * len(part.searched_checks or part.checks)):
         raise HeadwayError(f"runs: a search on these checks needs at least {least}")

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
+from headway.bench.imported import imported
+from headway.bench.story_bench import Benches
 from headway.bench.under_test import bound_roles, goals_for
 from headway.campaign.campaign import RESERVED, Campaign
 from headway.campaign.sampling import Point
@@ -93,12 +95,16 @@ class Evaluator:
             return copies
 
         self.campaign, fmu_set = worker_setup.campaign, worker_setup.fmu_set
-        self.bench = Bench(
+        self.benches = Benches(
             dataclasses.replace(fmu_set, fmus=unpacked(fmu_set.fmus), replacements=unpacked(fmu_set.replacements))
         )
-        bound = bound_roles(self.bench, worker_setup.goals)
-        self._goals = [goals_for(part.base, bound) for part in self.campaign.parts]
-        self.bench.master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
+        bound = bound_roles(self.benches.plain, worker_setup.goals)
+        examples = (
+            imported(next(part.examples())) if part.base.openscenario else part.base for part in self.campaign.parts
+        )
+        self._goals = [goals_for(example, bound) for example in examples]
+        for part in self.campaign.parts:
+            self.benches.of(part.base).master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
 
     def run(self, batch: Batch) -> bytes:
         numbered = enumerate(batch.points, batch.first_run)
@@ -106,8 +112,11 @@ class Evaluator:
 
     def result(self, part: int, run: int, point: Point) -> CaseResult:
         try:
-            scenario = self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run")
-            trace = self.bench.record(self.bench.experiment(scenario, JUDGED_SIGNALS))
+            scenario = imported(self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run"))
+            bench = self.benches.of(scenario)
+            if scenario.openscenario and (unmet := bench.unmet(scenario)):
+                raise HeadwayError(f"the FMU lacks {', '.join(unmet)}")
+            trace = bench.simulate(scenario, signals=JUDGED_SIGNALS)
         except HeadwayError as error:
             return CaseResult("run", error=str(error))
-        return judge_trace(self.bench.as_driven(scenario), trace, goals=self._goals[part], brief=True)
+        return judge_trace(bench.as_driven(scenario), trace, goals=self._goals[part], brief=True)

@@ -15,6 +15,8 @@ Point = list[Any]
 
 def point_at(part: CampaignScenario, shares: list[float]) -> Point:
     """From a corner or the inside of the unit cube."""
+    if part.listed:
+        return list(part.listed[min(int(shares[0] * len(part.listed)), len(part.listed) - 1)])
     return [variable.at(share) for variable, share in zip(part.variables, shares, strict=True)]
 
 
@@ -43,6 +45,8 @@ def points(campaign: Campaign, number: int, start: int) -> Iterator[Point]:
 
 
 def _grid_point(part: CampaignScenario, index: int) -> Point:
+    if part.listed:
+        return list(part.listed[index % len(part.listed)])
     point = []
     for variable in reversed(part.variables):
         assert isinstance(variable, Choice)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from headway.bench.bench import Bench
+from headway.bench.imported import ImportedScenario, imported
+from headway.bench.story_bench import Benches
 from headway.campaign import sampling, search
 from headway.campaign.campaign import Campaign, errors_about
 from headway.campaign.evaluation import Batch
@@ -26,12 +28,15 @@ from headway_scenarios.format.files import scenario_text
 
 BATCH_STEPS = 200_000
 """About a third of a second: enough to make handing over cheap, and little to lose."""
+USUAL_STORY_TIME = 30.0
+"""s. An OpenSCENARIO run mostly ends long before its time limit."""
 
 
-def check_campaign(file: str | Path, campaign: Campaign, bench: Bench) -> None:
+def check_campaign(file: str | Path, campaign: Campaign, benches: Benches) -> None:
     with errors_about(file):
         for part in campaign.parts:
-            for example in part.examples():
+            bench = benches.of(part.base)
+            for example in map(imported, part.examples()):
                 bench.check(example)
                 if unmet := bench.unmet(example):
                     raise HeadwayError(f"{part.name} needs {', '.join(unmet)}, which the FMU lacks")
@@ -46,6 +51,7 @@ def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any], goals:
     return {
         "the number of runs": sum(part.runs for part in campaign.parts),
         "the campaign": digest(json.dumps([campaign.method, campaign.seed, parts])),
+        "the OpenSCENARIO files": _files_digest(campaign),
         "the parameters or the map": digest(
             repr(sorted(bench.fmu_set.settings.items())), bench.fmu_set.mapping.model_dump_json()
         ),
@@ -53,6 +59,13 @@ def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any], goals:
         "the version of Headway": __version__,
         "the FMUs": {role: fmu["sha256"] for role, fmu in origin["fmus"].items()},
     }
+
+
+def _files_digest(campaign: Campaign) -> str | None:
+    firsts = (imported(next(part.examples())) for part in campaign.parts if part.base.openscenario)
+    files = sorted(file for first in firsts if isinstance(first, ImportedScenario) for file in first.story.files)
+    points = repr([part.listed for part in campaign.parts])
+    return digest(points, *(file.read_bytes() for file in files)) if files else None
 
 
 class Sweep:
@@ -86,7 +99,9 @@ class Sweep:
         return [dict(zip(self.run_log.columns, row, strict=True)) for row in rows]
 
     def _batches(self, number: int, run: int, points: Iterator[Point], count: int) -> Iterator[Batch]:
-        size = max(min(BATCH_STEPS // self.campaign.parts[number].base.steps, count // (2 * self.pool.size)), 1)
+        base = self.campaign.parts[number].base
+        steps = min(base.steps, round(USUAL_STORY_TIME / base.step)) if base.openscenario else base.steps
+        size = max(min(BATCH_STEPS // steps, count // (2 * self.pool.size)), 1)
         while taken := list(islice(points, size)):
             yield Batch(number, run, taken)
             run += len(taken)

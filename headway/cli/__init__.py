@@ -8,10 +8,12 @@ import warnings
 
 from headway.cli.commands import app
 from headway.cli.export import export
+from headway.cli.imports import imports
 from headway.cli.terminal import StatusLines
 from headway_fmu.errors import HeadwayError
 
 app.add_typer(export, name="export")
+app.add_typer(imports, name="import")
 
 
 def main() -> None:

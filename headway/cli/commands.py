@@ -8,7 +8,19 @@ from typer import Argument, Option
 
 import headway
 from headway.cli import terminal
-from headway.cli.options import GOALS_HELP, Edition, Out, Strict, Timeout, Traces, with_setup
+from headway.cli.options import (
+    GOALS_HELP,
+    Edition,
+    EgoName,
+    Out,
+    Parameters,
+    Strict,
+    TimeLimit,
+    Timeout,
+    Traces,
+    parameters_from,
+    with_setup,
+)
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -89,15 +101,23 @@ def list_cases(patterns: Patterns = None, edition: Edition = "02") -> None:
 @with_setup
 def run(
     setup: "headway.Setup",
-    scenarios: Annotated[list[Path], Argument(metavar="SCENARIO.toml...")],
-    only: Annotated[str | None, Option(help="Of a grid, the cases whose id matches.", metavar="PATTERN")] = None,
+    scenarios: Annotated[list[Path], Argument(help="Headway's .toml, or OpenSCENARIO's .xosc.", metavar="FILE...")],
+    only: Annotated[
+        str | None, Option(help="Of a grid or a distribution, the cases whose id matches.", metavar="PATTERN")
+    ] = None,
     out: Out = Path("build/run"),
     traces: Traces = None,
     strict: Strict = False,
+    ego: EgoName = None,
+    parameters: Parameters = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Run scenarios of your own."""
     with terminal.progress() as told:
-        results = headway.run(*scenarios, only=only, setup=setup, out=out, traces=traces, progress=told, strict=strict)
+        results = headway.run(
+            *scenarios, only=only, setup=setup, out=out, traces=traces, progress=told, strict=strict, ego=ego,
+            parameters=parameters_from(parameters), time_limit=time_limit,
+        )  # fmt: skip
     _finish(results)
 
 
@@ -128,18 +148,24 @@ def replay(
 @app.command()
 def judge(
     log: Annotated[Path, Argument(help="A CSV or MDF4 log.")],
-    case: Annotated[str, Option("--as", help="A built-in case's id, or a scenario file.", metavar="CASE")],
+    case: Annotated[str, Option("--as", help="A built-in case's id, or a .toml or .xosc file.", metavar="CASE")],
     map: Annotated[
         Path | None, Option("--map", help="The log's column names, units and signs.", metavar="MAP.toml")
     ] = None,
-    only: Annotated[str | None, Option(help="Of a file's grid, the case whose id ends so.", metavar="ID")] = None,
+    only: Annotated[str | None, Option(help="Of a file's cases, the one whose id ends so.", metavar="ID")] = None,
     edition: Edition = "02",
     out: Out = Path("build/judge"),
     strict: Strict = False,
     goals: Annotated[bool, Option("--goals", help=GOALS_HELP)] = False,
+    ego: EgoName = None,
+    parameters: Parameters = None,
 ) -> None:
     """Judge a run recorded in another tool or on a track."""
-    _finish(headway.judge(log, case, map, only=only, edition=edition, out=out, strict=strict, goals=goals))
+    results = headway.judge(
+        log, case, map, only=only, edition=edition, out=out, strict=strict, goals=goals, ego=ego,
+        parameters=parameters_from(parameters),
+    )  # fmt: skip
+    _finish(results)
 
 
 @app.command()
@@ -158,7 +184,7 @@ def compare(
 @with_setup
 def sweep(
     setup: "headway.Setup",
-    campaign: Annotated[Path, Argument(metavar="CAMPAIGN.toml")],
+    campaign: Annotated[Path, Argument(help="A campaign's .toml, or an OpenSCENARIO distribution.", metavar="FILE")],
     out: Out = Path("build/sweep"),
     method: Annotated[
         Literal["grid", "random", "sobol", "search"] | None, Option(help="In the place of the file's.")
@@ -168,12 +194,15 @@ def sweep(
     scheduler: Annotated[str | None, Option(help="Run on dask.distributed instead.", metavar="ADDRESS")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the campaign that is in DIR.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Discard the campaign that is in DIR.")] = False,
+    ego: EgoName = None,
+    parameters: Parameters = None,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Run a Monte Carlo campaign, or search for the worst case."""
     with terminal.progress() as told:
         summary = headway.sweep(
             campaign, out, setup=setup, method=method, runs=runs, workers=workers, scheduler=scheduler, resume=resume,
-            overwrite=overwrite, progress=told,
+            overwrite=overwrite, progress=told, ego=ego, parameters=parameters_from(parameters), time_limit=time_limit,
         )  # fmt: skip
     terminal.show_campaign(summary)
     raise typer.Exit(summary.exit_status)

@@ -18,6 +18,23 @@ Strict = Annotated[bool, Option("--strict", help="Exit with 1 also where a signa
 SensorName = Literal["default", "poorest", "ideal", "radar", "corner"]
 GOALS_HELP = "Headway's own goals bind other controllers too; by default they are advice."
 Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
+EgoName = Annotated[
+    str | None, Option(help="OpenSCENARIO: the entity that is our car. By default Ego.", metavar="NAME")
+]
+Parameters = Annotated[
+    list[str] | None, Option("--param", help="OpenSCENARIO: a parameter; may be repeated.", metavar="NAME=VALUE")
+]
+TimeLimit = Annotated[
+    float | None, Option(help="OpenSCENARIO: the end, if the stop trigger has not fired. By default 600.", metavar="S")
+]
+
+
+def parameters_from(texts: list[str] | None) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise HeadwayError(f"--param {name}: write NAME=VALUE, such as Ego_speed_kph=50")
+    return {name.strip(): value for name, _, value in pairs}
 
 
 def _shared(help: str, metavar: str | None = None, *names: str) -> Any:

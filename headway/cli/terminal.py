@@ -3,6 +3,7 @@
 import logging
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -84,7 +85,12 @@ def show_results(results: "Results") -> None:
         _table(("", cases[0].id), ((check.outcome, check) for check in checks), len(checks))
     elif results.passed:
         _table(("Thinnest safety margins", "Case"), ((check, case.id) for case, check in results.thinnest_margins(5)))
-    _table(("Case", "Note"), ((case.id, note) for case in cases for note in case.notes), 3 * MAX_ROWS)
+    noted = defaultdict(list)
+    for case in cases:
+        for note in case.notes:
+            noted[note].append(case.id)
+    notes = ((ids[0] if len(ids) == 1 else f"{len(ids)} cases", note) for note, ids in noted.items())
+    _table(("Case", "Note"), notes, 3 * MAX_ROWS)
     contacts = ((case.id, f"{speed:.1f} km/h", case.rating or case.verdict) for case, speed in results.contacts())
     _table(("Contact", "Impact speed", "Verdict"), contacts, MAX_ROWS // 2)
     _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in results.problems()))

@@ -83,7 +83,8 @@ class CompiledLoop:
         run.stop_slot, run.feed, run.table = job.stop_slot, job.feed.ctypes.data, job.table.ctypes.data
         run.current_call = job.current_call.ctypes.data
         library.begin(run)
-        while run.steps_done < job.steps and not run.stopped and not run.status:
+        while not run.status and (not run.stopped or job.goes_on(run.steps_done)) and run.steps_done < job.steps:
+            run.stopped = False
             library.advance(run, STEPS_AT_A_TIME)
         if run.status:
             raise RefusedError(run.failed_component, FmiCall(run.failed_function), run.status, run.steps_done)

@@ -1,5 +1,6 @@
 """What a loop is asked to do, and how it says that an FMU refused."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from headway.master.plan import FmiCall
@@ -17,6 +18,8 @@ class Job:
     """A row is recorded at the start, and then after each so many steps."""
     stop_slot: int
     """The run ends at the first recorded row in which this signal is not 0; -1 for none."""
+    goes_on: Callable[[int], bool]
+    """Asked at such a row, with the steps done. It may set inputs, and let the run go on."""
     feed: Series
     """A row of the fed signals for each step."""
     table: Series

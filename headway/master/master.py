@@ -1,6 +1,6 @@
 """Running a system again and again on the same loaded FMUs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -39,6 +39,8 @@ class Experiment:
     """Signals that would only ever carry their inputs' start values, and need not be passed on."""
     scheme: Scheme = "gauss-seidel"
     loop: Loop = "compiled"
+    goes_on: Callable[[int], bool] | None = None
+    """Asked whenever `stop_on` would end the run. It may set inputs that nothing feeds, and let the run go on."""
 
 
 class Master:
@@ -66,10 +68,11 @@ class Master:
             raise ValueError(f"a fed signal needs a value for each of the {e.steps} steps")
         table = np.empty((e.steps // e.every + 1, len(e.recorded)))
         stop_slot = plan.slots[e.stop_on] if e.stop_on else -1
+        goes_on = e.goes_on or (lambda _: False)
         try:
             calls = self._prepare(e.start_values, e.start_time)
             rows = loop.run(
-                Job(calls, e.start_time, e.step, e.steps, e.every, stop_slot, feed, table, current_call.state)
+                Job(calls, e.start_time, e.step, e.steps, e.every, stop_slot, goes_on, feed, table, current_call.state)
             )
         except RefusedError as refusal:
             time = e.start_time + refusal.steps_done * e.step

@@ -33,7 +33,7 @@ class ReferenceLoop:
             if done % job.every == 0:
                 job.table[rows] = [bus[plan.slots[name]] for name in plan.recorded]
                 rows += 1
-                if job.stop_slot >= 0 and bus[job.stop_slot] != 0.0:
+                if job.stop_slot >= 0 and bus[job.stop_slot] != 0.0 and not job.goes_on(done):
                     break
         return rows
 

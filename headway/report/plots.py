@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from headway.bench.imported import ImportedScenario
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.checks.judging import criteria_of
-from headway_scenarios.format.catalogue import VEHICLES
 from headway_scenarios.format.paths import Pose, pose_along
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import Scenario
@@ -39,13 +39,12 @@ def pack(scenario: Scenario, trace: Trace) -> str:
     last = len(trace.time) - 1
     picked = np.append(np.arange(0, last, max(trace.samples(MIN_POINT_INTERVAL), math.ceil(last / MAX_POINTS))), last)
     curves = {name: _coded(values[picked]) for name, values in _curves(scenario, trace)}
-    car = VEHICLES[scenario.ego.vehicle]
     plot = {
         "curves": curves,
         "spans": {name: spans for name, flags in _flags(trace) if (spans := _spans(trace.time, flags))},
-        "ego": (car.length, car.width),
+        "ego": scenario.ego_size,
         "actors": [(actor.type, *size_of(actor)) for actor in scenario.actors],
-        "road": _road(scenario),
+        "road": [(round(x, 2), round(y, 2), round(heading, 3)) for x, y, heading in _road(scenario, trace)],
     }
     return base64.b64encode(zlib.compress(json.dumps(plot, separators=(",", ":")).encode())).decode()
 
@@ -111,8 +110,10 @@ def _spans(time: Series, flags: Any) -> list[float]:
     return spans
 
 
-def _road(scenario: Scenario) -> list[tuple[float, float, float]]:
+def _road(scenario: Scenario, trace: Trace) -> list[tuple[float, float, float]]:
     """Points and headings along our lane's centre."""
+    if isinstance(scenario, ImportedScenario):
+        return scenario.lane_poses(float(np.abs(trace["ego_speed"]).sum()) * trace.step + 200.0)
     pieces, distances, start = scenario.ego_pieces, [-100.0], 0.0
     for length, first, sharpness in pieces:
         curvature = max(abs(first), abs(first + sharpness * length))
@@ -120,4 +121,4 @@ def _road(scenario: Scenario) -> list[tuple[float, float, float]]:
         start += length
     distances.append(start + 100.0 * scenario.duration + 200.0)
     poses = (pose_along(Pose(0.0, 0.0, 0.0), pieces, distance)[0] for distance in distances)
-    return [(round(pose.x, 2), round(pose.y, 2), round(pose.heading, 3)) for pose in poses]
+    return [(pose.x, pose.y, pose.heading) for pose in poses]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from headway_fmu import TICK, Model, array, maths, part, port, slots, wire
-from headway_plant.route import Progress, Route
+from headway_fmu import TICK, Model, array, group, maths, part, port, slots, wire
+from headway_plant.route import Progress, Route, Sample
 from headway_plant.script import ACTIONS, CUES, Action, Control, Controls, Cue
 from headway_plant.world import GRAVITY, EgoPose, frame
 
@@ -28,6 +28,12 @@ ROBOT_PREVIEW_TIME = 0.02
 FRONT_OVERHANG = 0.9
 FRONT_STIFFNESS = 12.0
 """What the steering robot takes the car to have, in m and in side force over axle load per radian."""
+WHEELBASE = 2.7
+REAR_STIFFNESS = 16.0
+"""The same, for a driver who is guided."""
+GUIDED_FREQUENCY = 2.0
+GUIDED_DAMPING = 0.9
+"""rad/s and damping ratio with which a guided driver returns to the path."""
 
 
 @dataclass
@@ -47,6 +53,21 @@ class Parameters(Route):
     actions: list[Action] = slots(Action, ACTIONS, "action")
     repeats_engage: bool = port(False, about="Presses engage again for up to 3 s, if LSF had no target the first time")
     steers_precisely: bool = port(False, about="Keeps the front axle on the path, as a steering robot does")
+    reverses: bool = port(False, about="The car is in reverse gear")
+
+
+@dataclass
+class Guidance:
+    """A plan that comes step by step, as from an OpenSCENARIO storyboard."""
+
+    active: bool = port(False, about="Follow this, and not the speeds and the path of the parameters")
+    speed: float = port(0.0, "m/s", "Planned for now; negative in reverse")
+    accel: float = port(0.0, "m/s2", "Planned for a moment from now")
+    offset: float = port(0.0, "m", "Of the path, to the left of our rear axle")
+    heading: float = port(0.0, "rad", "Of the path, from ours")
+    curvature: float = port(0.0, "1/m", "Of the path")
+    indicates: bool = port(False, about="Set the turn indicator")
+    activates: bool = port(False, about="Engage LSF, when this turns true; cancel it when this turns false")
 
 
 @dataclass
@@ -56,6 +77,7 @@ class Inputs(EgoPose):
     lsf_takeover_warning: bool = port(False, about="LSF asks the driver to take over")
     aeb_collision_warning: bool = port(False, about="AEB warns")
     aeb_accel_request_active: bool = port(False, about="AEB brakes")
+    guide: Guidance = group(Guidance, "guide")
 
 
 @dataclass
@@ -76,6 +98,7 @@ class Driver(Model):
     handed_over: bool = False
     prompted_for: float = 0.0
     warned_for: float = 0.0
+    activated_for: float = 0.0
 
     def initialize(self) -> None:
         p = self.parameters
@@ -92,11 +115,15 @@ class Driver(Model):
         self.note(Cue.GO_PROMPT, now.lsf_go_prompt)
         self.keep_speed()
         self.press_pedals()
-        if self.parameters.steers_precisely:
+        if now.guide.active:
+            self.steer_rear_axle()
+        elif self.parameters.steers_precisely:
             self.steer_front_axle()
         else:
             self.steer()
         self.react()
+        if now.guide.active:
+            self.work_switches()
         for action in self.parameters.actions:
             if action.control == 0:
                 break
@@ -141,6 +168,10 @@ class Driver(Model):
             return
         ahead = p.speed_at(self.time + PEDAL_PREVIEW_TIME)
         error = p.speed_at(self.time).value - now.ego_speed
+        if now.guide.active:
+            gear = -1.0 if p.reverses else 1.0
+            ahead = Sample(max(gear * now.guide.speed, 0.0), gear * now.guide.accel)
+            error = ahead.value - gear * now.ego_speed
         if ahead.value == 0.0 and ahead.rate == 0.0:
             self.effort = min(self.effort, -1.0 - abs(p.road_load))
             return
@@ -178,6 +209,32 @@ class Driver(Model):
         slip = now.ego_speed * now.ego_speed * turn.rate / (FRONT_STIFFNESS * GRAVITY)
         sideways = (lane.rate + ROBOT_OFFSET_GAIN * lateral_error) / max(now.ego_speed, 2.0)
         self.outputs.steering_angle = maths.clamp(turn.value + slip + sideways - now.ego_heading, -0.7, 0.7)
+
+    def steer_rear_axle(self) -> None:
+        """The path's curvature, and as much more as takes the rear axle back to the path like a damped spring."""
+        guide = self.inputs.guide
+        speed = self.inputs.ego_speed
+        cornering = speed * speed * guide.curvature / GRAVITY
+        course_error = guide.heading + cornering / REAR_STIFFNESS
+        reach = max(abs(speed), 2.0) / GUIDED_FREQUENCY
+        turn = 2.0 * GUIDED_DAMPING * (course_error if speed >= 0.0 else -course_error)
+        curvature = guide.curvature + (turn + guide.offset / reach) / reach
+        understeer = speed * speed * curvature / GRAVITY * (1.0 / FRONT_STIFFNESS - 1.0 / REAR_STIFFNESS)
+        self.outputs.steering_angle = maths.clamp(maths.atan2(WHEELBASE * curvature, 1.0) + understeer, -0.7, 0.7)
+
+    def work_switches(self) -> None:
+        guide = self.inputs.guide
+        self.outputs.turn_indicator = guide.indicates
+        if guide.activates:
+            self.activated_for += TICK
+            if self.presses_again(self.activated_for):
+                self.outputs.brake_pedal = 0.0
+                self.outputs.engage = True
+        elif self.activated_for > 0.0:
+            self.outputs.cancel = True
+            if self.inputs.lsf_state < LSF_FOLLOWING:
+                self.activated_for = 0.0
+                self.handed_over = False
 
     def react(self) -> None:
         p = self.parameters

@@ -42,7 +42,7 @@ class Inputs(EgoPose):
 
 
 @dataclass
-class Outputs:
+class GroundTruth:
     clearance: float = port(
         NO_TARGET_DISTANCE, "m", "From our outline to the nearest other; negative when they overlap"
     )
@@ -55,6 +55,25 @@ class Outputs:
         NO_TARGET_DISTANCE, "m", "From our side to the subject's, along our y; negative when in line"
     )
     actors: list[ActorState] = slots(ActorState, ACTORS, "actor")
+
+    def measure(self, ego: Frame, ego_heading: float, ego_length: float, ego_width: float, subject: int) -> None:
+        own = Outline(Frame(-ego_length / 2.0, 0.0), ego_length / 2.0, ego_width / 2.0)
+        self.clearance = NO_TARGET_DISTANCE
+        self.gap = NO_TARGET_DISTANCE
+        self.target_side_gap = NO_TARGET_DISTANCE
+        for i, actor in enumerate(self.actors):
+            if not actor.present:
+                continue
+            outline = outline_of(actor, ego, ego_heading)
+            if actor.elevation + actor.height > GROUND_CLEARANCE:
+                self.clearance = min(self.clearance, clearance(own, outline))
+            if i + 1 == subject:
+                self.gap = outline.centre.x - outline.half_depth
+                self.target_speed = actor.speed * outline.centre.cos
+                self.target_offset = outline.centre.y
+                self.target_lateral_speed = actor.speed * outline.centre.sin
+                self.target_side_gap = abs(outline.centre.y) - outline.half_span - own.half_width
+        self.contact = self.clearance <= 0.0
 
 
 @dataclass
@@ -72,7 +91,7 @@ class Traffic(Model):
 
     parameters: Parameters = part(Parameters)
     inputs: Inputs = part(Inputs)
-    outputs: Outputs = part(Outputs)
+    outputs: GroundTruth = part(GroundTruth)
     motions: list[ActorMotion] = array(ActorMotion, ACTORS)
     ticks: int = 0
 
@@ -102,24 +121,7 @@ class Traffic(Model):
 
     def measure(self, ego: Frame, ego_heading: float) -> None:
         p = self.parameters
-        out = self.outputs
-        own = Outline(Frame(-p.ego_length / 2.0, 0.0), p.ego_length / 2.0, p.ego_width / 2.0)
-        out.clearance = NO_TARGET_DISTANCE
-        out.gap = NO_TARGET_DISTANCE
-        out.target_side_gap = NO_TARGET_DISTANCE
-        for i, actor in enumerate(out.actors):
-            if not actor.present:
-                continue
-            outline = outline_of(actor, ego, ego_heading)
-            if actor.elevation + actor.height > GROUND_CLEARANCE:
-                out.clearance = min(out.clearance, clearance(own, outline))
-            if i + 1 == p.subject:
-                out.gap = outline.centre.x - outline.half_depth
-                out.target_speed = actor.speed * outline.centre.cos
-                out.target_offset = outline.centre.y
-                out.target_lateral_speed = actor.speed * outline.centre.sin
-                out.target_side_gap = abs(outline.centre.y) - outline.half_span - own.half_width
-        out.contact = out.clearance <= 0.0
+        self.outputs.measure(ego, ego_heading, p.ego_length, p.ego_width, p.subject)
 
 
 def update_state(state: ActorState, script: Script, motion: ActorMotion, time: float) -> None:

@@ -38,6 +38,7 @@ class Parameters:
     rear_arm: float = port(1.5, "m", "From the centre of gravity to the rear axle", minimum=0.1)
     front_stiffness: float = port(12.0, about="Side force over axle load, per radian of slip", minimum=1.0)
     rear_stiffness: float = port(16.0, about="Side force over axle load, per radian of slip", minimum=1.0)
+    reverses: bool = port(False, about="In reverse gear: the initial speed, requests and the drive count backward")
 
 
 @dataclass
@@ -89,19 +90,21 @@ class Vehicle(Model):
     brake: float = 0.0
     side_speed: float = 0.0
     slope_pull: float = 0.0
-    """The part of gravity that acts backward along the road."""
+    """The part of gravity that acts against the gear's direction."""
     drive_share: float = 0.0
     brake_share: float = 0.0
     """Of the way to its goal that each lag covers in a tick."""
     facing: Frame = Frame()
+    gear: float = 1.0
 
     def initialize(self) -> None:
         p = self.parameters
         self.delay = maths.nearest(p.dead_time / TICK)
-        self.slope_pull = GRAVITY * p.grade / maths.hypot(1.0, p.grade)
+        self.gear = -1.0 if p.reverses else 1.0
+        self.slope_pull = self.gear * GRAVITY * p.grade / maths.hypot(1.0, p.grade)
         self.drive_share = 1.0 - maths.exp(-TICK / p.drive_lag)
         self.brake_share = 1.0 - maths.exp(-TICK / p.brake_lag)
-        self.outputs.ego_speed = p.initial_speed
+        self.outputs.ego_speed = self.gear * p.initial_speed
         self.outputs.road_friction = p.friction if p.reports_friction else 0.0
         balance = self.goal(Demand())
         self.drive = balance.drive
@@ -150,7 +153,7 @@ class Vehicle(Model):
     def goal(self, demand: Demand) -> Forces:
         """The car's inner loop: the drive and braking that meet the request and the pedals."""
         p = self.parameters
-        speed = self.outputs.ego_speed
+        speed = self.gear * self.outputs.ego_speed
         drive = demand.pedal_drive
         brake = demand.pedal_brake
         if demand.active:
@@ -175,7 +178,7 @@ class Vehicle(Model):
         """Advance the speed, and return the distance covered. Brakes and resistance never reverse the car."""
         out = self.outputs
         speed = out.ego_speed
-        push = forces.drive - self.slope_pull
+        push = self.gear * (forces.drive - self.slope_pull)
         friction = forces.brake + self.resistance()
         direction = speed if speed != 0.0 else push
         accel = push - friction if direction > 0.0 else push + friction

@@ -2,8 +2,6 @@
    The file that includes this one supplies HwModel, its functions and its tables. All state is in the instance,
    all memory comes from the host, and only instantiation and fmi2GetFMUstate allocate. */
 
-#include <string.h>
-
 typedef enum { HW_INSTANTIATED = 1, HW_INITIALIZING = 2, HW_STEPPING = 4, HW_TERMINATED = 8, HW_FAILED = 16 } HwPhase;
 
 #define HW_ALWAYS (HW_INSTANTIATED | HW_INITIALIZING | HW_STEPPING | HW_TERMINATED | HW_FAILED)

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Results are the same on every host only if each operation is rounded to double, one at a time. */
 #if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 1 && FLT_EVAL_METHOD != 16
@@ -106,6 +107,30 @@ static inline int64_t hw_index(int64_t index, int64_t length, HwFault *fault, co
 {
     if (index < -length || index >= length) return hw_fail(fault, "list index out of range", place);
     return index < 0 ? index + length : index;
+}
+
+/* Memory of the host's: see buffer.py. */
+static inline const unsigned char *hw_place(int64_t low, int64_t high, int64_t size, int64_t start, int64_t width)
+{
+    const uint64_t address = (uint64_t)(uint32_t)high << 32 | (uint32_t)low;
+    return address && start >= 0 && start <= size - width ? (const unsigned char *)(uintptr_t)address + start : NULL;
+}
+
+static inline int64_t hw_read_byte(int64_t low, int64_t high, int64_t size, int64_t start, HwFault *fault,
+                                   const char *place)
+{
+    const unsigned char *byte = hw_place(low, high, size, start, 1);
+    return byte ? *byte : hw_fail(fault, "read outside a buffer", place);
+}
+
+static inline double hw_read_real(int64_t low, int64_t high, int64_t size, int64_t start, HwFault *fault,
+                                  const char *place)
+{
+    const unsigned char *bytes = hw_place(low, high, size, start, 8);
+    double value;
+    if (!bytes) return (double)hw_fail(fault, "read outside a buffer", place);
+    memcpy(&value, bytes, sizeof value);
+    return value;
 }
 
 /* One row of a model's table of FMI variables. */

@@ -8,10 +8,12 @@ import typing
 from functools import reduce
 from typing import Any
 
+from headway_fmu import buffer
 from headway_fmu.translate import arithmetic, ir, layout
 from headway_fmu.translate.scope import Scope
 
 BUILTINS = "abs, min, max, len, int, float, math.sqrt, math.isfinite, math.isnan and those of headway_fmu.maths"
+BUFFER_READS: dict[Any, ir.Type] = {buffer.read_byte: ir.INT, buffer.read_real: ir.FLOAT}
 
 
 def constant(scope: Scope, node: ast.AST, value: Any, name: str = "") -> ir.Literal:
@@ -53,6 +55,8 @@ def construct(
 
 
 def builtin_call(scope: Scope, node: ast.Call, callee: Any, arguments: list[ir.Expr]) -> ir.Expr:
+    if inspect.isfunction(callee) and not node.keywords and [each.type for each in arguments] == [ir.INT] * 4:
+        return ir.Helper(BUFFER_READS[callee], callee.__name__, tuple(arguments), scope.may_fail(node))
     if not node.keywords and callee in (min, max) and len(arguments) > 1:
         return _extreme(scope, node, callee.__name__, arguments)
     if not node.keywords and len(arguments) == 1 and (result := _unary(scope, node, callee, arguments[0])):

@@ -121,7 +121,7 @@ def _call(scope: Scope, node: ast.Call, may_mutate: bool) -> ir.Expr:
     arguments += [expression(scope, argument) for argument in node.args]
     keywords = {keyword.arg or "**": expression(scope, keyword.value) for keyword in node.keywords}
 
-    if inspect.isfunction(callee):
+    if inspect.isfunction(callee) and callee not in calls.BUFFER_READS:
         call = calls.function_call(scope, node, callee, arguments, keywords)
         if not may_mutate:
             return _pure(scope, node, call)

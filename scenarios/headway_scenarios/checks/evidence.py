@@ -31,6 +31,8 @@ MIN_PASSING_GAP = 0.3
 """m. A run that ends on course to pass an actor nearer than this has not shown that it would miss."""
 LATERAL_MISMATCH = 0.5
 """m by which a crossing target's side gap, offset and lateral speed may disagree."""
+MAX_PATH_ERROR = 0.5
+"""m by which the car may leave the path of an OpenSCENARIO file. Further off, it may miss what it was meant to meet."""
 
 
 def end_of_approach(trace: Trace) -> int | None:
@@ -67,6 +69,13 @@ def _measures(
 ) -> Iterator[tuple[str, Callable[[], Measured]]]:
     hit = "clearance" in trace and bool(trace["clearance"][-1] <= 0.0)
     broke_off = not (hit or ended) and trace.time[-1] < scenario.duration - max(trace.step, scenario.step)
+    if "stop_trigger" in trace:
+        broke_off = False
+        if not (hit or ended):
+            yield "stop trigger", lambda: _stop_trigger(trace)
+    if "guide_offset" in trace:
+        error = float(np.abs(trace["guide_offset"]).max())
+        yield "distance from the file's path", lambda: Measured(error, "m", at_most=MAX_PATH_ERROR)
     approach = any(each.allows_contact for each in criteria)
     # An approach shows its own end, so a driver who only answers AEB, or indicates, needs no length of run.
     scripted = [a for a in scenario.actions if not approach or (a.after == "start" and a.control != "turn_indicator")]
@@ -99,6 +108,12 @@ def _measures(
         ):
             yield "lateral position against its speed", lambda: _lateral_mismatch(part)
         yield "distance of the least gap from 0", lambda: _clear_of_zero(trace)
+
+
+def _stop_trigger(trace: Trace) -> Measured:
+    if not trace["stop_trigger"][-1]:
+        raise NeverHappenedError(f"the file's stop trigger did not fire within the time limit of {trace.time[-1]:g} s")
+    return Measured(trace.time[-1], "s", at_least=0.0)
 
 
 def _still_closing(trace: Trace) -> NeverHappenedError:

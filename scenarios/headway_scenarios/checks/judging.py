@@ -70,7 +70,7 @@ def judge_trace(
             figures |= criterion.metrics(trace)
     metrics = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
     result = CaseResult(
-        scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, notes,
+        scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, (*notes, *trace.notes),
         goals_bind=goals != "advice",
     )  # fmt: skip
     assessed = all(check.passed is not None for check in checks)

@@ -39,8 +39,16 @@ def _at_point(path: str | Path, data: dict[str, Any], point: dict[str, Any]) -> 
             data = replaced(data, parse_key(name), value)
         except ValueError as error:
             raise HeadwayError(f"{path}: grid.{name}: {error}") from None
-    scenario = validated(Scenario, data, f"{path} at {label}" if point else path)
+    scenario = anchored(validated(Scenario, data, f"{path} at {label}" if point else path), Path(path))
     return scenario.model_copy(update={"id": f"{scenario.id}/{label}"}) if point else scenario
+
+
+def anchored(scenario: Scenario, origin: Path) -> Scenario:
+    """With the OpenSCENARIO file that it names looked for beside the file `origin`."""
+    if (source := scenario.openscenario) is None:
+        return scenario
+    file = str(origin.absolute().parent / source.file)
+    return scenario.model_copy(update={"openscenario": source.model_copy(update={"file": file})})
 
 
 def _label(value: object) -> str:
@@ -101,7 +109,8 @@ def scenario_text(scenario: Scenario) -> str:
 
 def json_schema() -> dict[str, Any]:
     schema = Scenario.model_json_schema()
-    schema["required"].remove("id")
+    del schema["required"]
+    schema["anyOf"] = [{"required": ["duration"]}, {"required": ["openscenario"]}]
     schema["properties"]["grid"] = {
         "description": "Keys such as 'ego.speed' or 'actors[1].gap', each with a list of values. All combinations run.",
         "type": "object",

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, StrictBool, StrictInt, ValidationInfo, field_validator, model_validator
 
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.format.catalogue import ActorType, SensorProfile, VehicleName
+from headway_scenarios.format.catalogue import VEHICLES, ActorType, SensorProfile, VehicleName
 from headway_scenarios.format.conditions import Condition, Term, terms_of
 from headway_scenarios.format.expectation import AnyExpectation
 from headway_scenarios.format.paths import Piece, Pose, rounded
@@ -22,6 +22,8 @@ MAX_ACTIONS = 15
 MAX_BENDS = 31
 MAX_PATH_POINTS = 17
 MAX_DRIVER_SPEEDS = 8
+TIME_LIMIT = 600.0
+"""s after which an OpenSCENARIO file's run ends if its stop trigger has not fired, unless `duration` says otherwise."""
 
 Moment = Annotated[Time, Field(ge=0.0)]
 ForwardSpeed = Annotated[Speed, Field(ge=0.0, le=100.0)]
@@ -221,6 +223,17 @@ class Action(Table):
         return self
 
 
+class OpenScenario(Table):
+    """An OpenSCENARIO file. It gives the road, the actors, the ego's size and motion, and the end of the run."""
+
+    file: Annotated[str, Field(min_length=1)]
+    """A scenario, relative to the file that names it."""
+    parameters: dict[str, Setting] = Field(default_factory=dict)
+    """In the place of the values that it declares."""
+    ego: str | None = None
+    """The entity that is our car. By default Ego."""
+
+
 class ScenarioError(HeadwayError, ValueError):
     """A change that gives no valid scenario."""
 
@@ -253,6 +266,23 @@ class Scenario(Table):
     """Why the case does not apply to the system under test. It is then not run."""
     tags: dict[str, str | float] = Field(default_factory=dict)
     """Copied into the results."""
+    openscenario: OpenScenario | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_time_limit(cls, data: Any) -> Any:
+        return {"duration": TIME_LIMIT, **data} if isinstance(data, dict) and data.get("openscenario") else data
+
+    @model_validator(mode="after")
+    def _has_one_source_of_motion(self) -> Self:
+        if self.openscenario:
+            given = {
+                f"ego.{key}": getattr(self.ego, key) != field.default for key, field in Motion.model_fields.items()
+            }
+            given |= {"actors": bool(self.actors), "road.bends": bool(self.road.bends)}
+            if keys := [key for key, is_given in given.items() if is_given]:
+                raise ValueError(f"{', '.join(keys)} cannot be given beside openscenario; vary that file's parameters")
+        return self
 
     @model_validator(mode="after")
     def _affordable(self) -> Self:
@@ -277,6 +307,17 @@ class Scenario(Table):
         """The path that the driver follows."""
         own = self.ego.own_path()
         return own[1] if own else pieces_of(self.road.bends)
+
+    @property
+    def ego_size(self) -> tuple[float, float]:
+        """Length and width."""
+        car = VEHICLES[self.ego.vehicle]
+        return car.length, car.width
+
+    @property
+    def turns_off(self) -> bool:
+        """Our path is not that of the road, so a target's heading is not that of its lane."""
+        return self.ego.own_path() is not None
 
     @property
     def steers(self) -> bool:

@@ -30,6 +30,8 @@ class Trace:
     signals: Mapping[str, Series]
     units: Mapping[str, str] = field(default_factory=dict)
     _derived: dict[str, Series] = field(default_factory=dict, repr=False, compare=False)
+    notes: tuple[str, ...] = ()
+    """On how the run went, for whoever reads its result."""
 
     @property
     def step(self) -> float:
@@ -42,7 +44,8 @@ class Trace:
 
     def until(self, end: int | None) -> "Trace":
         """The samples before `end`."""
-        return Trace(self.time[:end], {name: values[:end] for name, values in self.signals.items()}, self.units)
+        signals = {name: values[:end] for name, values in self.signals.items()}
+        return Trace(self.time[:end], signals, self.units, notes=self.notes)
 
     def __getitem__(self, name: str) -> Series:
         if name in self.signals:

@@ -85,11 +85,15 @@ def one_scenario(given: Scenario | str | Path, edition: str = DEFAULT_EDITION, o
         return given
     if isinstance(given, str) and not given.lower().endswith(".toml"):
         return case(given, edition)
-    grid = load_scenarios(given)
-    found = [scenario for scenario in grid if scenario.id.endswith(only or "")]
+    return only_one(given, load_scenarios(given), only)
+
+
+def only_one(file: str | Path, scenarios: Sequence[Scenario], only: str | None) -> Scenario:
+    found = [scenario for scenario in scenarios if scenario.id.endswith(only or "")]
+    found = [scenario for scenario in found if only in (scenario.id, scenario.id.partition("/")[2])] or found
     if len(found) != 1:
-        example = grid[0].id.rpartition("/")[2]
-        raise HeadwayError(f"{given}: one case is needed, and {len(found)} fit; `judge` takes --only '{example}'")
+        example = scenarios[0].id.partition("/")[2] or scenarios[0].id
+        raise HeadwayError(f"{file}: one case is needed, and {len(found)} fit; name it as in --only '{example}'")
     return found[0]
 
 

@@ -58,6 +58,8 @@ class LsfLimits(Criterion):
     def implied_by(cls, scenario: Scenario) -> Self | None:
         if not scenario.uses_lsf:
             return None
+        if scenario.openscenario and scenario.ego.engage_at is None:
+            return cls(must_drive=False)  # The file may activate its controller at a speed that is not LSF's.
         # A scenario that checks LSF's signals may well be about LSF staying out.
         return cls(must_drive=not any(term.signal.startswith("lsf_") for term in scenario.terms()))
 

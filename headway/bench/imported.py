@@ -1,0 +1,116 @@
+"""A scenario that names an OpenSCENARIO file, with what the checks and the report need filled in from that file."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from headway.openscenario.action import Domain
+from headway.openscenario.network import LanePath
+from headway.openscenario.scene import Participant
+from headway.openscenario.story import Story, read_story
+from headway_fmu.errors import HeadwayError
+from headway_plant.world import Frame, frame
+from headway_scenarios.format.scenario import Actor, Road, Scenario
+
+MAX_GRADE = 0.5
+GRADE_TOLERANCE = 0.005
+
+
+class ImportedScenario(Scenario):
+    """Its `actors` have their type, size and first place. How they move is in `story`."""
+
+    source: Scenario
+    story: Any
+    start: Any
+    """The ego after Init, as a Participant."""
+
+    @property
+    def ego_size(self) -> tuple[float, float]:
+        return self.start.state.length, self.start.state.width
+
+    @property
+    def turns_off(self) -> bool:
+        return self.steers and not isinstance(self.start.table, LanePath)
+
+    @property
+    def steers(self) -> bool:
+        segments = self.start.table.segments
+        bends = (abs(math.sin(each.heading - segments[0].heading)) + abs(each.offset_slope) for each in segments)
+        elements = (each for each in self.story.root.walk() if each.action and 0 in each.actors)
+        shifts = self.start.state.shift.span > 0.0 or any(Domain.LATERAL in each.action.domains for each in elements)
+        return shifts or max(bends) > 1e-6
+
+    @property
+    def uses_lsf(self) -> bool:
+        return self.story.activates or self.source.uses_lsf
+
+    def lane_poses(self, length: float) -> list[tuple[float, float, float]]:
+        """Along the ego's first path, for this length either way from its start, seen from its front bumper."""
+        state, table = self.start.state, self.start.table
+        ends = state.distance - length, state.distance + length
+        distances = [ends[0], ends[1]]
+        for each, after in zip(table.segments, table.segments[1:], strict=False):
+            if after.distance > ends[0] and each.distance < ends[1]:
+                turn = abs(math.remainder(after.heading - each.heading, math.tau))
+                distances += np.linspace(each.distance, after.distance, int(turn * 20) + 2)[:-1].tolist()
+        origin, poses = _bumper(self.start), map(table.pose, sorted({*distances, table.length}))
+        return [(*vars(origin.local(pose.x, pose.y)).values(), pose.heading - state.heading) for pose in poses]
+
+
+def story_of(scenario: Scenario, is_driven: bool) -> Story:
+    assert scenario.openscenario
+    source = scenario.openscenario
+    values = {name: float(value) if type(value) is int else value for name, value in source.parameters.items()}
+    return read_story(Path(source.file), values, source.ego, is_driven)
+
+
+def imported(scenario: Scenario) -> Scenario:
+    """Reads and checks the file that the scenario names. Any other scenario stays as it is."""
+    if scenario.openscenario is None or isinstance(scenario, ImportedScenario):
+        return scenario
+    story = story_of(scenario, is_driven=True)
+    ego, *others = story.start
+    fields: dict[str, Any] = dict(scenario) | {
+        "title": scenario.title or story.title,
+        "road": _road(scenario, story, ego),
+        "ego": scenario.ego.model_copy(update={"speed": abs(ego.state.speed)}),
+        "actors": tuple(_actor(other, ego) for other in others),
+    }
+    return ImportedScenario.model_construct(**fields, source=scenario, story=story, start=ego)
+
+
+def _bumper(ego: Participant) -> Frame:
+    point = ego.state.box.point(ego.state.length / 2.0, 0.0)
+    return frame(point.x, point.y, ego.state.heading)
+
+
+def _actor(other: Participant, ego: Participant) -> Actor:
+    state, box = other.state, other.state.box
+    centre = _bumper(ego).local(box.x, box.y)
+    sizes = {name: getattr(state, name) for name in ("length", "width", "height", "elevation")}
+    heading = math.remainder(state.heading - ego.state.heading, math.tau)
+    return Actor.model_construct(type=other.declared.type, gap=centre.x, offset=centre.y, heading=heading, **sizes)
+
+
+def _road(scenario: Scenario, story: Story, ego: Participant) -> Road:
+    """The vehicle has one friction and one grade for a whole run. A grade that the scenario gives wins."""
+    grade = scenario.road.grade
+    if not grade and any(any(cubic[2:]) for road in story.network.roads.values() for cubic in road.elevations):
+        try:
+            place, direction = ego.road_place()
+        except ValueError:
+            place = None
+        grade = direction * place.road.grade(place.s) if place else 0.0
+        roads = story.network.roads.values()
+        slopes = (road.grade(road.length * n / 20.0) for road in roads for n in range(21))
+        if any(abs(abs(slope) - abs(grade)) > GRADE_TOLERANCE for slope in slopes):
+            story.notes = (
+                *story.notes,
+                f"The road's grade varies; the ego has {grade:.1%}, that of its start, throughout",
+            )
+    friction = scenario.road.friction * story.friction_scale
+    if abs(grade) > MAX_GRADE or not 0.01 <= friction <= 2.0:
+        raise HeadwayError(f"{scenario.id}: a grade of {grade:.0%} with a friction of {friction:g} cannot be driven")
+    return scenario.road.model_copy(update={"grade": grade, "friction": friction})

@@ -1,0 +1,147 @@
+"""Roads joined: places on them, routes, and the path of a lane from road to road."""
+
+import heapq
+import itertools
+import math
+from bisect import bisect_right
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from headway.openscenario.paths import PathTable, Segment
+from headway.openscenario.roads import Link, Road
+from headway_plant.player.path import Column
+from headway_scenarios.format.paths import Pose
+from headway_scenarios.format.trace import Series
+
+ROADS_AHEAD = 16
+"""A lane's path is laid out over so many roads at a time."""
+MAX_ROAD_DISTANCE = 50.0
+"""m outside its lanes up to which a point still has a place on a road."""
+
+
+@dataclass(frozen=True)
+class RoadPlace:
+    road: Road
+    s: float
+    t: float
+    lane: int
+    """The one that it counts from. A large offset may put it outside that lane."""
+
+    @property
+    def pose(self) -> Pose:
+        """Heading along s."""
+        return self.road.line.pose(self.s, self.t)
+
+    @property
+    def offset(self) -> float:
+        return self.t - self.road.centre(self.lane, self.s)
+
+
+class Leg(NamedTuple):
+    road: Road
+    direction: int
+
+    def along(self, s: float) -> float:
+        """From where the leg begins. It also turns such a distance back into s."""
+        return s if self.direction > 0 else self.road.length - s
+
+
+class LanePath(PathTable):
+    def __init__(self, legs: tuple[tuple[Leg, tuple[int, ...]], ...]) -> None:
+        """Each leg comes with the lane's id in each section of its road."""
+        self.legs = legs
+        self.starts = [0.0, *itertools.accumulate(leg.road.length for leg, _ in legs)][:-1]
+        segments: list[Segment] = []
+        for (leg, ids), start in zip(legs, self.starts, strict=True):
+            segments[-1:] = leg.road.lane_segments(ids, leg.direction, start)
+        super().__init__(segments)
+
+    def place(self, distance: float, left: float) -> tuple[RoadPlace, int]:
+        """With the direction in which the path runs on that road."""
+        number = max(bisect_right(self.starts, distance) - 1, 0)
+        (road, direction), ids = leg, _ = self.legs[number]
+        s = leg.along(distance - self.starts[number])
+        lane = ids[road.section_number(s)]
+        return RoadPlace(road, s, road.centre(lane, s) + direction * left, lane), direction
+
+
+_lane_path = lru_cache(maxsize=128)(LanePath)
+
+
+class Network:
+    def __init__(self, roads: Mapping[str, Road], notes: Sequence[str] = (), files: Sequence[Path] = ()) -> None:
+        self.roads, self.notes, self.files = roads, notes, files
+
+    @cached_property
+    def _bounds(self) -> Series:
+        """The least and the greatest x and y of each road, with room for its arcs and lanes."""
+        rows = [np.array(road.segments) for road in self.roads.values()]
+        reaches = [2.0 * MAX_ROAD_DISTANCE + np.diff(each[:, Column.DISTANCE]).max() / 8.0 for each in rows]
+        points = (each[:, [Column.X, Column.Y]] for each in rows)
+        return np.array([[*(p.min(0) - r), *(p.max(0) + r)] for p, r in zip(points, reaches, strict=True)]).reshape(
+            -1, 4
+        )
+
+    def locate(self, pose: Pose, preferred: Collection[Road] = ()) -> RoadPlace | None:
+        """Where roads overlap, as in a junction: a preferred one, or else the one that runs most nearly as the pose."""
+        near = ((self._bounds[:, :2] <= (pose.x, pose.y)) & ((pose.x, pose.y) <= self._bounds[:, 2:])).all(axis=1)
+        found = []
+        for road in itertools.compress(self.roads.values(), np.atleast_1d(near)):
+            s = road.line.distance_of(pose.x, pose.y)
+            on_line = road.line.path.at(s)
+            seen = on_line.place.local(pose.x, pose.y)
+            if -1e-3 <= s <= road.length + 1e-3 and abs(seen.x) < 1e-3:
+                lane, outside = road.lane_at(s, seen.y)
+                rank = outside, road not in preferred, abs(math.sin(pose.heading - on_line.heading))
+                found += [(rank, RoadPlace(road, s, seen.y, lane))] * (outside <= MAX_ROAD_DISTANCE)
+        return min(found, key=lambda each: each[0])[1] if found else None
+
+    def lane_path(self, place: RoadPlace, direction: int, route: Sequence[Leg] = ()) -> tuple[LanePath, float]:
+        """And the place's distance along it. Beyond its route, it takes the way that turns least."""
+        first = leg = Leg(place.road, direction)
+        planned = list(route[route.index(leg) + 1 :]) if leg in route else []
+        legs = [(leg, place.road.lane_ids(place.lane, place.s))]
+        while len(legs) < ROADS_AHEAD:
+            last = -1 if leg.direction > 0 else 0
+            lane = legs[-1][1][last]
+            if (link := self._way_on(leg, lane, planned.pop(0) if planned else None)) is None:
+                break
+            same_side = lane * leg.direction * link.direction
+            linked = (link.lanes or {}).get(lane, leg.road.sections[last].lanes[lane].links.get(leg.direction))
+            leg = self._leg(link)
+            s = leg.along(0.0)
+            lane = leg.road.sections[leg.road.section_number(s)].nearest(same_side if linked is None else linked)
+            legs.append((leg, leg.road.lane_ids(lane, s)))
+        return _lane_path(tuple(legs)), first.along(place.s)
+
+    def route(self, start: Leg, s: float, goal: RoadPlace) -> list[Leg] | None:
+        """The shortest, from `s` on the first leg."""
+        if goal.road is start.road and start.along(goal.s) >= start.along(s):
+            return [start]
+        order = itertools.count()
+        waiting, done = [(0.0, next(order), [start])], set()
+        while waiting:
+            length, _, legs = heapq.heappop(waiting)
+            if len(legs) > 1 and legs[-1].road is goal.road:
+                return legs
+            if legs[-1] not in done:
+                done.add(legs[-1])
+                for leg in map(self._leg, legs[-1].road.links[legs[-1].direction]):
+                    heapq.heappush(waiting, (length + leg.road.length, next(order), [*legs, leg]))
+        return None
+
+    def _leg(self, link: Link) -> Leg:
+        return Leg(self.roads[link.road], link.direction)
+
+    def _way_on(self, leg: Leg, lane: int, wanted: Leg | None) -> Link | None:
+        def rank(link: Link) -> tuple[bool, bool, float]:
+            segments = self.roads[link.road].segments
+            turn = abs(math.remainder(segments[-1].heading - segments[0].heading, math.tau))
+            return self._leg(link) != wanted, link.lanes is not None and lane not in link.lanes, turn
+
+        return min(leg.road.links[leg.direction], key=rank, default=None)

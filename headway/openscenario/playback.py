@@ -1,0 +1,122 @@
+"""Playing a story on the Player FMU: handing it the entities, and running the storyboard when it asks for that."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, reduce
+from operator import attrgetter
+from typing import Any
+
+from headway.master.archive import Fmu
+from headway.master.instances import FmuError, Instance
+from headway.master.master import StartValue
+from headway.master.plan import TYPES
+from headway.openscenario.scene import Participant
+from headway.openscenario.story import Story
+from headway_fmu import TICK
+from headway_fmu.build import build_fmu, guid_of
+from headway_fmu.cache import cache_directory
+from headway_fmu.errors import HeadwayError
+from headway_fmu.model import SNAP
+from headway_fmu.toolchain import host_platform
+from headway_fmu.variables import Variable, variables_of
+from headway_plant.player.model import Player
+
+ATTENTION = "attention"
+"""The output at which the master pauses."""
+
+
+@cache
+def player_fmu() -> Fmu:
+    """Built on first use. It is of no use to another host, so it is kept in the cache and not among the user's FMUs."""
+    folder = cache_directory() / "player" / f"{host_platform().name}-{guid_of(Player, 'native').strip('{}')}"
+    return Fmu(build_fmu(Player, folder))
+
+
+@cache
+def _variables() -> tuple[Variable, ...]:
+    return variables_of(Player)
+
+
+class Record:
+    """The variables of one of the Player's records, for copying it to and from the FMU in one call for each type."""
+
+    def __init__(self, *path: str | int) -> None:
+        self.variables = [variable for variable in _variables() if variable.path[: len(path)] == path]
+        self._fields = {each: tuple(map(str, each.path[len(path) :])) for each in self.variables}
+        self._getters = {each: attrgetter(".".join(names)) for each, names in self._fields.items()}
+        self._groups = []
+        for kind in TYPES:
+            members = [each for each in self.variables if each.type == kind]
+            references = [each.reference for each in members]
+            self._groups.append(
+                (kind, references, [self._fields[m] for m in members], [self._getters[m] for m in members])
+            )
+
+    def start_values(self, role: str, record: object) -> Iterator[StartValue]:
+        ports = player_fmu().ports
+        for variable, get in self._getters.items():
+            if (value := get(record)) != variable.start:
+                yield role, ports[variable.name], float(value)
+
+    def send(self, slave: Any, record: object) -> None:
+        for kind, references, _, getters in self._groups:
+            getattr(slave, f"set{kind}")(references, [get(record) for get in getters])
+
+    def fetch(self, slave: Any, record: object) -> None:
+        for kind, references, fields, _ in self._groups:
+            values = getattr(slave, f"get{kind}")(references)
+            for names, value in zip(fields, map(bool, values) if kind == "Boolean" else values, strict=True):
+                setattr(reduce(getattr, names[:-1], record), names[-1], value)
+
+
+_record = cache(Record)
+
+
+class Playback:
+    """One run. The master is given `start_values`, and calls `goes_on` whenever the Player wants attention."""
+
+    def __init__(self, story: Story, role: str, step: float) -> None:
+        self.story, self.role, self.step = story, role, step
+        self.board = story.begin()
+        self.has_stopped = False
+        """By its stop trigger."""
+        self._ports = player_fmu().ports
+        self._outcomes = [self._ports[f"watch{n + 1}_holds"].reference for n in range(len(story.watches))]
+
+    def start_values(self) -> Iterator[StartValue]:
+        yield self.role, self._ports["ego_is_driven"], self.story.is_driven
+        yield self.role, self._ports["watch_count"], len(self.story.watches)
+        for number, watch in enumerate(self.story.watches):
+            yield from _record("parameters", "watches", number).start_values(self.role, watch)
+        for each in self.board.scene.participants:
+            each.state.revision += 1
+            yield from _record("inputs", "entities", each.number).start_values(self.role, each.state)
+
+    def goes_on(self, instance: Instance, steps_done: int) -> bool:
+        slave, scene = instance.slave, self.board.scene
+        contact, *outcomes = slave.getBoolean([self._ports["contact"].reference, *self._outcomes])
+        if contact:
+            return False
+
+        def fetch(each: Participant) -> None:
+            _record("outputs", "entities", each.number).fetch(slave, each.state)
+
+        scene.fetch, scene.fetched = fetch, set()
+        time = self.time_after(steps_done)
+        try:
+            self.has_stopped = not self.board.advance(time, list(map(bool, outcomes)))
+        except HeadwayError as error:
+            raise FmuError(f"{error} (at t = {time:.10g} s)") from None
+        for number in scene.fetched:
+            state = scene.participants[number].state
+            state.revision += 1
+            _record("inputs", "entities", number).send(slave, state)
+        slave.setReal(self._references("wake_time"), [self.board.wake_time])
+        slave.setBoolean(self._references("indicates", "activates"), [bool(scene.indicators), scene.activates])
+        return not self.has_stopped
+
+    def time_after(self, steps: int) -> float:
+        """On the Player's clock, which counts whole ticks."""
+        return int(steps * self.step / TICK + SNAP) * TICK
+
+    def _references(self, *names: str) -> Sequence[int]:
+        return [self._ports[name].reference for name in names]
