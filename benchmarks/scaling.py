@@ -90,13 +90,12 @@ def overhead() -> float:
     """Set-up and judging over stepping, for 8 s AEB runs."""
     campaign = load_campaign(Path(str(campaign_of(300)[1])), headway.Setup().overrides())
     worker, points = Evaluator(WorkerSetup.of(campaign, bench(), 10.0)), list(sampling.points(campaign, 0, 0))
-    runs = [
-        worker.benches.plain.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED_SIGNALS) for point in points
-    ]
+    plain = worker.benches.plain
+    runs = [plain.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED_SIGNALS) for point in points]
     rounds = [
         (
             seconds(lambda: worker.run(Batch(0, 0, points))),
-            seconds(lambda: sum(not worker.benches.plain.master.run(e) for e in runs)),
+            seconds(lambda: sum(not plain.master.run(e) for e in runs)),
         )
         for _ in range(5)
     ]

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from headway.api.setup import Setup
 from headway.bench.bench import Bench
-from headway.bench.imported import story_of
+from headway.bench.imported import story_of, time_limit_of
 from headway.bench.scenario_files import FileOptions, is_openscenario, one_scenario
+from headway.common.progress import Progress
 from headway.exchange.openscenario import write_openscenario
 from headway.exchange.ssp_export import STOP_AND_GO, write_ssp
 from headway.exchange.ssp_reader import Package
@@ -27,10 +28,15 @@ from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS, cases
 
 
-def export_openscenario(out: str | Path, *patterns: str, edition: str = DEFAULT_EDITION) -> list[Path]:
-    """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests."""
+def export_openscenario(
+    out: str | Path, *patterns: str, edition: str = DEFAULT_EDITION, progress: Progress | None = None
+) -> list[Path]:
+    """Write an .xosc file for each case, and the .xodr files that they share. By default, the driving tests.
+
+    Each kind of thing that the files cannot carry, such as an injected fault, gives a warning.
+    """
     driving_tests = (pattern for standard in STANDARDS for pattern in standard.driving_tests)
-    return write_openscenario(Path(out), cases(*patterns or driving_tests, edition=edition))
+    return write_openscenario(Path(out), cases(*patterns or driving_tests, edition=edition), progress)
 
 
 def import_openscenario(
@@ -51,10 +57,10 @@ def import_openscenario(
         raise HeadwayError(f"{positions}: the positions go into a .csv file")
     scenario = one_scenario(file, DEFAULT_EDITION, only, FileOptions(None, parameters or {}, time_limit))
     story = story_of(scenario, is_driven=False)
-    played = play(story, scenario.duration)
+    played = play(story, time_limit_of(scenario, story))
     if not played.has_stopped:
         cause = "its stop trigger did not fire" if story.root.stop else "it has no stop trigger"
-        warnings.warn(f"{file}: {cause}, so it ended at the time limit of {scenario.duration:g} s", stacklevel=2)
+        warnings.warn(f"{file}: {cause}, so it ended at the time limit of {played.time[-1]:g} s", stacklevel=2)
     if positions is not None:
         write_atomically(Path(positions), positions_csv(played))
     return played

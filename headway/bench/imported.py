@@ -8,11 +8,12 @@ import numpy as np
 
 from headway.openscenario.action import Domain
 from headway.openscenario.network import LanePath
+from headway.openscenario.playback import MAX_OVERRUN_TIME
 from headway.openscenario.scene import Participant
 from headway.openscenario.story import Story, read_story
 from headway_fmu.errors import HeadwayError
 from headway_plant.world import Frame, frame
-from headway_scenarios.format.scenario import Actor, Road, Scenario
+from headway_scenarios.format.scenario import MAX_DURATION, MAX_STEPS, TIME_LIMIT, Actor, Road, Scenario
 
 MAX_GRADE = 0.5
 GRADE_TOLERANCE = 0.005
@@ -66,6 +67,13 @@ def story_of(scenario: Scenario, is_driven: bool) -> Story:
     return read_story(Path(source.file), values, source.ego, is_driven)
 
 
+def time_limit_of(scenario: Scenario, story: Story) -> float:
+    """The default limit gives way to a later time that the stop trigger names."""
+    if scenario.duration != TIME_LIMIT:
+        return scenario.duration
+    return max(TIME_LIMIT, min(story.latest_stop_time + MAX_OVERRUN_TIME, MAX_DURATION, MAX_STEPS * scenario.step))
+
+
 def imported(scenario: Scenario) -> Scenario:
     """Reads and checks the file that the scenario names. Any other scenario stays as it is."""
     if scenario.openscenario is None or isinstance(scenario, ImportedScenario):
@@ -74,6 +82,7 @@ def imported(scenario: Scenario) -> Scenario:
     ego, *others = story.start
     fields: dict[str, Any] = dict(scenario) | {
         "title": scenario.title or story.title,
+        "duration": time_limit_of(scenario, story),
         "road": _road(scenario, story, ego),
         "ego": scenario.ego.model_copy(update={"speed": abs(ego.state.speed)}),
         "actors": tuple(_actor(other, ego) for other in others),

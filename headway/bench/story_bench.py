@@ -59,7 +59,10 @@ class StoryBench(Bench):
         )
         recorded = {name: series for name, series in trace.signals.items() if name != ATTENTION}
         if scenario.story.root.stop:
-            recorded["stop_trigger"] = np.append(np.zeros(len(trace.time) - 1), playback.has_stopped)
+            stop = playback.stop_time
+            recorded["stop_trigger"] = (trace.time > (np.inf if stop is None else stop - 1e-9)) * 1.0
+        if playback.board.waiting_events():
+            recorded["motion_events_started"] = np.full(len(trace.time), float(playback.board.started_events))
         return Trace(trace.time, recorded, trace.units, notes=(*scenario.story.notes, *_notes(playback, trace)))
 
 
@@ -69,6 +72,8 @@ def _notes(playback: Playback, trace: Trace) -> Iterator[str]:
         yield "The ego reverses, and the sensor looks only ahead"
     if playback.story.activates and "lsf_state" in trace and not following.any():
         yield "The file activates the ego's controller, but LSF did not engage: the driver drove, with AEB"
+    if playback.stop_time is not None and trace.time[-1] > playback.stop_time + playback.step:
+        yield "The stop trigger fired while the ego braked hard, so the run went on to the end of that braking"
     if events := playback.board.waiting_events():
         yield f"Events that never started: {', '.join(events)}"
     braking = "aeb_accel_request_active" in trace and trace.flag("aeb_accel_request_active")

@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 import headway
+from headway.cli import terminal
 from headway.cli.commands import Patterns
 from headway.cli.options import Edition, with_setup
 from headway_fmu.errors import HeadwayError
@@ -43,8 +44,10 @@ def ssp(
 def openscenario(
     out: Annotated[Path, Option(metavar="DIR")], patterns: Patterns = None, edition: Edition = "02"
 ) -> None:
-    """OpenSCENARIO and OpenDRIVE files; by default of the driving tests of UN R152 and ISO 22178."""
-    print(f"{out}: {len(headway.export_openscenario(out, *patterns or (), edition=edition))} scenarios")
+    """OpenSCENARIO and OpenDRIVE files; by default of every standard's driving tests."""
+    with terminal.progress() as told:
+        files = headway.export_openscenario(out, *patterns or (), edition=edition, progress=told)
+    print(f"{out}: {len(files)} scenarios")
 
 
 @export.command()

@@ -1,98 +1,98 @@
-"""Cases as OpenSCENARIO 1.2 with OpenDRIVE roads. The ego is placed and given its speed; the rest is the importer's."""
+"""Cases as OpenSCENARIO 1.2, and what such a file cannot carry."""
 
-import hashlib
 import math
+import warnings
 import xml.etree.ElementTree as ET
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from headway.common.extras import extra
 from headway.common.paths import file_name, prepare_folder
+from headway.common.progress import Progress
+from headway.exchange.opendrive import DATE, RUN_IN_LENGTH, RUN_OUT_LENGTH, road_element, road_file
+from headway.exchange.tracks import ego_track, speed_knots, track_of
+from headway_fmu import TICK
 from headway_fmu.files import write_atomically, xml_text
-from headway_plant.route import Route, Shift
+from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
-from headway_scenarios.format.paths import Pose, pose_along
+from headway_scenarios.format.paths import Pose, heading_at
 from headway_scenarios.format.placement import placement_of, size_of
-from headway_scenarios.format.scenario import Actor, Road, Scenario, pieces_of
-from headway_scenarios.standards.builders import LANE_WIDTH
+from headway_scenarios.format.scenario import Action, Actor, Motion, Road, Scenario
 
 MINOR_VERSION = 2
-DATE = datetime(2000, 1, 1)
-"""The formats require one. It is fixed, so that the same case always gives the same bytes."""
-RUN_IN_LENGTH = 100.0
-RUN_OUT_LENGTH = 1500.0
-"""Metres of straight road before our start, and after the last bend."""
 REAR_AXLE_SHARE = 0.3
 """Share of a vehicle's length from its centre back to its rear axle, which is OpenSCENARIO's reference point."""
-VERTEX_INTERVAL = 0.1
+MAX_SPEED = 100.0
+MAX_ACCEL = 100.0
+"""Each vehicle's Performance. Players limit speed changes by it, so it is more than any plan needs."""
+MAX_SPEED_ACTIONS = 16
+"""An actor with more changes of speed gets a trajectory."""
+MAX_LANE_OFFSET = 10.0
+"""m. An actor that is further from our lane gets a trajectory, as it is off the road."""
 CATEGORIES = {"car": "car", "bicycle": "bicycle", "motorcycle": "motorbike"}
 """OpenSCENARIO's names for the actors that are vehicles."""
+Script = Iterator[tuple[float | None, Any]]
+"""Actions and their times; None for Init."""
 
 
-def write_openscenario(folder: Path, scenarios: Sequence[Scenario]) -> list[Path]:
-    """An .xosc file for each scenario, and the .xodr files that they share."""
+def write_openscenario(folder: Path, scenarios: Sequence[Scenario], progress: Progress | None = None) -> list[Path]:
+    """An .xosc file for each scenario, and the .xodr files that they share. What is left out is warned of."""
     writer = Writer()
     prepare_folder(folder)
     for road in {scenario.road for scenario in scenarios}:
-        write_atomically(folder / _road_file(road), xml_text(_road(road)).encode())
-    paths = [folder / f"{file_name(scenario.id)}.xosc" for scenario in scenarios]
-    for scenario, path in zip(scenarios, paths, strict=True):
-        write_atomically(path, xml_text(writer.scenario(scenario)).encode())
+        write_atomically(folder / road_file(road), xml_text(road_element(road)).encode())
+    paths, losses = [], defaultdict(list)
+    for scenario in scenarios:
+        paths.append(folder / f"{file_name(scenario.id)}.xosc")
+        write_atomically(paths[-1], xml_text(writer.scenario(scenario)).encode())
+        for loss in not_carried(scenario):
+            losses[loss].append(scenario.id)
+        if progress:
+            progress(len(paths), len(scenarios))
+    for loss, ids in losses.items():
+        cases = ids[0] if len(ids) == 1 else f"{len(ids)} cases, such as {ids[0]}"
+        warnings.warn(f"OpenSCENARIO cannot carry {loss}: {cases}", stacklevel=3)
     return paths
 
 
-def _road_file(road: Road) -> str:
-    name = hashlib.sha256(road.model_dump_json(include={"grade", "bends"}).encode()).hexdigest()[:8]
-    return f"road-{name if road.bends or road.grade else 'straight'}.xodr"
+def not_carried(scenario: Scenario) -> list[str]:
+    """What the importing tool has to be told in another way, for the file to be the same test."""
+    controls = (action.control for action in scenario.actions if not _is_carried(action))
+    lost = [f"the {'fault' if name.startswith(('fault', 'sensor')) else 'driver action'} {name}" for name in controls]
+    lost += [f"the parameters of the {role} FMU" for role, values in scenario.parameters.items() if values]
+    reflects_otherwise = any((a.cross_section, a.lidar_coefficient) != (None, None) for a in scenario.actors)
+    others = {
+        f"the sensor profile '{scenario.sensor}'": scenario.sensor != "default",
+        "a target's radar and lidar reflectivity": reflects_otherwise,
+        "the driver's reaction to a warning": scenario.ego.reacts,
+        "the driver's return to speed after emergency braking": scenario.ego.resumes,
+        "the condition that ends the test early": scenario.end_when is not None,
+        "that a flat object is driven over, in a tool that tests collisions from above": any(
+            map(_is_flat, scenario.actors)
+        ),
+    }
+    return list(dict.fromkeys([*lost, *(loss for loss, applies in others.items() if applies)]))
 
 
-def _road(road: Road) -> ET.Element:
-    """Our lane is the first on the right, so the reference line runs half a lane to the left of our path."""
-    xodr = extra("scenariogeneration.xodr", "openscenario")
-    plan = xodr.PlanView(-RUN_IN_LENGTH, LANE_WIDTH / 2, 0.0)
-    for length, curvature, sharpness in [(RUN_IN_LENGTH, 0.0, 0.0), *pieces_of(road.bends), (RUN_OUT_LENGTH, 0.0, 0.0)]:
-        first, last = (each / (1.0 - each * LANE_WIDTH / 2) for each in (curvature, curvature + sharpness * length))
-        if sharpness:
-            # A line parallel to a clothoid is nearly one. This length gives it the same change of heading.
-            turn = (curvature + sharpness * length / 2.0) * length
-            plan.add_geometry(xodr.Spiral(first, last, length=2.0 * turn / (first + last) if turn else length))
-        else:
-            plan.add_geometry(xodr.Arc(first, length=length * curvature / first) if curvature else xodr.Line(length))
-    # A tight bend has no room for lanes on its inside.
-    left = min([2, *(int((b.radius - LANE_WIDTH / 2) // LANE_WIDTH) for b in road.bends if b.radius and b.radius > 0)])
-    right = min([2, *(int((LANE_WIDTH / 2 - b.radius) // LANE_WIDTH) for b in road.bends if b.radius and b.radius < 0)])
-    lanes = xodr.create_road(xodr.Line(1.0), 0, left_lanes=left, right_lanes=right, lane_width=LANE_WIDTH).lanes
-    paved = xodr.Road(0, plan, lanes)
-    paved.add_elevation(0.0, -RUN_IN_LENGTH * road.grade, road.grade, 0.0, 0.0)
-    network = xodr.OpenDrive("Headway")
-    network.add_road(paved)
-    network.adjust_roads_and_lanes()
-    element: ET.Element = network.get_element()
-    element[0].set("date", DATE.isoformat())
-    return element
+def _is_carried(action: Action) -> bool:
+    return action.control == "turn_indicator" and action.after == "start"
 
 
-def track_of(actor: Actor, scenario: Scenario) -> Iterator[tuple[float, Pose]]:
-    """Times and poses of its centre. Points in the middle of steady, straight motion are left out."""
-    placement = placement_of(actor, scenario)
-    route = Route(shifts=[Shift(time=c.at, duration=c.duration, offset=c.offset) for c in actor.lane_changes])
+def _is_flat(actor: Actor) -> bool:
+    return actor.elevation + (actor.height or SHAPES[actor.type].height) <= GROUND_CLEARANCE
 
-    def pose(time: float) -> tuple[float, float, float]:
-        on_path, shift = pose_along(placement.start, placement.pieces, actor.distance(time))[0], route.offset_at(time)
-        aside, speed = placement.offset + shift.value, (actor.distance(time + 1e-3) - actor.distance(time)) / 1e-3
-        x, y = on_path.x - aside * math.sin(on_path.heading), on_path.y + aside * math.cos(on_path.heading)
-        return x, y, on_path.heading + (math.atan2(shift.rate, speed) if shift.rate else 0.0)
 
-    times = np.linspace(0.0, scenario.duration, max(math.ceil(scenario.duration / VERTEX_INTERVAL), 1) + 1)
-    poses = np.array([pose(time) for time in times])
-    bent = np.abs(np.diff(poses, 2, axis=0)).max(axis=1, initial=0.0) > 1e-9
-    for index in np.flatnonzero([True, *bent, True]):
-        yield round(float(times[index]), 6), Pose(*poses[index].tolist())
+def _keeps_lane(actor: Actor, scenario: Scenario) -> bool:
+    """Whether a lane and speeds give its motion. In a bend they do not: players measure speed at the rear axle."""
+    if actor.heading or actor.lane_changes or actor.own_path() or scenario.road.bends:
+        return False
+    start = placement_of(actor, scenario).start.x
+    on_road = -RUN_IN_LENGTH / 2.0 < start < RUN_OUT_LENGTH - actor.distance(scenario.duration)
+    few_changes = len(speed_knots(actor, scenario.duration)) <= MAX_SPEED_ACTIONS
+    return on_road and few_changes and abs(actor.offset) <= MAX_LANE_OFFSET
 
 
 class Writer:
@@ -102,44 +102,45 @@ class Writer:
     def scenario(self, scenario: Scenario) -> ET.Element:
         osc, car = self.osc, VEHICLES[scenario.ego.vehicle]
         entities, init = osc.Entities(), osc.Init()
-        board = osc.StoryBoard(init, self._at(scenario.duration, "stop"))
+        act = osc.Act("script", self._at(0.0, "start"))
+        if (scale := scenario.road.friction / Road().friction) != 1.0:
+            init.add_global_action(
+                osc.EnvironmentAction(osc.Environment("road", roadcondition=osc.RoadCondition(scale)))
+            )
         kind = osc.VehicleCategory.car if car.category == "M1" else osc.VehicleCategory.van
-        entities.add_scenario_object("Ego", self._vehicle(scenario.ego.vehicle, kind, car.length, car.width, 1.5))
-        init.add_init_action(
-            "Ego", osc.TeleportAction(self._position(Pose(0, 0, 0), car.length * (0.5 + REAR_AXLE_SHARE)))
-        )
-        init.add_init_action("Ego", self._speed(scenario.ego.speed, 0.0))
+        cast = {"Ego": (self._vehicle(scenario.ego.vehicle, kind, car.length, car.width, 1.5), self._ego(scenario))}
         for number, actor in enumerate(scenario.actors, 1):
-            name = f"Target{number}"
-            entities.add_scenario_object(name, self._entity(actor))
+            cast[f"Target{number}"] = self._entity(actor), self._actor(actor, scenario)
+        for name, (entity, script) in cast.items():
+            entities.add_scenario_object(name, entity)
             maneuver = osc.Maneuver(f"{name}_script")
-            for count, (time, action) in enumerate(self._script(actor, scenario)):
+            for count, (time, action) in enumerate(script):
                 if time is None:
                     init.add_init_action(name, action)
-                else:
+                elif time < scenario.duration:
                     event = osc.Event(f"{name}_event{count}", osc.Priority.parallel)
                     event.add_action(f"{name}_action{count}", action).add_trigger(self._at(time, "start"))
                     maneuver.add_event(event)
             if maneuver.events:
-                board.add_maneuver(maneuver, name)
+                act.add_maneuver_group(osc.ManeuverGroup(name).add_actor(name).add_maneuver(maneuver))
+        board = osc.StoryBoard(init, self._at(scenario.duration, "stop"))
+        if act.maneuvergroup:
+            board.add_story(osc.Story("test", osc.ParameterDeclarations()).add_act(act))
         document = osc.Scenario(
             f"{scenario.id}: {scenario.title}", "Headway", self._instructions(scenario), entities, board,
-            osc.RoadNetwork(_road_file(scenario.road)), osc.Catalog(), MINOR_VERSION, creation_date=DATE,
+            osc.RoadNetwork(road_file(scenario.road)), osc.Catalog(), MINOR_VERSION, creation_date=DATE,
         )  # fmt: skip
         element: ET.Element = document.get_element()
         return element
 
     def _instructions(self, scenario: Scenario) -> Any:
-        """What the importing tool's driver and road must do. No action refers to them."""
+        """For whoever sets up the importing tool. No action refers to them."""
         ego, declared = scenario.ego, self.osc.ParameterDeclarations()
         given = {
             "RoadFriction": scenario.road.friction,
             "EgoMass": VEHICLES[ego.vehicle].mass,
-            "EgoSpeeds": "; ".join(f"{speed:.4g} m/s at {at:.4g} s" for at, speed in ((0.0, ego.speed), *ego.speeds)),
-            "EgoLaneChanges": "; ".join(
-                f"{c.offset:g} m in {c.duration:g} s from {c.at:g} s" for c in ego.lane_changes
-            ),
             **({"LsfEngageTime": ego.engage_at, "LsfTimeGap": ego.time_gap} if ego.engage_at is not None else {}),
+            "NotCarried": "; ".join(not_carried(scenario)),
         }
         for name, value in given.items():
             if value != "":
@@ -147,30 +148,55 @@ class Writer:
                 declared.add_parameter(self.osc.Parameter(name, kind, str(value)))
         return declared
 
-    def _script(self, actor: Actor, scenario: Scenario) -> Iterator[tuple[float | None, Any]]:
-        """Actions and their times; None for the start. What keeps its lane gets speeds, and the rest a trajectory."""
+    def _ego(self, scenario: Scenario) -> Script:
+        """Its path has no times, so that its controller is free to brake."""
+        osc, ego, back = self.osc, scenario.ego, scenario.ego_size[0] * (0.5 + REAR_AXLE_SHARE)
+        yield None, osc.TeleportAction(self._position(Pose(-back, 0.0, 0.0)))
+        yield from self._speeds(ego, scenario.duration)
+        if scenario.steers:
+            path = self._trajectory([], ego_track(scenario, back))
+            yield None, osc.FollowTrajectoryAction(path, osc.FollowingMode.follow)
+        if ego.engage_at is not None:
+            yield ego.engage_at, osc.ActivateControllerAction(lateral=False, longitudinal=True)
+        turn = heading_at(scenario.ego_pieces, math.inf) or next((each.offset for each in ego.lane_changes), 1.0)
+        light = osc.VehicleLightType.indicatorLeft if turn > 0.0 else osc.VehicleLightType.indicatorRight
+        for action in filter(_is_carried, scenario.actions):
+            yield action.at, osc.LightStateAction(light, osc.LightMode.flashing if action.value else osc.LightMode.off)
+            if action.duration:
+                yield action.at + action.duration, osc.LightStateAction(light, osc.LightMode.off)
+
+    def _actor(self, actor: Actor, scenario: Scenario) -> Script:
         osc, back = self.osc, REAR_AXLE_SHARE * size_of(actor)[0] * (actor.type in CATEGORIES)
-        keeps_lane = not (actor.heading or actor.lane_changes or actor.repeat) and actor.own_path() is None
-        track = track_of(actor, scenario.model_copy(update={"duration": VERTEX_INTERVAL}) if keeps_lane else scenario)
-        times, poses = zip(*track, strict=True)
-        yield None, osc.TeleportAction(self._position(poses[0], back))
-        yield None, self._speed(actor.speed, 0.0)
-        if keeps_lane:
-            for (since, speed), (until, next_speed) in pairwise([(0.0, actor.speed), *actor.speeds]):
-                if next_speed != speed:
-                    yield since, self._speed(next_speed, until - since)
-        elif actor.speed or actor.speeds:
-            trajectory = osc.Trajectory("path", False)
-            trajectory.add_shape(osc.Polyline(list(times), [self._position(pose, back) for pose in poses]))
-            yield (
-                0.0,
-                osc.FollowTrajectoryAction(trajectory, osc.FollowingMode.position, osc.ReferenceContext.absolute, 1, 0),
-            )
+        by_speeds = _keeps_lane(actor, scenario) or not (actor.speed or actor.speeds or actor.lane_changes)
+        times, poses = zip(
+            *track_of(actor, scenario.model_copy(update={"duration": TICK}) if by_speeds else scenario, back),
+            strict=True,
+        )
+        yield None, osc.TeleportAction(self._position(poses[0]))
+        if by_speeds:
+            yield from self._speeds(actor, scenario.duration)
+        else:
+            yield None, self._speed(actor.speed, 0.0)
+            path = self._trajectory([round(time, 6) for time in times], poses)
+            yield 0.0, osc.FollowTrajectoryAction(path, osc.FollowingMode.position, osc.ReferenceContext.absolute, 1, 0)
         if actor.appears:
             yield None, osc.VisibilityAction(False, False, False)
             yield actor.appears, osc.VisibilityAction(True, True, True)
         if actor.vanishes is not None:
             yield actor.vanishes, osc.VisibilityAction(False, False, False)
+
+    def _speeds(self, motion: Motion, duration: float) -> Script:
+        yield None, self._speed(motion.speed, 0.0)
+        for (since, speed), (until, next_speed) in pairwise(speed_knots(motion, duration)):
+            if next_speed != speed:
+                # An event starts on a player's step. Ending as much earlier keeps the distance covered.
+                start = round(math.ceil(since / TICK - 1e-6) * TICK, 6)
+                yield start, self._speed(next_speed, max(round(until + since - 2.0 * start, 9), 0.0))
+
+    def _trajectory(self, times: list[float], poses: Sequence[Pose]) -> Any:
+        trajectory = self.osc.Trajectory("path", False)
+        trajectory.add_shape(self.osc.Polyline(times, [self._position(pose) for pose in poses]))
+        return trajectory
 
     def _entity(self, actor: Actor) -> Any:
         osc, (length, width), height = self.osc, size_of(actor), actor.height or SHAPES[actor.type].height
@@ -182,7 +208,8 @@ class Writer:
             return osc.Pedestrian(
                 actor.type, 75.0 if actor.type == "adult" else 20.0, osc.PedestrianCategory.pedestrian, box
             )
-        return osc.MiscObject(actor.type, 20.0, osc.MiscObjectCategory.obstacle, box)
+        category = osc.MiscObjectCategory.patch if _is_flat(actor) else osc.MiscObjectCategory.obstacle
+        return osc.MiscObject(actor.type, 20.0, category, box)
 
     def _vehicle(self, name: str, kind: Any, length: float, width: float, height: float, elevation: float = 0.0) -> Any:
         box = self.osc.BoundingBox(
@@ -191,11 +218,10 @@ class Writer:
         front, rear = (
             self.osc.Axle(lock, 0.6, width, x, 0.3) for lock, x in ((0.6, 2 * REAR_AXLE_SHARE * length), (0, 0))
         )
-        return self.osc.Vehicle(name, kind, box, front, rear, 70.0, 10.0, 10.0)
+        return self.osc.Vehicle(name, kind, box, front, rear, MAX_SPEED, MAX_ACCEL, MAX_ACCEL)
 
-    def _position(self, pose: Pose, back: float) -> Any:
-        x, y = pose.x - back * math.cos(pose.heading), pose.y - back * math.sin(pose.heading)
-        return self.osc.WorldPosition(round(x, 6), round(y, 6), h=round(pose.heading, 9))
+    def _position(self, pose: Pose) -> Any:
+        return self.osc.WorldPosition(round(pose.x, 6), round(pose.y, 6), h=round(pose.heading, 9))
 
     def _speed(self, speed: float, within: float) -> Any:
         shape = self.osc.DynamicsShapes.linear if within else self.osc.DynamicsShapes.step

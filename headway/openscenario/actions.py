@@ -44,6 +44,9 @@ def _one_of(readers: Mapping[str, Reader]) -> Reader:
 
 def _teleport(node: Node, context: Context) -> Action:
     position = read_position(node.child("Position"), context)
+    if (lane := node.child("Position").find("LanePosition")) and not lane.find("Orientation"):
+        if context.road(lane).direction_of(lane.integer("laneId")) < 0:
+            node.note("An entity with no Orientation faces along s, against its lane's traffic; some players turn it")
 
     def start(scene: Scene, actor: Participant, _: float) -> None:
         place = position.get(scene)

@@ -74,6 +74,7 @@ class Condition:
     delay: float
     time: float | None = None
     """At which the test changes by itself."""
+    is_on_parameter: bool = False
 
 
 Trigger = Sequence[Sequence[Condition]]
@@ -85,7 +86,7 @@ def read_trigger(node: Node | None, context: Context, references: list[ElementRe
         edge, delay = each.choice("conditionEdge", EDGES), each.number("delay", least=0.0)
         kind = each.one_of(("ByValueCondition", "ByEntityCondition"))
         test, time = _by_value(kind, context, references) if kind.tag == "ByValueCondition" else (None, None)
-        return Condition(test or _by_entity(kind, context), edge, delay, time)
+        return Condition(test or _by_entity(kind, context), edge, delay, time, bool(kind.find("ParameterCondition")))
 
     if node is None:
         return None

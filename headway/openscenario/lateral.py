@@ -108,7 +108,7 @@ def read_acquire_position(node: Node, context: Context) -> Action:
     goal = read_position(node.child("Position"), context)
 
     def start(scene: Scene, actor: Participant, _: float) -> None:
-        here = Place(actor.pose, scene.placed(actor.number).road_place()[0])
+        here = Place(actor.pose, scene.placed(actor.number).road_place()[0], is_oriented=True)
         actor.route = route_through(actor.network, [here, goal.get(scene)]).legs
         actor.renew_lane()
 

@@ -45,7 +45,7 @@ def play(story: Story, time_limit: float) -> Positions:
     entities = {each.name: dict(zip(QUANTITIES, columns, strict=False)) for each in story.entities}
     for signals in entities.values():
         signals["heading"] = np.angle(np.exp(1j * signals["heading"]))
-    return Positions(np.round(time, 9), entities, playback.has_stopped)
+    return Positions(np.round(time, 9), entities, playback.stop_time is not None)
 
 
 def positions_csv(played: Positions) -> bytes:

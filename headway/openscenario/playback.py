@@ -22,6 +22,10 @@ from headway_plant.player.model import Player
 
 ATTENTION = "attention"
 """The output at which the master pauses."""
+OVERRUN_DECEL = 2.0
+MAX_OVERRUN_TIME = 5.0
+OVERRUN_STEP = 0.1
+"""m/s2 and s. A driven ego that brakes harder when the stop trigger fires goes on, so that the outcome is known."""
 
 
 @cache
@@ -77,8 +81,8 @@ class Playback:
     def __init__(self, story: Story, role: str, step: float) -> None:
         self.story, self.role, self.step = story, role, step
         self.board = story.begin()
-        self.has_stopped = False
-        """By its stop trigger."""
+        self.stop_time: float | None = None
+        """When its stop trigger fired."""
         self._ports = player_fmu().ports
         self._outcomes = [self._ports[f"watch{n + 1}_holds"].reference for n in range(len(story.watches))]
 
@@ -103,16 +107,22 @@ class Playback:
         scene.fetch, scene.fetched = fetch, set()
         time = self.time_after(steps_done)
         try:
-            self.has_stopped = not self.board.advance(time, list(map(bool, outcomes)))
+            if self.stop_time is None and not self.board.advance(time, list(map(bool, outcomes))):
+                self.stop_time = time
         except HeadwayError as error:
             raise FmuError(f"{error} (at t = {time:.10g} s)") from None
+        if self.stop_time is not None:
+            brakes = self.story.is_driven and scene[0].state.accel <= -OVERRUN_DECEL
+            if not brakes or time >= self.stop_time + MAX_OVERRUN_TIME:
+                return False
+            self.board.wake_time = time + OVERRUN_STEP
         for number in scene.fetched:
             state = scene.participants[number].state
             state.revision += 1
             _record("inputs", "entities", number).send(slave, state)
         slave.setReal(self._references("wake_time"), [self.board.wake_time])
         slave.setBoolean(self._references("indicates", "activates"), [bool(scene.indicators), scene.activates])
-        return not self.has_stopped
+        return True
 
     def time_after(self, steps: int) -> float:
         """On the Player's clock, which counts whole ticks."""

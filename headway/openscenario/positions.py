@@ -46,12 +46,11 @@ def read_position(parent: Node, context: Context) -> Position:
     relative = orientation.choice("type", {"relative": True, "absolute": False}, default)
     heading = orientation.number("h", 0.0)
     orientation.ignore("p", "r")
-    by_lane = node.tag.endswith("LanePosition")
 
     def turned(scene: Scene) -> Place:
         place = position.get(scene)
-        base = place.on_road.pose.heading if by_lane and place.on_road else place.pose.heading
-        return Place(replace(place.pose, heading=heading + base * relative), place.on_road, is_oriented=True)
+        pose = replace(place.pose, heading=heading + place.pose.heading * relative)
+        return Place(pose, place.on_road, is_oriented=True)
 
     return deferred(node, turned, [position])
 
@@ -114,7 +113,7 @@ def _road(node: Node, context: Context) -> Position:
 
 def _lane(node: Node, context: Context) -> Position:
     road, s, lane, offset = context.road(node), node.number("s"), node.integer("laneId"), node.number("offset", 0.0)
-    return deferred(node, lambda _: _placed(_in_lane(road, s, lane, offset), road.direction_of(lane)), ())
+    return deferred(node, lambda _: _placed(_in_lane(road, s, lane, offset), 1), ())
 
 
 def _further(network: Network, start: RoadPlace, ds: float, route: Sequence[Leg]) -> tuple[RoadPlace, int]:
@@ -149,7 +148,7 @@ def _relative_lane(node: Node, context: Context) -> Position:
         along_road = _line_distance(network, start, facing * ds, other.route) if along_lane else ds
         reached, sign = _further(network, start, along_road, other.route)
         end = lanes_over(reached, sign * lanes)
-        return _placed(replace(end, t=end.t + sign * offset), end.road.direction_of(end.lane))
+        return _placed(replace(end, t=end.t + sign * offset), sign)
 
     return deferred(node, place)
 
@@ -239,7 +238,10 @@ def route_through(network: Network, places: Sequence[Place]) -> Route:
         if (point := place.on_road or network.locate(place.pose)) is None:
             raise ValueError(f"waypoint {number} is not on a road")
         points.append(point)
-    legs = [Leg(points[0].road, points[0].road.direction_of(points[0].lane))]
+    first, direction = points[0], points[0].road.direction_of(points[0].lane)
+    if places[0].is_oriented:
+        direction = 1 if math.cos(places[0].pose.heading - first.pose.heading) >= 0.0 else -1
+    legs = [Leg(first.road, direction)]
     for before, after in pairwise(points):
         if (found := network.route(legs[-1], before.s, after)) is None:
             raise ValueError(f"no way leads from road {before.road.id} to s = {after.s:g} m on road {after.road.id}")

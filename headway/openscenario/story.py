@@ -50,6 +50,12 @@ class Story:
     start: Sequence[Participant] = ()
     """The entities after Init."""
 
+    @property
+    def latest_stop_time(self) -> float:
+        """That the stop trigger names, or else 0."""
+        conditions = (each for group in self.root.stop or () for each in group)
+        return max((each.time + each.delay for each in conditions if each.time is not None), default=0.0)
+
     def begin(self) -> Storyboard:
         """A new run, with the actions of Init done."""
         participants = []

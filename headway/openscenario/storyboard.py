@@ -28,6 +28,11 @@ class StoryElement:
     action: Action | None = None
     actors: Sequence[int] = ()
 
+    @property
+    def moves(self) -> bool:
+        """It is an event that moves an entity."""
+        return any(each.action and (each.action.domains or each.action.jumps) for each in self.children)
+
     def walk(self) -> Iterator["StoryElement"]:
         yield self
         for child in self.children:
@@ -62,8 +67,9 @@ class Storyboard:
         self._running: list[RunningAction] = []
         self._transitions: set[tuple[str, str]] = set()
         self._executions = Counter[StoryElement]()
+        self._started: set[StoryElement] = set()
         self._histories: dict[Condition, History] = {}
-        self._now = Moment(0.0, (), {}, ())
+        self._now = Moment(0.0, (), scene.variables, ())
 
     def start_action(self, action: Action, number: int, element: StoryElement | None = None) -> None:
         for other in list(self._running):
@@ -92,13 +98,13 @@ class Storyboard:
         return True
 
     def waiting_events(self) -> list[str]:
-        """Those that would have moved an entity, and whose act ran without their ever starting."""
-        return [
-            event.name
-            for event, state in self.states.items()
-            if event.type == "event" and state == STANDBY and not self._executions[event]
-            if any(each.action and (each.action.domains or each.action.jumps) for each in event.children)
-        ]
+        """Those that would have moved an entity, and have never started. What only parameters rule out is left out."""
+        return [event.name for event in _possible(self.root, self._now) if event.moves and event not in self._started]
+
+    @property
+    def started_events(self) -> int:
+        """Of those that move an entity."""
+        return sum(element.moves for element in self._started)
 
     def _wake_at(self, time: float) -> None:
         self.wake_time = min(self.wake_time, time)
@@ -146,6 +152,7 @@ class Storyboard:
                 self._stop(other)
         self._change(element, RUNNING, "startTransition")
         self._executions[element] += 1
+        self._started.add(element)
         for child in element.children:
             self.states[child], self._executions[child] = STANDBY, 0
         for condition in (each for group in element.start or () for each in group):
@@ -195,6 +202,14 @@ class Storyboard:
                 if not busy and not any(each.element is element for each in self._running):
                     again = self._executions[element] < element.executions
                     self._change(element, STANDBY if again else COMPLETE, "endTransition")
+
+
+def _possible(element: StoryElement, now: Moment) -> Iterator[StoryElement]:
+    groups = [[]] if element.start is None else element.start
+    if any(all(each.test(now) for each in group if each.is_on_parameter) for group in groups):
+        yield element
+        for child in element.children:
+            yield from _possible(child, now)
 
 
 def _is_moved_by(action: Action, actor: Participant) -> bool:

@@ -73,6 +73,9 @@ def _measures(
         broke_off = False
         if not (hit or ended):
             yield "stop trigger", lambda: _stop_trigger(trace)
+    if "motion_events_started" in trace and not hit:
+        started = float(trace["motion_events_started"][-1])
+        yield "events that moved an entity", lambda: Measured(started, "", at_least=1.0)
     if "guide_offset" in trace:
         error = float(np.abs(trace["guide_offset"]).max())
         yield "distance from the file's path", lambda: Measured(error, "m", at_most=MAX_PATH_ERROR)

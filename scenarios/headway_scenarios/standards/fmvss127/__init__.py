@@ -15,6 +15,7 @@ class Fmvss127(Standard):
     title = "FMVSS 127"
     clause_prefix = "FMVSS 127"
     checks = (Avoidance, BrakeRobot, Darkness, FalseActivation)
+    driving_tests = ("fmvss127/s[7-9]*",)
     always_by_default = False
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:

@@ -18,6 +18,7 @@ class Gb39901(Standard):
     clause_prefix = "GB 39901"
     checks = (Performance,)
     approval = Clause53()
+    driving_tests = ("gb39901/6.*",)
     always_by_default = False
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:

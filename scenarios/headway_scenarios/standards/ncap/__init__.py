@@ -16,6 +16,7 @@ class Ncap(Standard):
     suite = "ncap"
     title = "Euro NCAP grids"
     checks = (Mitigation,)
+    driving_tests = ("ncap",)
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
         return (_within(case, system.declared(AebDeclaration)) for case in grids.cases())

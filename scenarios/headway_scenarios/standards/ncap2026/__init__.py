@@ -19,6 +19,7 @@ class Ncap2026(Standard):
     title = "Euro NCAP 2026"
     clause_prefix = "Euro NCAP"
     checks = (Colour, ValidTurn)
+    driving_tests = ("ncap2026/c[bcmp]*",)
     is_rating = True
     always_by_default = False
 
