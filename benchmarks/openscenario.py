@@ -44,9 +44,9 @@ def public_runs(folder: Path) -> list[Scenario]:
 
 
 def cost(runner: headway.Runner, scenario: Scenario) -> float:
-    """The least of three, in s: reading, setting up, stepping and judging."""
+    """The least of five, in s: reading, setting up, stepping and judging."""
     times = []
-    for _ in range(3):
+    for _ in range(5):
         start = time.perf_counter()
         runner.run(scenario)
         times.append(time.perf_counter() - start)
@@ -57,8 +57,7 @@ def main() -> None:
     folder = Path(sys.argv[1])
     places, stops = zip(*(errors_against_reference(folder, run) for run in reference_runs(folder)), strict=True)
     print(f"{len(places)} reference runs: positions within {max(places):.3f} m, stop times within {max(stops):.2f} s")
-    # One standing car that is never reached: the cheapest of built-in cases, for any length.
-    plain = headway.case("r152/6.4/m1-laden-60").but(id="plain", expect=[], actors=[{"gap": 50_000.0}])
+    plain = headway.case("r152/6.4/m1-laden-60")
     verdicts, ratios = Counter[str](), []
     with headway.Runner() as runner:
         for run in public_runs(folder):
@@ -68,7 +67,7 @@ def main() -> None:
                 ratios.append((cost(runner, run) / cost(runner, plain.but(duration=float(trace.time[-1]))), run.id))
     median, (worst, id) = np.median([ratio for ratio, _ in ratios]), max(ratios)
     print(f"{verdicts.total()} runs in closed loop: {dict(verdicts)}")
-    print(f"Cost over a built-in case of the same length: median {median:.2f}, at most {worst:.2f} ({id})")
+    print(f"Cost over {plain.id}, given the same length: median {median:.2f}, at most {worst:.2f} ({id})")
 
 
 if __name__ == "__main__":

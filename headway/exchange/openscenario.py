@@ -20,7 +20,7 @@ from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
 from headway_scenarios.format.paths import Pose, heading_at
 from headway_scenarios.format.placement import placement_of, size_of
-from headway_scenarios.format.scenario import Action, Actor, Motion, Road, Scenario
+from headway_scenarios.format.scenario import Action, Actor, Ego, Motion, Road, Scenario
 
 MINOR_VERSION = 2
 REAR_AXLE_SHARE = 0.3
@@ -67,6 +67,7 @@ def not_carried(scenario: Scenario) -> list[str]:
     others = {
         f"the sensor profile '{scenario.sensor}'": scenario.sensor != "default",
         "a target's radar and lidar reflectivity": reflects_otherwise,
+        "LSF's time gap setting": scenario.uses_lsf and scenario.ego.time_gap != Ego().time_gap,
         "the driver's reaction to a warning": scenario.ego.reacts,
         "the driver's return to speed after emergency braking": scenario.ego.resumes,
         "the condition that ends the test early": scenario.end_when is not None,
@@ -131,6 +132,8 @@ class Writer:
             osc.RoadNetwork(road_file(scenario.road)), osc.Catalog(), MINOR_VERSION, creation_date=DATE,
         )  # fmt: skip
         element: ET.Element = document.get_element()
+        for light in element.iter("LightStateAction"):  # scenariogeneration has these against the schema's order.
+            light[:] = sorted(light, key=lambda child: child.tag != "LightType")
         return element
 
     def _instructions(self, scenario: Scenario) -> Any:

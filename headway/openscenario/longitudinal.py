@@ -111,6 +111,6 @@ def read_synchronize(node: Node, context: Context) -> Action:
         state.speed_law, state.other = int(SpeedLaw.SYNCHRONIZE), scene.placed(master).number
         state.relation = Relation(final.factor, final.delta)
         state.sync = Synchronization(0.0, 0.0, own, masters, final_speed is not None, steady_distance, steady_time)
-        actor.sync_goals = goal.get(scene).pose, master_goal.get(scene).pose
+        actor.sync_goals, actor.sync_tables = (goal.get(scene).pose, master_goal.get(scene).pose), ()
 
     return Action(start, LONGITUDINAL)

@@ -76,30 +76,40 @@ _lane_path = lru_cache(maxsize=128)(LanePath)
 class Network:
     def __init__(self, roads: Mapping[str, Road], notes: Sequence[str] = (), files: Sequence[Path] = ()) -> None:
         self.roads, self.notes, self.files = roads, notes, files
+        self._locate = lru_cache(maxsize=256)(self._look_for)
 
     @cached_property
     def _bounds(self) -> Series:
-        """The least and the greatest x and y of each road, with room for its arcs and lanes."""
-        rows = [np.array(road.segments) for road in self.roads.values()]
-        reaches = [2.0 * MAX_ROAD_DISTANCE + np.diff(each[:, Column.DISTANCE]).max() / 8.0 for each in rows]
-        points = (each[:, [Column.X, Column.Y]] for each in rows)
-        return np.array([[*(p.min(0) - r), *(p.max(0) + r)] for p, r in zip(points, reaches, strict=True)]).reshape(
-            -1, 4
-        )
+        """The least and the greatest x and y of each road's lanes, or a little more."""
+        bounds = np.empty((len(self.roads), 4))
+        for row, road in zip(bounds, self.roads.values(), strict=True):
+            rows = road.line.rows
+            bulge = np.max(np.diff(rows[:, Column.DISTANCE]) * np.abs(np.sin(np.diff(rows[:, Column.HEADING])))) / 4.0
+            points, reach = rows[:, [Column.X, Column.Y]], road.reach + bulge
+            row[:] = *(points.min(axis=0) - reach), *(points.max(axis=0) + reach)
+        return bounds
 
-    def locate(self, pose: Pose, preferred: Collection[Road] = ()) -> RoadPlace | None:
-        """Where roads overlap, as in a junction: a preferred one, or else the one that runs most nearly as the pose."""
-        near = ((self._bounds[:, :2] <= (pose.x, pose.y)) & ((pose.x, pose.y) <= self._bounds[:, 2:])).all(axis=1)
-        found = []
-        for road in itertools.compress(self.roads.values(), np.atleast_1d(near)):
+    def locate(self, pose: Pose, route: Sequence[Leg] = ()) -> RoadPlace | None:
+        """Where roads overlap, as in a junction: one of the route, or else that which runs most nearly as the pose."""
+        return self._locate(pose, frozenset(leg.road for leg in route))
+
+    def _look_for(self, pose: Pose, preferred: Collection[Road]) -> RoadPlace | None:
+        point, roads = np.array((pose.x, pose.y)), list(self.roads.values())
+        least = np.maximum(self._bounds[:, :2] - point, point - self._bounds[:, 2:]).max(axis=1, initial=0.0)
+        best, found = (MAX_ROAD_DISTANCE, True, math.inf), None
+        for number in np.argsort(least, kind="stable").tolist():
+            if least[number] > best[0]:
+                break
+            road = roads[number]
             s = road.line.distance_of(pose.x, pose.y)
             on_line = road.line.path.at(s)
             seen = on_line.place.local(pose.x, pose.y)
             if -1e-3 <= s <= road.length + 1e-3 and abs(seen.x) < 1e-3:
                 lane, outside = road.lane_at(s, seen.y)
                 rank = outside, road not in preferred, abs(math.sin(pose.heading - on_line.heading))
-                found += [(rank, RoadPlace(road, s, seen.y, lane))] * (outside <= MAX_ROAD_DISTANCE)
-        return min(found, key=lambda each: each[0])[1] if found else None
+                if rank < best:
+                    best, found = rank, RoadPlace(road, s, seen.y, lane)
+        return found
 
     def lane_path(self, place: RoadPlace, direction: int, route: Sequence[Leg] = ()) -> tuple[LanePath, float]:
         """And the place's distance along it. Beyond its route, it takes the way that turns least."""

@@ -97,7 +97,9 @@ class Playback:
 
     def goes_on(self, instance: Instance, steps_done: int) -> bool:
         slave, scene = instance.slave, self.board.scene
-        contact, *outcomes = slave.getBoolean([self._ports["contact"].reference, *self._outcomes])
+        contact, ended, *outcomes = map(
+            bool, slave.getBoolean([*self._references("contact", "action_ended"), *self._outcomes])
+        )
         if contact:
             return False
 
@@ -107,7 +109,7 @@ class Playback:
         scene.fetch, scene.fetched = fetch, set()
         time = self.time_after(steps_done)
         try:
-            if self.stop_time is None and not self.board.advance(time, list(map(bool, outcomes))):
+            if self.stop_time is None and not self.board.advance(time, outcomes, ended or not steps_done):
                 self.stop_time = time
         except HeadwayError as error:
             raise FmuError(f"{error} (at t = {time:.10g} s)") from None

@@ -79,6 +79,13 @@ class Road:
     def length(self) -> float:
         return self.segments[-1].distance
 
+    @property
+    def reach(self) -> float:
+        """The greatest distance of a lane's edge from the reference line."""
+        points = (*self._breaks, *(s - 1e-6 for s in self._breaks[1:]))
+        edges = ((s, lane) for s in points for lane in (min(self.lanes_at(s)), max(self.lanes_at(s))))
+        return max(abs(self.centre(lane, s)) + self.width(lane, s) / 2.0 for s, lane in edges)
+
     def section_number(self, s: float) -> int:
         return max(bisect_right(self.sections, s, key=lambda section: section.start) - 1, 0)
 

@@ -57,6 +57,8 @@ class Participant:
     route: Sequence[Leg] = ()
     sync_goals: tuple[Pose, Pose] | None = None
     """Its own and its master's."""
+    sync_tables: tuple[PathTable | None, ...] = ()
+    """On which those were last looked for."""
     is_driven: bool = False
     """A driver steers it along its path, so nothing can put it elsewhere."""
 
@@ -73,13 +75,13 @@ class Participant:
             if state.shift.span > 0.0 and state.shift_slows:
                 place = RoadPlace(place.road, place.s, place.t, place.road.lane_at(place.s, place.t)[0])
             return place, direction
-        if (found := self.network.locate(self.pose, [leg.road for leg in self.route])) is None:
+        if (found := self.network.locate(self.pose, self.route)) is None:
             raise ValueError(f"{self.declared.name} is not on a road")
         return found, 1 if math.cos(state.heading - found.pose.heading) >= 0.0 else -1
 
     def put(self, place: Place) -> None:
         """From there it keeps its lane, or goes straight ahead if it is on none or faces across it."""
-        on_road = place.on_road or self.network.locate(place.pose, [leg.road for leg in self.route])
+        on_road = place.on_road or self.network.locate(place.pose, self.route)
         yaw = place.pose.heading - on_road.pose.heading if on_road else math.nan
         if on_road and abs(math.sin(yaw)) < math.sin(MAX_LANE_YAW):
             self.take_lane(on_road, 1 if math.cos(yaw) > 0.0 else -1)
@@ -137,7 +139,7 @@ class Participant:
             self.state.yaw = 0.0
 
     def stop_longitudinal(self) -> None:
-        self.state.speed_law = int(SpeedLaw.KEEP)
+        self.state.speed_law, self.sync_goals = int(SpeedLaw.KEEP), None
 
 
 @dataclass
@@ -162,15 +164,12 @@ class Scene:
         return self[number]
 
     def aim_synchronizations(self) -> None:
-        """A goal is a distance along a path, so it has to follow whenever either path may have changed."""
+        """A goal is a distance along a path, so it has to follow whenever either path changes."""
         for each in self.participants:
-            if each.sync_goals and self.fetched & {each.number, each.state.other}:
-                state = self[each.number].state
-                if state.speed_law != SpeedLaw.SYNCHRONIZE:
-                    each.sync_goals = None
-                    continue
-                pair = zip((each, self[state.other]), each.sync_goals, strict=True)
-                state.sync.goal, state.sync.master_goal = (
+            master = self.participants[each.state.other]
+            if each.sync_goals and each.sync_tables != (each.table, master.table):
+                each.sync_tables, sync = (each.table, master.table), self[each.number].state.sync
+                sync.goal, sync.master_goal = (
                     who.table.distance_of(goal.x, goal.y, who.state.distance) if who.table else 0.0
-                    for who, goal in pair
+                    for who, goal in zip((each, self[master.number]), each.sync_goals, strict=True)
                 )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from headway.openscenario.action import Action, Domain
@@ -81,17 +81,18 @@ class Storyboard:
         if action.domains:
             self._running.append(RunningAction(action, number, element))
 
-    def advance(self, time: float, outcomes: Sequence[bool]) -> bool:
+    def advance(self, time: float, outcomes: Sequence[bool], action_ended: bool) -> bool:
         """Evaluate the triggers and start what they start. False once the stop trigger has fired."""
         self.wake_time = math.inf
-        self._end_finished()
+        if action_ended:
+            self._end_finished(range(len(self.scene.participants)))
         states = {(element.full_name, state) for element, state in self.states.items()} | self._transitions
         self._now = Moment(time, outcomes, dict(self.scene.variables), states)
         had_transitions, self._transitions = bool(self._transitions), set()
         if self.root.stop and self._fires(self.root.stop):
             return False
         self._visit(self.root)
-        self._end_finished()
+        self._end_finished(self.scene.fetched)
         self.scene.aim_synchronizations()
         if had_transitions or self._transitions:
             self._wake_at(time)
@@ -180,15 +181,15 @@ class Storyboard:
         if Domain.LATERAL in running.action.domains:
             actor.stop_lateral()
 
-    def _end_finished(self) -> None:
-        for each in list(self._running):
+    def _end_finished(self, entities: Collection[int]) -> None:
+        for each in [each for each in self._running if each.actor in entities]:
             actor = self.scene[each.actor]
             if not actor.state.present or not (each.action.never_ends or _is_moved_by(each.action, actor)):
                 present = actor.state.present
                 self._cancel(each)
                 actor.state.present = present
         for participant in self.scene.participants:
-            if participant.state.path_end and not participant.on_trajectory:
+            if participant.number in entities and participant.state.path_end and not participant.on_trajectory:
                 state = self.scene[participant.number].state
                 if state.distance >= state.path_end:
                     participant.renew_lane()

@@ -129,6 +129,10 @@ class Entity(Body):
         return Frame(centre.x, centre.y, axes.cos, axes.sin)
 
     @property
+    def is_parked(self) -> bool:
+        return self.planned_speed == 0.0 and self.speed_law == SpeedLaw.KEEP and self.shift.span == 0.0
+
+    @property
     def stretch(self) -> float:
         """The length of its own path for each metre of the path that it keeps an offset from."""
         here = self.path.at(self.distance)

@@ -40,6 +40,7 @@ class Outcome:
 @dataclass
 class Outputs(GroundTruth):
     attention: bool = port(True, about="In this step a watch changed, an action ended, or the wake time came")
+    action_ended: bool = port(False, about="In this step")
     guide: Guidance = group(Guidance, "guide")
     entities: list[Entity] = slots(Entity, ENTITIES, "entity")
     outcomes: list[Outcome] = slots(Outcome, WATCHES, "watch")
@@ -67,6 +68,7 @@ class Player(Model):
 
     def sample(self) -> None:
         self.outputs.attention = False
+        self.outputs.action_ended = False
         self.take_changes()
 
     def take_changes(self) -> None:
@@ -81,13 +83,17 @@ class Player(Model):
         # Backward, so that a master, which is mostly the ego, is still where it was when the others plan.
         for n in range(ENTITIES):
             entity = out.entities[ENTITIES - 1 - n]
-            if entity.present:
+            is_driven = self.parameters.ego_is_driven and n == ENTITIES - 1
+            if entity.present and entity.is_parked and not is_driven:
+                entity.note_motion(0.0, 0.0)
+            elif entity.present:
                 law = entity.speed_law
                 was_shifting = entity.shift.span > 0.0
-                self.move(entity, self.parameters.ego_is_driven and n == ENTITIES - 1)
+                self.move(entity, is_driven)
                 path_ended = 0.0 < entity.path_end <= entity.distance and entity.speed_law != SpeedLaw.TIMED
                 if entity.speed_law != law or was_shifting != (entity.shift.span > 0.0) or path_ended:
                     out.attention = True
+                    out.action_ended = True
         for follower in out.entities:
             if follower.present and follower.speed_law == SpeedLaw.DISTANCE:
                 keep_distance(follower, out.entities[follower.other])
@@ -103,11 +109,12 @@ class Player(Model):
         # The other laws choose a speed for this tick.
         mean_speed = (first_speed + entity.planned_speed) / 2.0 if is_ramp else entity.planned_speed
         entity.advance_shift()
+        distance = entity.distance
         if entity.speed_law == SpeedLaw.TIMED:
             entity.path_time += TICK
             distance = entity.distance_by_clock()
-        else:
-            distance = entity.distance + entity.direction * entity.forward_speed(mean_speed) * TICK / entity.stretch
+        elif not is_driven:
+            distance += entity.direction * entity.forward_speed(mean_speed) * TICK / entity.stretch
         if is_driven:
             self.follow_vehicle(entity)
         else:
