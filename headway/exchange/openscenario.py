@@ -18,9 +18,9 @@ from headway_fmu import TICK
 from headway_fmu.files import write_atomically, xml_text
 from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
-from headway_scenarios.format.paths import Pose, heading_at
+from headway_scenarios.format.paths import Pose
 from headway_scenarios.format.placement import placement_of, size_of
-from headway_scenarios.format.scenario import Action, Actor, Ego, Motion, Road, Scenario
+from headway_scenarios.format.scenario import Actor, Ego, Motion, Road, Scenario
 
 MINOR_VERSION = 2
 REAR_AXLE_SHARE = 0.3
@@ -60,7 +60,7 @@ def write_openscenario(folder: Path, scenarios: Sequence[Scenario], progress: Pr
 
 def not_carried(scenario: Scenario) -> list[str]:
     """What the importing tool has to be told in another way, for the file to be the same test."""
-    controls = (action.control for action in scenario.actions if not _is_carried(action))
+    controls = (action.control for action in scenario.actions)
     lost = [f"the {'fault' if name.startswith(('fault', 'sensor')) else 'driver action'} {name}" for name in controls]
     lost += [f"the parameters of the {role} FMU" for role, values in scenario.parameters.items() if values]
     reflects_otherwise = any((a.cross_section, a.lidar_coefficient) != (None, None) for a in scenario.actors)
@@ -76,10 +76,6 @@ def not_carried(scenario: Scenario) -> list[str]:
         ),
     }
     return list(dict.fromkeys([*lost, *(loss for loss, applies in others.items() if applies)]))
-
-
-def _is_carried(action: Action) -> bool:
-    return action.control == "turn_indicator" and action.after == "start"
 
 
 def _is_flat(actor: Actor) -> bool:
@@ -132,8 +128,6 @@ class Writer:
             osc.RoadNetwork(road_file(scenario.road)), osc.Catalog(), MINOR_VERSION, creation_date=DATE,
         )  # fmt: skip
         element: ET.Element = document.get_element()
-        for light in element.iter("LightStateAction"):  # scenariogeneration has these against the schema's order.
-            light[:] = sorted(light, key=lambda child: child.tag != "LightType")
         return element
 
     def _instructions(self, scenario: Scenario) -> Any:
@@ -161,12 +155,6 @@ class Writer:
             yield None, osc.FollowTrajectoryAction(path, osc.FollowingMode.follow)
         if ego.engage_at is not None:
             yield ego.engage_at, osc.ActivateControllerAction(lateral=False, longitudinal=True)
-        turn = heading_at(scenario.ego_pieces, math.inf) or next((each.offset for each in ego.lane_changes), 1.0)
-        light = osc.VehicleLightType.indicatorLeft if turn > 0.0 else osc.VehicleLightType.indicatorRight
-        for action in filter(_is_carried, scenario.actions):
-            yield action.at, osc.LightStateAction(light, osc.LightMode.flashing if action.value else osc.LightMode.off)
-            if action.duration:
-                yield action.at + action.duration, osc.LightStateAction(light, osc.LightMode.off)
 
     def _actor(self, actor: Actor, scenario: Scenario) -> Script:
         osc, back = self.osc, REAR_AXLE_SHARE * size_of(actor)[0] * (actor.type in CATEGORIES)
