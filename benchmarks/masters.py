@@ -42,10 +42,11 @@ def bare_steps(master: Master, package: Package) -> float:
     for with_steps in (True, False):
         master.run(experiment_for(package, STEP, STEP, None))
         plan = Plan(package.system, (), (), "jacobi", frozenset())
-        plan.start = [call for call in plan.start if FmiCall.GET_REAL <= call.function <= FmiCall.GET_BOOLEAN]
         plan.step = [call for call in plan.step if with_steps or call.function != FmiCall.DO_STEP]
-        job = Job([], STEP, STEP, STEPS, STEPS, -1, lambda _: False, NO_FEED, np.empty((2, 0)), np.zeros(2))
-        times.append(seconds(partial(CompiledLoop(plan, master.instances).run, job)))
+        loop = CompiledLoop(plan, master.instances)
+        loop.begin(Job(STEP, STEP, STEPS, STEPS, -1, lambda _: False, NO_FEED, np.empty((2, 0)), np.zeros(2)), {})
+        loop.make(plan.gets)
+        times.append(seconds(loop.run))
     return times[0] - times[1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import headway
 from benchmarks.seeded_faults import MUTATIONS
 from headway.bench.bench import Bench
-from headway.bench.models import MODELS
+from headway.bench.models import MODELS, SHIPPED
 from headway.bench.port_recording import record_ports
 from headway.logs.writing import csv_bytes
 from headway.results.model import clause_order
@@ -56,7 +56,7 @@ def ports() -> str:
         "# Ports and parameters\n\nEach FMU carries the same tables in `documentation/index.html`, with the value "
         "references. Of numbered\nslots, such as `object1_range` to `object8_range`, only the first is listed.\n"
     )
-    return "\n".join([NOTICE + head, *map(markdown_section, MODELS.values())])
+    return "\n".join([NOTICE + head, *map(markdown_section, SHIPPED.values())])
 
 
 def conformance() -> str:

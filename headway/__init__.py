@@ -7,7 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from headway.api.build import build
+    from headway.api.build import build, build_model
+    from headway.api.draft_map import draft_map
     from headway.api.exchange import export_openscenario, export_ssp, export_workbook, import_openscenario, simulate
     from headway.api.judge import judge
     from headway.api.replay import replay
@@ -31,7 +32,8 @@ if TYPE_CHECKING:
     from headway_scenarios.standards import case, cases
 
 _HOMES = {
-    "headway.api.build": "build",
+    "headway.api.build": "build build_model",
+    "headway.api.draft_map": "draft_map",
     "headway.api.exchange": "export_openscenario export_ssp export_workbook import_openscenario simulate",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
@@ -57,9 +59,9 @@ _HOMES = {
 
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
-    "case", "cases", "compare", "export_openscenario", "export_ssp", "export_workbook", "import_openscenario", "judge",
-    "load_results", "load_scenarios", "replay", "replay_objects", "run", "simulate", "sweep", "verify",
-    "write_trace",
+    "build_model", "case", "cases", "compare", "draft_map", "export_openscenario", "export_ssp", "export_workbook",
+    "import_openscenario", "judge", "load_results", "load_scenarios", "replay", "replay_objects", "run", "simulate",
+    "sweep", "verify", "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

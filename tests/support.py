@@ -13,7 +13,7 @@ from pathlib import Path
 
 import fmpy
 import pytest
-from fmpy import fmi2
+from fmpy import fmi2, fmi3
 from fmpy.logging import addLoggerProxy
 from lxml import html
 
@@ -121,12 +121,17 @@ class Fmu:
         self._folder = tempfile.TemporaryDirectory()
         self.messages = []
         self.time = 0.0
-        self.raw = fmi2.FMU2Slave(
+        self.is_fmi3 = self.description.fmiVersion == "3.0"
+        self.raw = (fmi3.FMU3Slave if self.is_fmi3 else fmi2.FMU2Slave)(
             guid=self.description.guid,
             modelIdentifier=self.description.coSimulation.modelIdentifier,
             unzipDirectory=fmpy.extract(str(path), self._folder.name),
             instanceName="under test",
         )
+        if self.is_fmi3:
+            self.raw.instantiate(logMessage=lambda *call: self.messages.append(call[-1].decode()))
+            self.set(**parameters)
+            return
         self._logger = fmi2.fmi2CallbackLoggerTYPE(lambda *call: self.messages.append(call[-1].decode()))
         self.callbacks = fmi2.fmi2CallbackFunctions()
         self.callbacks.logger = self._logger
@@ -136,10 +141,13 @@ class Fmu:
         self.raw.instantiate(callbacks=self.callbacks)
         self.set(**parameters)
 
-    def start(self, time=0.0):
+    def start(self, time=0.0, stop=None):
         self.time = time
-        self.raw.setupExperiment(startTime=time)
-        self.raw.enterInitializationMode()
+        if self.is_fmi3:
+            self.raw.enterInitializationMode(startTime=time, stopTime=stop)
+        else:
+            self.raw.setupExperiment(startTime=time, stopTime=stop)
+            self.raw.enterInitializationMode()
         self.raw.exitInitializationMode()
         return self
 

@@ -1,4 +1,4 @@
-"""Write a model once in Python and ship it as an FMI 2.0 co-simulation FMU.
+"""Write a model once in Python and ship it as an FMI co-simulation FMU.
 
 This module holds what a model needs. `headway_fmu.build` turns models into archives.
 """

@@ -1,7 +1,7 @@
 """Reading memory that the host owns, given as OSMP gives a message: the halves of an address, and a size."""
 
 import ctypes
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from headway_fmu.ports import port
 
@@ -40,3 +40,16 @@ class Buffer:
         """For the host. FMI's Integers have a sign."""
         self.low, self.high = ctypes.c_int32(address).value, ctypes.c_int32(address >> 32).value
         self.size = size
+
+
+@dataclass(frozen=True)
+class Message:
+    """An input that carries an OSI message, by the rules of OSI Sensor Model Packaging."""
+
+    name: str
+    mime_type: str
+
+
+def message(name: str, mime_type: str) -> Buffer:
+    """Three Integers in FMI 2.0, and one Binary in 3.0. It can be read only in `sample`, and an empty one is none."""
+    return field(default_factory=Buffer, metadata={"message": Message(name, mime_type)})

@@ -19,6 +19,7 @@ class Instance:
         self.model: Any = model()
         self.clock = Clock()
         self.stepping = False
+        self._has_started = False
         self._stale = True
         self._variables = variables_of(model)
         self._find = {key: variable for variable in self._variables for key in (variable.name, variable.reference)}
@@ -40,16 +41,15 @@ class Instance:
     def set(self, variable: Variable, value: float) -> None:
         if variable.causality == "output":
             raise ValueError(f"{variable.name} is an output")
-        if variable.causality == "parameter":
-            if self.stepping:
-                raise ValueError(f"{variable.name} is fixed once initialization has ended")
-            self._stale = True
+        if variable.causality == "parameter" and self.stepping:
+            raise ValueError(f"{variable.name} is fixed once initialization has ended")
+        self._stale = not self._has_started
         owner = reduce(_step, variable.path[:-1], self.model)
         setattr(owner, str(variable.path[-1]), CONVERSIONS[variable.type](value))
 
     def start(self) -> None:
         self._initialize()
-        self.stepping = True
+        self.stepping = self._has_started = True
 
     def step(self, step: float) -> None:
         if not self.stepping:
@@ -64,6 +64,7 @@ class Instance:
 
     def restore(self, saved: str) -> None:
         self.stepping, self._stale, clock, model = json.loads(saved)
+        self._has_started = self.stepping
         self.clock, self.model = _revive(self.clock, clock), _revive(self.model, model)
 
     def _initialize(self) -> None:

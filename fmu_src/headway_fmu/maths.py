@@ -35,6 +35,16 @@ def blend(x: float, x0: float, y0: float, x1: float, y1: float) -> float:
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
 
 
+def interpolate(x: float, xs: tuple[float, ...], ys: tuple[float, ...]) -> float:
+    """A look-up table: straight lines through the points, level beyond them. `xs` rise."""
+    if len(xs) != len(ys):
+        raise ValueError("interpolate() needs as many ys as xs")
+    for i in range(1, len(xs)):
+        if x < xs[i]:
+            return blend(x, xs[i - 1], ys[i - 1], xs[i], ys[i])
+    return x if math.isnan(x) else ys[-1]
+
+
 def hypot(x: float, y: float) -> float:
     return math.sqrt(x * x + y * y)
 

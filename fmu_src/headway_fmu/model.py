@@ -25,7 +25,7 @@ class Model:
     outputs: Any
 
     def initialize(self) -> None:
-        """Derive the first state and outputs from the parameters alone. Raise ValueError to refuse them."""
+        """Derive the first state and outputs from the parameters. Raise ValueError to refuse them."""
 
     def sample(self) -> None:
         """Look at the inputs once per communication step, to catch what is over before the next tick."""

@@ -16,7 +16,10 @@ from headway_fmu.cache import cache_directory, cached, digest
 from headway_fmu.errors import BuildError
 
 SHELL = Path(__file__).parent / "shell"
-FMI_HEADERS = ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")
+FMI_HEADERS = (
+    *("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h"),
+    *("fmi3Functions.h", "fmi3FunctionTypes.h", "fmi3PlatformTypes.h"),
+)
 FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-shared", "-s")
 
 
@@ -25,8 +28,17 @@ class Platform:
     name: str
     target: str
     folder: str
-    """Under `binaries/`. FMI 2.0 knows no processor types, so ARM hosts look in the same folders as x86 ones."""
+    """Under `binaries/`: that of its system's x86-64 binary in FMI 2.0. Hosts such as fmpy look there on ARM too."""
     suffix: str
+
+    @property
+    def tuple(self) -> str:
+        """Its folder in FMI 3.0, and for ARM also since FMI 2.0.4."""
+        processor, system = self.target.split("-")[:2]
+        return f"{processor}-{'darwin' if system.startswith('macos') else system}"
+
+    def folder_in(self, fmi: int) -> str:
+        return self.name if fmi == 2 else self.tuple
 
 
 PLATFORMS = {
@@ -69,13 +81,28 @@ def shell_file(name: str) -> str:
 def compile_library(name: str, sources: Mapping[str, str], target: Platform) -> Path:
     """Compile `NAME.c` of `sources`, which may include the others, and return the library's place in the cache."""
     files = {**fmi_headers(), **sources}
-    arguments = ["cc", "-target", target.target, *FLAGS, "-DFMI2_OVERRIDE_FUNCTION_PREFIX", f"{name}.c"]
+    arguments = [
+        "cc",
+        "-target",
+        target.target,
+        *FLAGS,
+        "-DFMI2_OVERRIDE_FUNCTION_PREFIX",
+        "-DFMI3_OVERRIDE_FUNCTION_PREFIX",
+        f"{name}.c",
+    ]
     if target.suffix == ".dll":
         # Linking the C runtime would take minutes, and make the DLL depend on it.
         files["no_crt.c"] = shell_file("no_crt.c")
         include = package_folder("ziglang") / "lib" / "libc" / "include" / "any-windows-any"
         extra = ["-isystem", str(include)]
-        arguments += ["no_crt.c", "-nostdlib", "-fno-stack-protector", "-Wl,--entry,_DllMainCRTStartup"]
+        arguments += [
+            "no_crt.c",
+            "-nostdlib",
+            "-fno-stack-protector",
+            "-fno-builtin-strlen",
+            "-Wl,--entry,_DllMainCRTStartup",
+        ]
+        arguments += ["-lkernel32"] * ("fmi3_host.h" in sources)
     else:
         extra = []
         arguments += [f"-Wl,-install_name,@rpath/{name}.dylib"] * (target.suffix == ".dylib")

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +17,8 @@ from headway_controllers.perception.ports import OBJECT_SLOTS
 from headway_fmu import Model
 from headway_fmu.build import Backend, build_fmu, guid_of
 from headway_fmu.errors import HeadwayError
-from headway_fmu.toolchain import host_platform
+from headway_fmu.loading import loaded_model
+from headway_fmu.toolchain import PLATFORMS
 
 STOCK_PACKAGES = ("headway_controllers.", "headway_plant.")
 
@@ -26,22 +28,44 @@ class Recipe:
     model: type[Model]
     backend: Backend
     platforms: Sequence[str] = ()
+    fmi: int = 2
 
 
 logger = logging.getLogger(__name__)
 
 
 def build(
-    out: str | Path = "build", backend: Backend = "native", platforms: Sequence[str] = (), slots: int = OBJECT_SLOTS
+    out: str | Path = "build",
+    backend: Backend = "native",
+    platforms: Sequence[str] = (),
+    slots: int = OBJECT_SLOTS,
+    fmi: int = 2,
 ) -> dict[str, Path]:
     """Build every FMU into `out`, and return their paths by role. What is unchanged is not compiled again.
 
-    `slots` is the length of the object list of Selector and Assist, up to 64.
+    `slots` is the length of the object list of Selector and Assist, up to 64. `fmi` is 2 or 3.
     """
     models = with_slots(slots)
     for model in models.values():
         _refuse_users_fmu(Path(out, f"{model.__name__}.fmu"))
-    return _build_all(Path(out), {role: Recipe(model, backend, platforms) for role, model in models.items()})
+    return _build_all(Path(out), {role: Recipe(model, backend, platforms, fmi) for role, model in models.items()})
+
+
+def build_model(
+    model: type[Model] | str,
+    out: str | Path = "build",
+    backend: Backend = "native",
+    platforms: Sequence[str] = (),
+    fmi: int = 2,
+) -> Path:
+    """Build a model of your own: the class, or its place as `FILE.py:CLASS`. It is written to `out/CLASS.fmu`."""
+    with loaded_model(model) if isinstance(model, str) else nullcontext(model) as found:
+        path = Path(out, f"{found.__name__}.fmu")
+        if path.is_file() and zipfile.is_zipfile(path) and not model_module_of(path):
+            raise HeadwayError(f"{path} was not built by Headway, and was left as it is; give another --out")
+        if found.__name__.lower() in MODELS and Path(out).resolve() == Path("build").resolve():
+            raise HeadwayError(f"Headway keeps its own {path.name} in build/; rename the class, or give another --out")
+        return build_fmu(found, out, backend, platforms, fmi)
 
 
 def provide(
@@ -49,7 +73,7 @@ def provide(
 ) -> dict[str, Path]:
     """The FMUs in `folder`, after building those that are missing, out of date or not of the back end asked for.
 
-    One that is there keeps its platforms and its number of slots.
+    One that is there keeps its FMI version, its platforms and its number of slots.
     """
     paths = {role: folder / f"{MODELS[role].__name__}.fmu" for role in roles}
     recipes = {role: _renewal(role, path, backend, slots) for role, path in paths.items()}
@@ -79,17 +103,22 @@ def _renewal(role: str, path: Path, backend: Backend | None, slots: int) -> Reci
         raise HeadwayError(f"{error}\n`headway build` replaces it") from None
     wanted: Backend = backend or ("native" if fmu.is_native else "python")
     model = with_slots(slots_of(fmu.ports) or slots)[role]
-    if fmu.guid == guid_of(model, wanted):
+    fmi = fmu.version if wanted == "native" else 2
+    if fmu.guid == guid_of(model, wanted, fmi):
         return None
-    portable = wanted == "native" and fmu.is_native and len(fmu.platforms) > 1
-    return Recipe(model, wanted, ("all", host_platform().name) if portable else ())
+    platforms = [name for name, each in PLATFORMS.items() if each.folder_in(fmi) in fmu.platforms]
+    return Recipe(model, wanted, platforms if wanted == "native" and fmu.is_native else (), fmi)
 
 
 def _refuse_users_fmu(path: Path) -> None:
     """Only Headway's own models are ever replaced, and a file that is no archive at all."""
     if path.is_file() and zipfile.is_zipfile(path) and not model_module_of(path).startswith(STOCK_PACKAGES):
         role = path.stem.lower()
-        use = f"To test it, move it and give it with --{role}" if role in REPLACEABLE else "Move it away"
+        use = (
+            f"To test it, move it and give it with --{'controllers' if role == 'assist' else role}"
+            if role in REPLACEABLE
+            else "Move it away"
+        )
         raise HeadwayError(
             f"{path} is not Headway's own {path.stem}, and was left as it is. {use}, or give Headway's FMUs another "
             "folder with --fmus (--out for `build`)"
@@ -100,7 +129,7 @@ def _build_all(folder: Path, recipes: Mapping[str, Recipe]) -> dict[str, Path]:
     def build_one(number: int, role: str) -> Path:
         recipe = recipes[role]
         logger.info("Building %s.fmu (%d of %d)", recipe.model.__name__, number, len(recipes))
-        return build_fmu(recipe.model, folder, recipe.backend, recipe.platforms)
+        return build_fmu(recipe.model, folder, recipe.backend, recipe.platforms, recipe.fmi)
 
     with ThreadPoolExecutor(4) as pool:
         return dict(zip(recipes, pool.map(build_one, itertools.count(1), recipes), strict=True))

@@ -105,12 +105,16 @@ def simulate(
     scheme: Scheme = "jacobi",
     timeout: float = CALL_TIMEOUT,
 ) -> Trace:
-    """Run an SSP 1.0 package, and record every output connector as `component.name`. `out` is a .csv or .mf4 file."""
+    """Run an SSP package, and record every output connector, a component's as `component.name`.
+
+    `out` is a .csv or .mf4 file. What the FMUs warn of comes as Python warnings.
+    """
     if out is not None:
         check_trace_path(Path(out))
     package = Package(Path(system))
     experiment = experiment_for(package, stop_time, package.step if step is None else step, output_interval, scheme)
-    for note in package.notes:
+    unstated = [f"the package states no step, so {package.step:g} s is taken"] * (step is None and not package.has_step)
+    for note in (*package.notes, *unstated):
         warnings.warn(note, stacklevel=2)
     fmus = package.system.components
     if all(fmu.is_native for fmu in fmus.values()):
@@ -120,6 +124,8 @@ def simulate(
         names = [f"{fmu.path.name} ({name})" for name, fmu in fmus.items()]
         with closing(ChildProcess(partial(Simulator, Path(system).absolute()), names, timeout)) as worker:
             trace = worker.call("run", experiment)
+    for note in trace.notes:
+        warnings.warn(note, stacklevel=2)
     if out is not None:
         write_trace(trace, out, units_in_header=False)
     return trace

@@ -14,6 +14,7 @@ from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 
+PROBES = 3
 MAX_PROBLEMS = 200
 MAX_KEPT_STORIES = 1500
 """OpenSCENARIO runs beyond these are read again when their turn comes, to bound the memory."""
@@ -44,10 +45,13 @@ def run_job(
 
 def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: Progress | None) -> list[CaseResult]:
     prepared = _prepare_all(runner, tasks)
-    results, flags = [], [*runner.setup.flags()]
+    results, flags, has_worked = [], [*runner.setup.flags()], False
     for number, task in enumerate(tasks):
         scenario = prepared.pop(number, None) or runner.prepared(task.scenario)
         result, trace = runner.run_prepared(scenario, task.chosen)
+        if runner.was_lost and not has_worked:
+            _stop_if_always_lost(runner, result, tasks[number + 1 :])
+        has_worked = has_worked or runner.was_lost or trace is not None
         command = command_line(*task.command, *flags) if task.command else ""
         notes, metrics = (*task.notes, *result.notes), result.metrics | task.metrics
         result = dataclasses.replace(result, command=command, notes=notes, metrics=metrics)
@@ -56,6 +60,22 @@ def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: P
         if progress:
             progress(len(results), len(tasks))
     return results
+
+
+def _stop_if_always_lost(runner: Runner, first: CaseResult, later: Sequence[Task]) -> None:
+    """The first case has ended in a crash or a hang. If some from all over the job do too, the rest would."""
+    if len(later) <= PROBES:
+        return
+    lost = 1
+    for probe in range(1, PROBES + 1):
+        for task in later[len(later) * probe // PROBES - 1 :: -1]:
+            result, trace = runner.run_with_trace(task.scenario)
+            if runner.was_lost:
+                lost += 1
+                break
+            if trace is not None or result.error:
+                return
+    raise HeadwayError(f"{first.error}. It was the same in all {lost} cases tried, so the job was stopped")
 
 
 def _prepare_all(runner: Runner, tasks: Sequence[Task]) -> dict[int, Scenario]:

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from headway.api.output import Output
-from headway.bench.imported import imported, story_of
+from headway.bench.imported import for_a_log, imported
 from headway.bench.mapping import Map, load_map
 from headway.bench.recorded_run import read_trace
 from headway.bench.scenario_files import FileOptions, one_scenario
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
-from headway.openscenario.open_loop import play
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_scenarios.checks.judging import judge_trace, judged_part
@@ -45,9 +44,7 @@ def judge(
     options = FileOptions(ego, parameters or {})
     scenario = imported(suited(one_scenario(case, edition, only, options), system))
     if scenario.openscenario:
-        # A log has no storyboard. The run is taken to be as long as the file's is with no controller.
-        nominal = play(story_of(scenario, is_driven=False), scenario.duration)
-        scenario = scenario.model_copy(update={"duration": float(nominal.time[-1])})
+        scenario = for_a_log(scenario)
     trace, notes = read_trace(Path(log), mapping.log, scenario)
     trace = judged_part(scenario, trace)
     result = judge_trace(scenario, trace, notes, goals=goals_for(scenario, CONTROLLERS * goals))

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 from headway.common.extras import extra
 from headway.common.paths import file_name, prepare_folder
+from headway.exchange.osi_trace import ground_truth_class, osi_frames
 from headway.logs.writing import write_trace
 from headway.report.page import report_bytes
 from headway.report.plots import pack
@@ -22,7 +23,7 @@ from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 
-TraceFormat = Literal["csv", "mf4"]
+TraceFormat = Literal["csv", "mf4", "osi"]
 MAX_PLOTS = 1300
 """Of a suite's cases that pass, and again of those that do not. More would make the report slow to open."""
 
@@ -33,10 +34,12 @@ class Output:
         self._plots: dict[str, Any] = {}
         self._plotted = Counter[tuple[str, bool]]()
         self._staging: Path | None = None
-        if traces and (traces not in ("csv", "mf4") or self.folder is None):
-            raise HeadwayError("traces are written as csv or mf4, and need a folder to go into")
+        if traces and (traces not in ("csv", "mf4", "osi") or self.folder is None):
+            raise HeadwayError("traces are written as csv, mf4 or osi, and need a folder to go into")
         if traces == "mf4":
             extra("asammdf", "mdf")
+        if traces == "osi":
+            ground_truth_class()
 
     def __enter__(self) -> Self:
         if self.folder:
@@ -55,7 +58,13 @@ class Output:
             if self._plotted[group] < MAX_PLOTS:
                 self._plotted[group] += 1
                 self._plots[result.id] = pack(scenario, trace)
-            self.add_trace(result.id, trace)
+            if self._staging and self.traces == "osi":
+                # Viewers tell the type of the messages by `_gt_` in the name.
+                write_atomically(
+                    self._staging / f"{file_name(result.id)}_gt_380.osi", b"".join(osi_frames(scenario, trace))
+                )
+            else:
+                self.add_trace(result.id, trace)
 
     def add_trace(self, id: str, trace: Trace) -> None:
         if self._staging:

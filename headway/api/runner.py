@@ -31,6 +31,8 @@ class Runner:
         self.bench = self._benches.plain
         self.system = system_on(self.bench)
         """What the controllers declare."""
+        self.was_lost = False
+        """In the last run, an FMU crashed or hung."""
         self._bound = bound_roles(self.bench, self.setup.goals)
         self._process = ChildProcess(partial(Benches, self.bench.fmu_set), self.bench.names, self.setup.timeout)
 
@@ -78,7 +80,7 @@ class Runner:
         return self.run_prepared(self.prepared(scenario), chosen)
 
     def run_prepared(self, scenario: Scenario, chosen: bool) -> tuple[CaseResult, Trace | None]:
-        bench = self._benches.of(scenario)
+        bench, self.was_lost = self._benches.of(scenario), False
         empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
         if scenario.not_applicable:
             return dataclasses.replace(empty, not_applicable=scenario.not_applicable), None
@@ -88,5 +90,6 @@ class Runner:
         try:
             trace = judged_part(scenario, self._simulate(scenario))
         except (FmuError, ProcessLostError) as error:
+            self.was_lost = isinstance(error, ProcessLostError)
             return dataclasses.replace(empty, error=str(error)), None
         return judge_trace(bench.as_driven(scenario), trace, goals=goals_for(scenario, self._bound, chosen)), trace

@@ -22,7 +22,7 @@ class Setup:
     vehicle: str | Path | None = None
     lsf: str | Path | None = None
     aeb: str | Path | None = None
-    """Any FMI 2.0 co-simulation FMU, in the place of ours."""
+    """Any FMI 2.0 or 3.0 co-simulation FMU, in the place of ours."""
     map: str | Path | None = None
     """A map file with their port names, units, signs and constants."""
     settings: Mapping[str, Setting] = field(default_factory=dict)
@@ -41,8 +41,15 @@ class Setup:
     """Seconds after which an FMU that does not answer one call counts as hung."""
     goals: bool = False
     """Headway's own goals bind another's controller too. By default they are advice for it."""
-    sensor: SensorProfile | None = None
-    """In the place of each scenario's, such as "radar"."""
+    sensor: SensorProfile | str | Path | None = None
+    """A profile of our sensor in the place of each scenario's, such as "radar"; or another sensor's .fmu file."""
+    selector: str | Path | None = None
+    arbiter: str | Path | None = None
+    driver: str | Path | None = None
+    controllers: str | Path | None = None
+    """Other FMUs for these roles. `controllers` is one for all four, in the role of Assist.fmu."""
+    extras: Mapping[str, str | Path] = field(default_factory=dict)
+    """FMUs that are added to the loop, by names of your choice. The map's [extra.NAME] wires each."""
 
     def __post_init__(self) -> None:
         if not self.timeout > 0.0:
@@ -51,24 +58,30 @@ class Setup:
             raise HeadwayError(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
         if self.step is not None and not 1e-4 <= self.step <= 0.1:
             raise HeadwayError(f"the step must be from 0.0001 to 0.1 s, not {self.step}")
-        if self.sensor is not None and self.sensor not in SENSORS:
-            raise HeadwayError(f"there is no sensor '{self.sensor}'; they are {', '.join(SENSORS)}")
+        if self.sensor is not None and self.sensor not in SENSORS and "sensor" not in self._replacements():
+            raise HeadwayError(f"there is no sensor '{self.sensor}'; they are {', '.join(SENSORS)}, or an .fmu file")
+
+    def _replacements(self) -> dict[str, Path]:
+        given = {role: getattr(self, "controllers" if role == "assist" else role) for role in REPLACEABLE}
+        if not str(self.sensor).lower().endswith(".fmu"):
+            del given["sensor"]
+        return {role: Path(path).absolute() for role, path in given.items() if path}
 
     @property
     def is_as_shipped(self) -> bool:
         """Headway's own FMUs, with nothing changed that could change a result beyond its noise."""
-        changes = (self.vehicle, self.lsf, self.aeb, self.settings, self.step, self.sensor, self.backend == "python")
+        changes = (self._replacements(), self.extras, self.settings, self.step, self.sensor, self.backend == "python")
         return not any(changes)
 
     def rig(self) -> FmuSet:
         """The FMUs of the loop. Those of ours that are missing or out of date are built."""
         mapping = load_map(self.map) if self.map else Map()
-        replacements = {role: Path(path).absolute() for role in REPLACEABLE if (path := getattr(self, role))}
+        extras = {name: Path(path).absolute() for name, path in self.extras.items()}
         ours = provide(Path(self.fmus).absolute(), self.backend)
-        return FmuSet(ours, replacements, mapping, dict(self.settings), self.assist)
+        return FmuSet(ours, self._replacements(), mapping, dict(self.settings), self.assist, extras)
 
     def overrides(self) -> Overrides:
-        return Overrides(self.step, self.seed, self.sensor)
+        return Overrides(self.step, self.seed, next((name for name in SENSORS if name == self.sensor), None))
 
     def adapt(self, scenario: Scenario) -> Scenario:
         """The scenario as it is run, with this step, seed and sensor."""
@@ -76,9 +89,12 @@ class Setup:
 
     def flags(self) -> Iterator[str]:
         """The same on the command line."""
-        for name in (*REPLACEABLE, "map", "step", "seed", "sensor", "fmus", "backend", "timeout"):
+        roles = ("vehicle", "lsf", "aeb", "selector", "arbiter", "driver", "controllers")
+        for name in (*roles, "map", "step", "seed", "sensor", "fmus", "backend", "timeout"):
             if (value := getattr(self, name)) and str(value) != str(getattr(Setup, name)):
                 yield from (f"--{name}", str(value))
+        for name, path in self.extras.items():
+            yield from ("--extra", f"{name}={path}")
         for name, setting in self.settings.items():
             yield from ("--set", f"{name}={setting}")
         if self.assist:

@@ -8,20 +8,22 @@ from functools import cached_property
 import numpy as np
 
 from headway.bench.fmu_set import FmuSet
+from headway.bench.needs import needs_of
 from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
-from headway.bench.wiring import CONTROLLERS, wire
-from headway.master.archive import Fmu, Port
+from headway.bench.wiring import IN_ASSIST, wire
+from headway.master.archive import Fmu
 from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
+from headway.master.ports import Port
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.format.scenario import Road, Scenario, Setting
+from headway_plant.world import ACTORS
+from headway_scenarios.format.scenario import Scenario, Setting
 from headway_scenarios.format.trace import DERIVED, Trace
 from headway_scenarios.format.units import nearest, to_si
 
 MAX_COPIED_BYTES = 50 * 10**6
 SLOT = re.compile(r"(actor|object)(\d+)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
-IN_ASSIST = ("selector", "lsf", "aeb", "arbiter")
 WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
 
 
@@ -34,7 +36,8 @@ class Bench:
         self.fmu_set = fmu_set
         ours = {role: Fmu(path) for role, path in fmu_set.fmus.items()}
         theirs = {role: Fmu(path) for role, path in fmu_set.replacements.items()}
-        self.wiring = wire(ours, theirs, fmu_set.mapping, fmu_set.assist)
+        extras = {name: Fmu(path) for name, path in fmu_set.extras.items()}
+        self.wiring = wire(ours, theirs, fmu_set.mapping, fmu_set.assist, extras)
         self._known_signals = {*self.wiring.known_signals, *DERIVED}
         self._stock_guids = {role: fmu.guid for role, fmu in ours.items()}
         self._our_ports = {role: fmu.ports for role, fmu in ours.items()}
@@ -43,12 +46,14 @@ class Bench:
         self.settings = self._resolve(
             ((*key.partition(".")[::2], value) for key, value in fmu_set.settings.items()), "--set"
         )
+        # Another's FMU may use any slot of a list, and need not start with its slots empty.
+        self._has_foreign_lists = bool(fmu_set.foreign.keys() - {"vehicle", "lsf", "aeb"})
         self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
 
     @property
     def is_native(self) -> bool:
         """Whether it is safe to run in the user's own process."""
-        return not self.fmu_set.replacements and all(member.fmu.is_native for member in self.wiring.members.values())
+        return not self.fmu_set.foreign and all(member.fmu.is_native for member in self.wiring.members.values())
 
     @property
     def names(self) -> list[str]:
@@ -76,8 +81,15 @@ class Bench:
         if problems:
             raise HeadwayError("\n".join(f"{scenario.id}: expect: {problem}" for problem in dict.fromkeys(problems)))
 
+    def holder_of(self, role: str) -> str:
+        """The role of the FMU that does this one's job."""
+        return "assist" if role in IN_ASSIST and "assist" in self.wiring.members else role
+
     def is_stock(self, role: str) -> bool:
         """Whether the FMU in this role is Headway's own, wherever the file lies."""
+        role = self.holder_of(role)
+        if role in self.fmu_set.extras:
+            return False
         return role not in self.fmu_set.replacements or self.wiring.members[role].fmu.guid == self._stock_guids[role]
 
     def parameters(self, role: str) -> tuple[dict[str, float], set[str]]:
@@ -130,7 +142,7 @@ class Bench:
             *scenario.parameters.get("sensor", ()),
             *(key.partition(".")[2] for key in self.fmu_set.settings),
         }
-        slots = object_slots(scenario, sensor_settings)
+        slots = ACTORS if self._has_foreign_lists else object_slots(scenario, sensor_settings)
         named = frozenset(term.signal for term in scenario.terms())
         key = (len(scenario.actors), slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:
@@ -141,9 +153,10 @@ class Bench:
 
     def record(self, experiment: Experiment) -> Trace:
         time, table = self.master.run(experiment)
+        notes = tuple(self.master.notes)
         # Checks are quicker on contiguous signals, but a copy of a long run would double its memory.
         columns = np.ascontiguousarray(table.T) if table.nbytes < MAX_COPIED_BYTES else table.T
-        return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units)
+        return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units, notes=notes)
 
     def simulate(
         self,
@@ -165,7 +178,8 @@ class Bench:
         if signals is None:
             poses = {name for name, found in slotted.items() if found[1] == "actor" and found[3] in POSE} - unused
             signals = tuple(name for name in sources if name not in slotted or name in poses)
-        return tuple(name for name in sources if name in {*signals, *named, "contact"}), unused
+        recorded = tuple(name for name in sources if name in {*signals, *named, "contact"})
+        return recorded, frozenset() if self._has_foreign_lists else unused
 
     def _scenario_settings(self, scenario: Scenario) -> list[StartValue]:
         given = ((role, *item) for role, values in scenario.parameters.items() for item in values.items())
@@ -194,14 +208,17 @@ class Bench:
     ) -> Iterator[StartValue]:
         members = self.wiring.members
         if "assist" in members and role in IN_ASSIST:
-            role, name = "assist", name if name in members["assist"].terminals else f"{role}_{name}"
+            role, name = (
+                "assist",
+                name if name in self._our_ports["assist"] or name in members["assist"].fmu.ports else f"{role}_{name}",
+            )
         if role not in members:
             raise ValueError(f"there is no FMU with the role '{role}'; the roles are {', '.join(members)}")
         member = members[role]
         end = None if own_names else member.terminals.get(name)
         port = end.port if end else member.fmu.ports.get(name)
-        if port is None or not port.has_start or (port.causality == "input" and not own_names):
-            if of_scenario and port is None and name in self._our_ports[role]:
+        if port is None or not port.is_settable or (port.causality == "input" and not own_names):
+            if of_scenario and port is None and name in self._our_ports.get(role, ()):
                 return  # A replacement lacks this parameter of ours; `unmet` says so in the result.
             raise ValueError(
                 f"{member.fmu.path.name} has no such parameter{nearest(name, _parameters(member.fmu.ports))}"
@@ -211,26 +228,15 @@ class Bench:
 
     def unmet(self, scenario: Scenario) -> list[str]:
         """The parameters and inputs that the scenario depends on and a replacement lacks, as ROLE.NAME."""
-        road = scenario.road
-        wanted = {
-            "grade": road.grade != 0.0,
-            "friction": road.friction != Road().friction,
-            "steering_angle": scenario.steers,
-        }
-        needs = [("vehicle", name) for name, needed in wanted.items() if needed]
-        needs += [(role, name) for role, values in scenario.parameters.items() for name in values]
-        # A switch or a fault cannot be tested on a controller that is never told of it.
-        judged = {term.signal.partition("_")[0] for term in scenario.terms()}
-        controls = dict.fromkeys(action.control for action in scenario.actions if not action.control.endswith("_pedal"))
-        needs += [
-            (role, name) for role in CONTROLLERS if role in judged for name in controls if name in self._our_ports[role]
-        ]
-        members = self.wiring.members
-        return [
-            f"{role}.{name}"
-            for role, name in needs
-            if role in self.fmu_set.replacements and name not in (*members[role].terminals, *members[role].fmu.ports)
-        ]
+        replaced, members = self.fmu_set.replacements, self.wiring.members
+        missing = []
+        for role, name in needs_of(scenario, self._our_ports, replaced) if replaced else ():
+            holder = self.holder_of(role)
+            if holder != role and name not in self._our_ports[holder]:
+                name = f"{role}_{name}"
+            if holder in replaced and name not in (*members[holder].terminals, *members[holder].fmu.ports):
+                missing.append(f"{holder}.{name}")
+        return list(dict.fromkeys(missing))
 
 
 def _parameters(ports: Mapping[str, Port]) -> list[str]:
@@ -238,6 +244,10 @@ def _parameters(ports: Mapping[str, Port]) -> list[str]:
 
 
 def _convert(value: Setting, port: Port, unit: str) -> float | str:
+    if port.type == "Binary":
+        raise ValueError("a Binary variable cannot be set here")
+    if value in (items := dict(port.items)):
+        return items[str(value)]
     if port.type == "String":
         return str(value)
     if port.type == "Boolean":
@@ -245,6 +255,7 @@ def _convert(value: Setting, port: Port, unit: str) -> float | str:
             raise ValueError(f"'{value}' is not true or false")
         return float(WORDS[word])
     number = to_si(value, unit) if isinstance(value, str) else value
-    if isinstance(number, bool) or (port.type == "Integer" and not (abs(number) < 2**31 and number == int(number))):
+    low, high = port.encoding.limits if port.type == "Integer" else (0, 0)
+    if isinstance(number, bool) or (high and not (low <= number <= high and number == int(number))):
         raise ValueError(f"'{value}' is not {'a whole number' if port.type == 'Integer' else 'a number'}")
     return float(number)

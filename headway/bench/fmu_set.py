@@ -7,7 +7,7 @@ from pathlib import Path
 from headway.bench.mapping import Map
 from headway_scenarios.format.scenario import Setting
 
-REPLACEABLE = ("vehicle", "lsf", "aeb")
+REPLACEABLE = ("vehicle", "lsf", "aeb", "sensor", "selector", "arbiter", "driver", "assist")
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,15 @@ class FmuSet:
     fmus: Mapping[str, Path]
     """Headway's own, by role."""
     replacements: Mapping[str, Path] = field(default_factory=dict)
-    """Other FMUs for the roles vehicle, lsf and aeb."""
+    """Other FMUs, by role."""
     mapping: Map = field(default_factory=Map)
     settings: Mapping[str, Setting] = field(default_factory=dict)
     """Parameters as ROLE.NAME. They win over a scenario's."""
     assist: bool = False
     """Assist.fmu takes the place of Selector, LSF, AEB and Arbiter."""
+    extras: Mapping[str, Path] = field(default_factory=dict)
+    """FMUs that are added to the loop, by the names that the user gives them."""
+
+    @property
+    def foreign(self) -> dict[str, Path]:
+        return {**self.replacements, **self.extras}

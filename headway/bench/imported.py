@@ -8,15 +8,19 @@ import numpy as np
 
 from headway.openscenario.action import Domain
 from headway.openscenario.network import LanePath
+from headway.openscenario.open_loop import play
 from headway.openscenario.playback import MAX_OVERRUN_TIME
 from headway.openscenario.scene import Participant
 from headway.openscenario.story import Story, read_story
 from headway_fmu.errors import HeadwayError
 from headway_plant.world import Frame, frame
+from headway_scenarios.checks.general import NoContact, Signal
 from headway_scenarios.format.scenario import MAX_DURATION, MAX_STEPS, TIME_LIMIT, Actor, Road, Scenario
 
 MAX_GRADE = 0.5
 GRADE_TOLERANCE = 0.005
+SPEED_TOLERANCE = 0.6
+"""m/s by which a log may be an easier test than its file."""
 
 
 class ImportedScenario(Scenario):
@@ -88,6 +92,24 @@ def imported(scenario: Scenario) -> Scenario:
         "actors": tuple(_actor(other, ego) for other in others),
     }
     return ImportedScenario.model_construct(**fields, source=scenario, story=story, start=ego)
+
+
+def for_a_log(scenario: Scenario) -> Scenario:
+    """A log has no storyboard. It is held to the length and the first speeds that the file has with no controller."""
+    nominal = play(story_of(scenario, is_driven=False), scenario.duration)
+    ego, *others = (float(signals["speed"][0]) for signals in nominal.entities.values())
+    own = {"statistic": "max", "at_least": ego - SPEED_TOLERANCE} if ego >= 0.0 else {}
+    limits: dict[str, dict[str, Any]] = {"ego_speed": own}
+    if others and not scenario.turns_off:
+        along = others[0] * math.cos(scenario.actors[0].heading)
+        limits["target_speed"] = {"statistic": "min", "at_most": along + SPEED_TOLERANCE}
+    checks = [
+        Signal(signal=name, name=f"{name} against the file's", validity=True, **keys)
+        for name, keys in limits.items()
+        if keys
+    ]
+    expect = (*(scenario.expect or [NoContact()]), *checks)
+    return scenario.model_copy(update={"duration": float(nominal.time[-1]), "expect": expect})
 
 
 def _bumper(ego: Participant) -> Frame:

@@ -53,11 +53,32 @@ class ControllerMap(FmuMap):
     """What the controller is: its keys are those of the controller's standard."""
 
 
+class ExtraMap(Table):
+    """An FMU that is added to the loop, such as an actuator between the arbiter and the vehicle."""
+
+    after: str = "arbiter"
+    """The role, or the added FMU, after which it is stepped."""
+    inputs: Aliases = Field(default_factory=dict)
+    """A signal of the loop, and the input that takes it."""
+    outputs: Aliases = Field(default_factory=dict)
+    """A signal of the loop, and the output that other FMUs take in its place."""
+    feeds: list[str] | None = None
+    """The roles that take those outputs. By default all but traffic and odometer, which give the ground truth."""
+    constants: dict[str, Setting] = Field(default_factory=dict)
+
+
 class Map(Table):
     format: Literal[1] = 1
     vehicle: FmuMap = FmuMap()
     lsf: ControllerMap = ControllerMap()
     aeb: ControllerMap = ControllerMap()
+    sensor: FmuMap = FmuMap()
+    selector: FmuMap = FmuMap()
+    arbiter: FmuMap = FmuMap()
+    driver: FmuMap = FmuMap()
+    assist: FmuMap = FmuMap()
+    """One FMU for all the controllers. What it is goes under [lsf.declaration] and [aeb.declaration]."""
+    extra: dict[str, ExtraMap] = Field(default_factory=dict)
     log: Aliases = Field(default_factory=dict)
     """Our name of a signal, and the log's column."""
 

@@ -7,6 +7,7 @@ from headway_controllers.aeb.controller import AEB
 from headway_controllers.arbiter import Arbiter
 from headway_controllers.assist import Assist
 from headway_controllers.lsf.controller import LSF
+from headway_controllers.osi.assist import AssistOSI
 from headway_controllers.perception.selector import Selector
 from headway_controllers.slots import assist_with_slots, selector_with_slots
 from headway_fmu import Model
@@ -24,10 +25,15 @@ MODELS: dict[str, type[Model]] = {
 """By role: the name that an FMU has in the loop."""
 
 
+OSI_ROLE = "assist_osi"
+SHIPPED = MODELS | {OSI_ROLE: AssistOSI}
+"""With those that are for other hosts, and have no place in the loop."""
+
+
 def with_slots(count: int) -> dict[str, type[Model]]:
-    """`MODELS`, with an object list of `count` slots in Selector and Assist."""
+    """`SHIPPED`, with an object list of `count` slots in Selector and Assist."""
     try:
-        return MODELS | {"selector": selector_with_slots(count), "assist": assist_with_slots(count)}
+        return SHIPPED | {"selector": selector_with_slots(count), "assist": assist_with_slots(count)}
     except ValueError as error:
         raise HeadwayError(str(error)) from None
 

@@ -9,6 +9,7 @@ from headway.bench.fmu_set import FmuSet
 from headway.bench.models import slots_of
 from headway.bench.object_log import ObjectLog
 from headway.master.master import Experiment
+from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Trace
 
 ROLES = ("selector", "aeb", "assist")
@@ -25,6 +26,8 @@ class OpenLoop(Bench):
 
     def __init__(self, fmu_set: FmuSet) -> None:
         super().__init__(fmu_set)
+        if fmu_set.extras:
+            raise HeadwayError("a replay runs only the controllers, so no FMU can be added to it")
         wiring = self.wiring
         wiring.members = {role: member for role, member in wiring.members.items() if role in ROLES}
         wiring.system = wiring.system.part(ROLES)

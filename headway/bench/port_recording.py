@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from headway.bench.bench import Bench
-from headway.master.archive import Fmu, Port
+from headway.master.archive import Fmu
+from headway.master.ports import Port
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Series
 

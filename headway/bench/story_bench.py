@@ -14,7 +14,7 @@ from headway.master.plan import Scheme
 from headway.openscenario.playback import ATTENTION, Playback, player_fmu
 from headway_plant.driver import LSF_FOLLOWING
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Trace, first
+from headway_scenarios.format.trace import NO_COLLISION_TIME, Trace, first
 
 ROLE = "traffic"
 MAX_SPEED_ERROR = 1.0
@@ -33,7 +33,8 @@ class StoryBench(Bench):
 
     def start_values(self, scenario: Scenario) -> list[StartValue]:
         assert isinstance(scenario, ImportedScenario)
-        gears = ((role, self.wiring.members[role].terminals["reverses"].port, 1.0) for role in ("vehicle", "driver"))
+        ends = (self.wiring.members[role].terminals.get("reverses") for role in ("vehicle", "driver"))
+        gears = ((end.component, end.port, 1.0) for end in ends if end)
         return [*super().start_values(scenario), *(gears if scenario.story.reverses else ())]
 
     def unmet(self, scenario: Scenario) -> list[str]:
@@ -58,12 +59,17 @@ class StoryBench(Bench):
             replace(plain, start_values=values, stop_on=ATTENTION, goes_on=goes_on, loop=loop, scheme=scheme)
         )
         recorded = {name: series for name, series in trace.signals.items() if name != ATTENTION}
+        board, stop = playback.board, playback.stop_time
         if scenario.story.root.stop:
-            stop = playback.stop_time
             recorded["stop_trigger"] = (trace.time > (np.inf if stop is None else stop - 1e-9)) * 1.0
-        if playback.board.waiting_events():
-            recorded["motion_events_started"] = np.full(len(trace.time), float(playback.board.started_events))
-        return Trace(trace.time, recorded, trace.units, notes=(*scenario.story.notes, *_notes(playback, trace)))
+        else:
+            recorded["stop_trigger"] = np.append(np.zeros(len(trace.time) - 1), board.is_over())
+        if not trace["contact"][-1]:
+            time_left = min(playback.time_to_contact(self.master.instances[-1]), NO_COLLISION_TIME)
+            recorded["final_time_to_contact"] = np.full(len(trace.time), time_left)
+            recorded["events_begun"] = np.full(len(trace.time), float(board.has_begun()))
+        notes = (*trace.notes, *scenario.story.notes, *_notes(playback, trace))
+        return Trace(trace.time, recorded, trace.units, notes=notes)
 
 
 def _notes(playback: Playback, trace: Trace) -> Iterator[str]:
@@ -75,7 +81,7 @@ def _notes(playback: Playback, trace: Trace) -> Iterator[str]:
     if playback.stop_time is not None and trace.time[-1] > playback.stop_time + playback.step:
         yield "The stop trigger fired while the ego braked hard, so the run went on to the end of that braking"
     if events := playback.board.waiting_events():
-        yield f"Events that never started: {', '.join(events)}"
+        yield f"Events that never started: {', '.join(event.name for event in events)}"
     braking = "aeb_accel_request_active" in trace and trace.flag("aeb_accel_request_active")
     error = np.abs(trace["guide_speed"] - trace["ego_speed"])[: first(following | braking)]
     if error.max(initial=0.0) > MAX_SPEED_ERROR:

@@ -15,7 +15,8 @@ from headway_scenarios.standards.standard import SystemUnderTest
 def system_on(bench: Bench) -> SystemUnderTest:
     """A map's table counts only where its FMU is given."""
     fmu_set = bench.fmu_set
-    tables = {role: getattr(fmu_set.mapping, role).declaration for role in fmu_set.replacements if role in CONTROLLERS}
+    replaced = (role for role in CONTROLLERS if bench.holder_of(role) in fmu_set.replacements)
+    tables = {role: getattr(fmu_set.mapping, role).declaration for role in replaced}
     return system_of({role: Controller(tables.get(role, {}), *bench.parameters(role)) for role in CONTROLLERS})
 
 

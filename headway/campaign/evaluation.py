@@ -37,7 +37,7 @@ class WorkerSetup:
 
     @classmethod
     def of(cls, campaign: Campaign, bench: Bench, timeout: float, goals: bool = False) -> "WorkerSetup":
-        paths = (*bench.fmu_set.fmus.values(), *bench.fmu_set.replacements.values())
+        paths = (*bench.fmu_set.fmus.values(), *bench.fmu_set.foreign.values())
         return cls(
             campaign, bench.fmu_set, {str(path): path.read_bytes() for path in paths}, bench.names, timeout, goals
         )
@@ -95,9 +95,8 @@ class Evaluator:
             return copies
 
         self.campaign, fmu_set = worker_setup.campaign, worker_setup.fmu_set
-        self.benches = Benches(
-            dataclasses.replace(fmu_set, fmus=unpacked(fmu_set.fmus), replacements=unpacked(fmu_set.replacements))
-        )
+        ours, theirs, extras = map(unpacked, (fmu_set.fmus, fmu_set.replacements, fmu_set.extras))
+        self.benches = Benches(dataclasses.replace(fmu_set, fmus=ours, replacements=theirs, extras=extras))
         bound = bound_roles(self.benches.plain, worker_setup.goals)
         examples = (
             imported(next(part.examples())) if part.base.openscenario else part.base for part in self.campaign.parts

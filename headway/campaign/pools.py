@@ -20,6 +20,8 @@ from headway_scenarios.checks.result import CaseResult
 
 WORKER_TIMEOUT = 60.0
 """Seconds that a scheduler is given to get its first worker."""
+MAX_LOST_RUNS = 4
+"""A worker whose FMUs crash or hang in so many runs, before any has finished, ends the campaign."""
 
 
 class Worker:
@@ -27,6 +29,7 @@ class Worker:
 
     def __init__(self, worker_setup: WorkerSetup) -> None:
         self._worker_setup, self._closed = worker_setup, False
+        self._has_worked, self._lost_runs = False, 0
         self._process = ChildProcess(partial(Evaluator, worker_setup), worker_setup.names, worker_setup.timeout)
 
     def run(self, batch: Batch) -> bytes:
@@ -44,12 +47,18 @@ class Worker:
         if self._closed:
             raise HeadwayError("the campaign was stopped")
         lines: bytes = self._process.call("run", batch)
+        self._has_worked = True
         return lines
 
     def _alone(self, one: Batch) -> bytes:
         try:
             return self._call(one)
         except ProcessLostError as error:
+            self._lost_runs += 1
+            if self._lost_runs >= MAX_LOST_RUNS and not self._has_worked:
+                raise HeadwayError(
+                    f"{error}. It was the same in the first {MAX_LOST_RUNS} runs, so the campaign was stopped"
+                ) from None
             result = CaseResult("run", error=str(error))
             return csv_lines([row_of(self._worker_setup.campaign, one.part, one.first_run, one.points[0], result)])
 

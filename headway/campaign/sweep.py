@@ -10,6 +10,7 @@ from typing import Any
 
 from headway.bench.bench import Bench
 from headway.bench.imported import ImportedScenario, imported
+from headway.bench.mapping import Map
 from headway.bench.story_bench import Benches
 from headway.campaign import sampling, search
 from headway.campaign.campaign import Campaign, errors_about
@@ -53,12 +54,22 @@ def identity_of(campaign: Campaign, bench: Bench, origin: dict[str, Any], goals:
         "the campaign": digest(json.dumps([campaign.method, campaign.seed, parts])),
         "the OpenSCENARIO files": _files_digest(campaign),
         "the parameters or the map": digest(
-            repr(sorted(bench.fmu_set.settings.items())), bench.fmu_set.mapping.model_dump_json()
+            repr(sorted(bench.fmu_set.settings.items())), _map_text(bench.fmu_set.mapping)
         ),
         "--goals": goals or None,
         "the version of Headway": __version__,
         "the FMUs": {role: fmu["sha256"] for role, fmu in origin["fmus"].items()},
     }
+
+
+def _map_text(mapping: Map) -> str:
+    """Tables that format 1 began without count only if they are used, so that a stored campaign still resumes."""
+    later = {
+        name
+        for name in ("sensor", "selector", "arbiter", "driver", "assist", "extra")
+        if name not in mapping.model_fields_set
+    }
+    return mapping.model_dump_json(exclude=later)
 
 
 def _files_digest(campaign: Campaign) -> str | None:

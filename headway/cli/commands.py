@@ -12,12 +12,14 @@ from headway.cli.options import (
     GOALS_HELP,
     Edition,
     EgoName,
+    OptionalFile,
     Out,
     Parameters,
     Strict,
     TimeLimit,
     Timeout,
     Traces,
+    deliver,
     parameters_from,
     with_setup,
 )
@@ -58,6 +60,9 @@ def about(
 
 @app.command()
 def build(
+    model: Annotated[
+        str | None, Argument(help="A model of your own. By default, Headway's.", metavar="[FILE.py:CLASS]")
+    ] = None,
     out: Annotated[Path, Option(help="The folder for the FMUs.", metavar="DIR")] = Path("build"),
     backend: Annotated[Literal["native", "python"], Option(help="Native FMUs need no Python.")] = "native",
     platform: Annotated[
@@ -67,9 +72,29 @@ def build(
         ),
     ] = None,
     slots: Annotated[int, Option(help="Objects that Assist and Selector take, up to 64.", metavar="N")] = 8,
+    fmi: Annotated[Literal["2", "3"], Option(help="The version of FMI. 3 is for both x86-64 and ARM.")] = "2",
 ) -> None:
     """Build the FMUs."""
-    print(*headway.build(out, backend, platform or (), slots).values(), sep="\n")
+    if model:
+        print(headway.build_model(model, out, backend, platform or (), int(fmi)))
+    else:
+        print(*headway.build(out, backend, platform or (), slots, int(fmi)).values(), sep="\n")
+
+
+@app.command("map")
+def draft_map(
+    fmu: Annotated[Path, Argument(metavar="THEIR.fmu")],
+    role: Annotated[
+        Literal["aeb", "lsf", "vehicle", "sensor", "selector", "arbiter", "driver", "controllers", "assist"],
+        Option(help="That it is to take. controllers and assist are the same."),
+    ],
+    out: OptionalFile = None,
+    fmus: Annotated[Path, Option(help="Headway's FMUs; what is missing there is built.", metavar="DIR")] = Path(
+        "build"
+    ),
+) -> None:
+    """Write a first map for an FMU, with what was guessed and what is left unwired."""
+    deliver(headway.draft_map(fmu, role, fmus=fmus), out, keeps_changes=True)
 
 
 @app.command()
@@ -219,7 +244,7 @@ def simulate(
     scheme: Annotated[Literal["jacobi", "gauss-seidel"], Option(help="The order of stepping.")] = "jacobi",
     timeout: Timeout = 10.0,
 ) -> None:
-    """Run an SSP of FMI 2.0 co-simulation FMUs with Headway's master."""
+    """Run an SSP of FMI 2.0 and 3.0 co-simulation FMUs with Headway's master."""
     trace = headway.simulate(
         system, stop_time, step=step, output_interval=output_interval, out=out, scheme=scheme, timeout=timeout
     )

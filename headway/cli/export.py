@@ -10,20 +10,9 @@ from typer import Argument, Option
 import headway
 from headway.cli import terminal
 from headway.cli.commands import Patterns
-from headway.cli.options import Edition, with_setup
-from headway_fmu.errors import HeadwayError
-from headway_fmu.files import write_atomically
+from headway.cli.options import Edition, OptionalFile, deliver, with_setup
 
 export = typer.Typer(no_args_is_help=True, help="Write files for other simulators, or to start from.")
-OptionalFile = Annotated[Path | None, Option(help="By default it is printed.", metavar="FILE")]
-
-
-def _deliver(text: str, out: Path | None) -> None:
-    if out is None:
-        print(text, end="")
-    else:
-        write_atomically(out, text.encode())
-        print(out)
 
 
 @export.command()
@@ -69,10 +58,7 @@ def scenario(
     """A built-in case as a scenario file."""
     from headway_scenarios.format.files import scenario_text
 
-    text = scenario_text(headway.case(case, edition))
-    if out and out.is_file() and out.read_bytes() != text.encode():
-        raise HeadwayError(f"{out} exists and may hold your changes; remove it, or give another name")
-    _deliver(text, out)
+    deliver(scenario_text(headway.case(case, edition)), out, keeps_changes=True)
 
 
 @export.command()
@@ -80,4 +66,4 @@ def schema(out: OptionalFile = None) -> None:
     """The JSON Schema of scenario files, for editors."""
     from headway_scenarios.format.files import json_schema
 
-    _deliver(json.dumps(json_schema(), indent=1) + "\n", out)
+    deliver(json.dumps(json_schema(), indent=1) + "\n", out)

@@ -10,12 +10,15 @@ from typer import Option
 
 import headway
 from headway_fmu.errors import HeadwayError
+from headway_fmu.files import write_atomically
 
 Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR")]
 Edition = Annotated[Literal["02", "01-draft"], Option(help="Of UN R152.")]
-Traces = Annotated[Literal["csv", "mf4"] | None, Option(help="Also write each case's signals, into DIR/traces.")]
+Traces = Annotated[
+    Literal["csv", "mf4", "osi"] | None,
+    Option(help="Also write each case's signals or OSI ground truth, into DIR/traces."),
+]
 Strict = Annotated[bool, Option("--strict", help="Exit with 1 also where a signal was never recorded.")]
-SensorName = Literal["default", "poorest", "ideal", "radar", "corner"]
 GOALS_HELP = "Headway's own goals bind other controllers too; by default they are advice."
 Timeout = Annotated[float, Option(help="Seconds after which a call to an FMU counts as hung.", metavar="S")]
 EgoName = Annotated[
@@ -29,12 +32,30 @@ TimeLimit = Annotated[
 ]
 
 
-def parameters_from(texts: list[str] | None) -> dict[str, str]:
+OptionalFile = Annotated[Path | None, Option(help="By default it is printed.", metavar="FILE")]
+
+
+def deliver(text: str, out: Path | None, keeps_changes: bool = False) -> None:
+    """`keeps_changes` is for a file that the user is meant to edit."""
+    if out is None:
+        print(text, end="")
+        return
+    if keeps_changes and out.is_file() and out.read_bytes() != text.encode():
+        raise HeadwayError(f"{out} exists and may hold your changes; remove it, or give another name")
+    write_atomically(out, text.encode())
+    print(out)
+
+
+def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts or ()]
     for name, equals, _ in pairs:
         if not equals:
-            raise HeadwayError(f"--param {name}: write NAME=VALUE, such as Ego_speed_kph=50")
+            raise HeadwayError(f"{flag} {name}: write {form}")
     return {name.strip(): value for name, _, value in pairs}
+
+
+def parameters_from(texts: list[str] | None) -> dict[str, str]:
+    return _pairs(texts, "--param", "NAME=VALUE, such as Ego_speed_kph=50")
 
 
 def _shared(help: str, metavar: str | None = None, *names: str) -> Any:
@@ -50,7 +71,14 @@ def setup_from(
     assist: Annotated[bool, _shared("Use Assist.fmu for the four controllers.", None, "--assist")] = False,
     step: Annotated[float | None, _shared("The communication step, for every case.", "S")] = None,
     seed: Annotated[int, _shared("Gives every case other noise.", "N")] = 0,
-    sensor: Annotated[SensorName | None, _shared("In the place of each case's. radar has a real one's faults.")] = None,
+    sensor: Annotated[
+        str | None, _shared("default, poorest, ideal, radar or corner in each case; or another sensor.", "NAME|FMU")
+    ] = None,
+    selector: Annotated[Path | None, _shared("Another target selection.", "FMU")] = None,
+    arbiter: Annotated[Path | None, _shared("Another arbiter.", "FMU")] = None,
+    driver: Annotated[Path | None, _shared("Another driver.", "FMU")] = None,
+    controllers: Annotated[Path | None, _shared("One FMU for all the controllers, as Assist.fmu is.", "FMU")] = None,
+    extra: Annotated[list[str] | None, _shared("An FMU to add to the loop; may be repeated.", "NAME=FMU")] = None,
     fmus: Annotated[Path, _shared("Headway's FMUs; what is missing there is built.", "DIR")] = Path("build"),
     backend: Annotated[Literal["native", "python"] | None, _shared("Of Headway's FMUs.")] = None,
     timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
@@ -63,7 +91,8 @@ def setup_from(
     values = {name.strip(): value.strip() for name, _, value in pairs}
     return headway.Setup(
         vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
-        backend=backend, timeout=timeout, goals=goals, sensor=sensor,
+        backend=backend, timeout=timeout, goals=goals, sensor=sensor, selector=selector, arbiter=arbiter, driver=driver,
+        controllers=controllers, extras=_pairs(extra, "--extra", "NAME=FMU, such as brake=Brake.fmu"),
     )  # fmt: skip
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from headway.bench.bench import Bench
-from headway.master.archive import Port
-from headway.master.master import Experiment
+from headway.master.master import Experiment, Value
+from headway.master.ports import Encoding, Port
 from headway.master.system import Terminal
 from headway_fmu.description import BASE_UNITS
 from headway_fmu.errors import HeadwayError
@@ -46,7 +46,7 @@ def write_ssp(out: Path, bench: Bench, scenario: Scenario) -> None:
 
 
 def _file_name(bench: Bench, role: str) -> str:
-    return f"own-{role}.fmu" if role in bench.fmu_set.replacements else bench.wiring.members[role].fmu.path.name
+    return f"own-{role}.fmu" if role in bench.fmu_set.foreign else bench.wiring.members[role].fmu.path.name
 
 
 def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files: dict[str, str]) -> bytes:
@@ -56,6 +56,8 @@ def _description(bench: Bench, scenario: Scenario, experiment: Experiment, files
     ends = [*(end for link in links for end in link), *(wired.sources[name] for name in experiment.recorded)]
 
     root = ET.Element("ssd:SystemStructureDescription", NAMESPACES, version="1.0", name="Headway")
+    if any(fmu.version == 3 for fmu in wired.components.values()):
+        root.set("version", "2.0")
     root.attrib |= {"description": f"{scenario.id}: {scenario.title}", "generationTool": f"Headway {__version__}"}
     system = ET.SubElement(root, "ssd:System", name="Headway")
     elements = ET.SubElement(system, "ssd:Elements")
@@ -85,10 +87,10 @@ def _add_connectors(component: ET.Element, ports: Iterable[Port]) -> None:
     for port in ports:
         kind = "input" if port.causality == "input" else "output"
         connector = ET.SubElement(connectors, "ssd:Connector", name=port.name, kind=kind)
-        ET.SubElement(connector, f"ssc:{port.type}", {"unit": port.unit} if port.unit in BASE_UNITS else {})
+        ET.SubElement(connector, f"ssc:{_type(port)}", {"unit": port.unit} if port.unit in BASE_UNITS else {})
 
 
-def _add_values(component: ET.Element, values: dict[Port, float | str]) -> None:
+def _add_values(component: ET.Element, values: dict[Port, Value]) -> None:
     if not values:
         return
     binding = ET.SubElement(ET.SubElement(component, "ssd:ParameterBindings"), "ssd:ParameterBinding")
@@ -98,12 +100,17 @@ def _add_values(component: ET.Element, values: dict[Port, float | str]) -> None:
     )
     for port, value in values.items():
         parameter = ET.SubElement(listed, "ssv:Parameter", name=port.name)
-        ET.SubElement(parameter, f"ssv:{port.type}", value=_text(port, value))
+        ET.SubElement(parameter, f"ssv:{_type(port)}", value=_text(port, value))
 
 
-def _text(port: Port, value: float | str) -> str:
-    if isinstance(value, str):
-        return value
+def _type(port: Port) -> str:
+    """SSP 2.0 keeps the names of 1.0 for the types that FMI 2.0 has."""
+    return port.encoding.name_in(2 if port.encoding <= Encoding.Binary else 3)
+
+
+def _text(port: Port, value: Value) -> str:
+    if isinstance(value, str | bytes):
+        return value if isinstance(value, str) else value.hex()
     return {"Real": repr(float(value)), "Integer": str(round(value)), "Boolean": str(bool(value)).lower()}[port.type]
 
 

@@ -3,11 +3,12 @@
 import math
 from pathlib import Path
 
+from headway.exchange.ssp_parts import Change
 from headway.exchange.ssp_reader import Package
 from headway.master.master import Experiment, Master
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.format.trace import Trace
+from headway_scenarios.format.trace import Series, Trace
 
 MAX_VALUES = 2 * 10**8
 MAX_STEPS = 10**10
@@ -20,10 +21,19 @@ class Simulator:
 
     def run(self, experiment: Experiment) -> Trace:
         time, table = self.master.run(experiment)
-        return Trace(time, dict(zip(experiment.recorded, table.T, strict=True)), self.package.outputs)
+        signals, outputs = dict(zip(experiment.recorded, table.T, strict=True)), self.package.outputs
+        columns = {name: _changed(signals[each.signal], each.change) for name, each in outputs.items()}
+        return Trace(time, columns, {name: each.unit for name, each in outputs.items()}, notes=tuple(self.master.notes))
 
     def close(self) -> None:
         self.master.close()
+
+
+def _changed(values: Series, change: Change) -> Series:
+    changed = values if change == Change() else values * change.factor + change.offset
+    for code, result in change.table.items():
+        changed[values == code] = result
+    return changed
 
 
 def experiment_for(
@@ -39,7 +49,7 @@ def experiment_for(
     every = 1.0 if output_interval is None else output_interval / step
     if not (0.5 < every < math.inf and math.isclose(every, round(every), rel_tol=1e-6)):
         raise HeadwayError(f"the output interval of {output_interval} s is not a whole number of steps of {step} s")
-    steps, recorded = math.floor(span + 1e-6), tuple(package.outputs)
+    steps, recorded = math.floor(span + 1e-6), tuple(dict.fromkeys(each.signal for each in package.outputs.values()))
     if steps / every * (len(recorded) + 1) > MAX_VALUES:
         raise HeadwayError(f"that would record over {MAX_VALUES:.0e} values; give a longer --output-interval")
     return Experiment(step, steps, recorded, package.start_values, package.start_time, round(every), scheme=scheme)

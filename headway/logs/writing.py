@@ -24,7 +24,7 @@ def csv_bytes(trace: Trace, units: bool = True) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(as_text(f"{name} [{trace.unit(name)}]" if units and trace.unit(name) else name) for name in names)
     table = np.column_stack([np.round(trace.time, 9), *trace.signals.values()])
-    text.writelines(",".join(map(repr, row.tolist())).replace(".0,", ",") + "\n" for row in table)
+    text.writelines(",".join(map(repr, row.tolist())).replace(".0,", ",").removesuffix(".0") + "\n" for row in table)
     return text.getvalue().encode()
 
 

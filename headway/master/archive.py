@@ -5,15 +5,16 @@ import re
 import shutil
 import tempfile
 import weakref
+import xml.etree.ElementTree as ET
 import zipfile
 import zlib
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.parsers import expat
 
 import fmpy
 
+from headway.master.ports import Port, ports_of
 from headway_fmu.errors import HeadwayError
 from headway_fmu.toolchain import host_platform
 
@@ -21,20 +22,6 @@ MAX_UNPACKED_BYTES = 2 * 10**9
 MAX_XML_BYTES = 200 * 10**6
 MAX_ENTRIES = 100_000
 ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
-
-
-@dataclass(frozen=True)
-class Port:
-    """A scalar variable. Enumerations count as Integer."""
-
-    name: str
-    reference: int
-    type: str
-    causality: str
-    unit: str
-    has_start: bool
-    start: float | None = None
-    """Where it is a number or a Boolean."""
 
 
 def open_zip(path: Path) -> zipfile.ZipFile:
@@ -94,25 +81,41 @@ def unpack(archive: zipfile.ZipFile, owner: object) -> Path:
 
 
 class Fmu:
-    """An FMI 2.0 co-simulation FMU with a binary for this host. Opening it runs none of its code."""
+    """An FMI 2.0 or 3.0 co-simulation FMU. Opening it runs none of its code."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, needs_binary: bool = True) -> None:
         self.path = path
         self._folder: Path | None = None
         with open_zip(path) as archive:
-            read_xml(archive, "modelDescription.xml")
+            text = read_xml(archive, "modelDescription.xml")
             names = archive.namelist()
         description = _parse(path)
+        self.version = int(description.fmiVersion[0])
         self.identifier: str = description.coSimulation.modelIdentifier
         self.guid: str = description.guid
         self.tool: str = description.generationTool or ""
+        self.once_per_process = bool(description.coSimulation.canBeInstantiatedOnlyOncePerProcess)
         host = host_platform()
-        binary = f"binaries/{host.folder}/{self.identifier}{host.suffix}"
+        places = (host.folder_in(self.version), *[host.folder] * (self.version == 2))
+        binaries = [f"binaries/{place}/{self.identifier}{host.suffix}" for place in places]
+        self.binary = next((binary for binary in binaries if binary in names), "")
         self.platforms = sorted({name.split("/")[1] for name in names if re.match("binaries/[^/]+/.", name)})
-        if binary not in names:
+        if needs_binary and not self.binary:
             others = ", ".join(self.platforms) or "none"
-            raise HeadwayError(f"{path}: no {binary} for this host; it has binaries for: {others}")
-        self.ports = {variable.name: _port(variable) for variable in description.modelVariables}
+            raise HeadwayError(f"{path}: no {binaries[0]} for this host; it has binaries for: {others}")
+        try:
+            self.ports = {port.name: port for port in ports_of(description, _relative_quantities(text))}
+        except (HeadwayError, KeyError, TypeError, ValueError) as error:
+            raise HeadwayError(f"{path}: modelDescription.xml cannot be used: {error}") from None
+        self.arrays: dict[str, list[Port]] = {}
+        """The elements of each."""
+        for port in self.ports.values():
+            if port.array and port.name.startswith(f"{port.array}["):
+                self.arrays.setdefault(port.array, []).append(port)
+        self.units: dict[str, Any] = {unit.name: unit.baseUnit for unit in description.unitDefinitions if unit.baseUnit}
+        knowns = (known for unknown in description.initialUnknowns[:1] for known in unknown.dependencies or ())
+        self.starts_from_inputs = not self.is_ours or any(known.causality == "input" for known in knowns)
+        """Its first outputs may depend on its inputs."""
 
     @property
     def is_ours(self) -> bool:
@@ -129,9 +132,20 @@ class Fmu:
 
     def folder(self) -> Path:
         if self._folder is None:
-            with open_zip(self.path) as archive:
-                self._folder = unpack(archive, self)
+            self._folder = self.unpacked(self)
         return self._folder
+
+    def unpacked(self, owner: object) -> Path:
+        """A copy that lasts as long as `owner`."""
+        with open_zip(self.path) as archive:
+            return unpack(archive, owner)
+
+
+def _relative_quantities(text: bytes) -> set[str]:
+    """The names of the variables that state this themselves, which fmpy does not read."""
+    variables = ET.fromstring(text).iterfind("ModelVariables/*") if b"relativeQuantity" in text else ()
+    flags = ((each.get("name", ""), part.get("relativeQuantity")) for each in variables for part in each.iter())
+    return {name for name, flag in flags if flag in ("true", "1")}
 
 
 def _parse(path: Path) -> Any:
@@ -139,24 +153,13 @@ def _parse(path: Path) -> Any:
         description = fmpy.read_model_description(path, validate=False)
     except Exception as error:  # fmpy raises plain Exception, and whatever a missing attribute leads to.
         raise HeadwayError(f"{path}: modelDescription.xml cannot be read: {error}") from None
-    if description.fmiVersion != "2.0":
-        raise HeadwayError(f"{path}: an FMI {description.fmiVersion} FMU; only FMI 2.0 co-simulation is supported")
+    supported = "only FMI 2.0 and 3.0 co-simulation are supported"
+    if not re.fullmatch(r"2\.0|3\.\d+(\.\d+)?", description.fmiVersion):
+        raise HeadwayError(f"{path}: an FMI {description.fmiVersion} FMU; {supported}")
     if description.coSimulation is None:
-        raise HeadwayError(f"{path}: a model exchange FMU; only FMI 2.0 co-simulation is supported")
+        raise HeadwayError(
+            f"{path}: a {'model exchange' if description.modelExchange else 'scheduled'} FMU; {supported}"
+        )
     if not re.fullmatch(r"[\w.-]+", description.coSimulation.modelIdentifier or ""):
         raise HeadwayError(f"{path}: its modelIdentifier is not a plain name")
     return description
-
-
-def _port(variable: Any) -> Port:
-    unit = variable.unit or getattr(variable.declaredType, "unit", None) or ""
-    kind = "Integer" if variable.type == "Enumeration" else variable.type
-    name, start = variable.name, _number(variable.start) if kind != "String" else None
-    return Port(name, variable.valueReference, kind, variable.causality, unit, variable.start is not None, start)
-
-
-def _number(text: str | None) -> float | None:
-    try:
-        return float({"true": "1", "false": "0"}.get(text or "", text or ""))
-    except ValueError:
-        return None

@@ -1,16 +1,18 @@
 """What a loop is asked to do, and how it says that an FMU refused."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
-from headway.master.plan import FmiCall
+from headway.master.plan import Call
 from headway.master.system import Series
+
+Setting = tuple[int, int, int, int, float]
+"""Function, component, encoding, value reference and value of one call: a reset, or a start value."""
 
 
 @dataclass(frozen=True)
 class Job:
-    preparation: list[tuple[int, int, int, float]]
-    """Function, component, value reference and value of each reset and each start value."""
     start_time: float
     step: float
     steps: int
@@ -28,6 +30,33 @@ class Job:
     """Kept up to date: the component that is being called, and the time."""
 
 
+@dataclass(frozen=True)
+class Outcome:
+    rows: int
+    steps_done: int
+    ended_by: int | None = None
+    """The component that asked to end the run. If it finished its step, the last row is of that step."""
+    has_extra_row: bool = False
+
+
 class RefusedError(Exception):
-    def __init__(self, component: int, function: FmiCall, status: int, steps_done: int) -> None:
-        self.component, self.function, self.status, self.steps_done = component, function, status, steps_done
+    def __init__(self, call: Call, status: int, steps_done: int) -> None:
+        self.call, self.status, self.steps_done = call, status, steps_done
+
+
+class StepLoop(Protocol):
+    """It makes the calls of one plan. A call that an FMU refuses raises RefusedError."""
+
+    def begin(self, job: Job, held: Mapping[int, float]) -> None:
+        """With an empty bus, but for the first fed row and these slots."""
+
+    def apply(self, settings: Sequence[Setting]) -> None: ...
+
+    def make(self, calls: list[Call]) -> None:
+        """One of the plan's lists."""
+
+    def snapshot(self) -> object:
+        """Equal for equal values on the bus."""
+
+    def run(self) -> Outcome:
+        """Record the first row, and then step."""

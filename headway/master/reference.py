@@ -1,75 +1,117 @@
 """The plain loop, in nothing but fmpy's own calls. It is slow, and the measure for the compiled one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from fmpy import fmi2
 from fmpy.fmi1 import FMICallException
 
 from headway.master.instances import Instance
-from headway.master.job import Job, RefusedError
-from headway.master.plan import TYPES, Call, FmiCall, Plan
+from headway.master.job import Job, Outcome, RefusedError, Setting
+from headway.master.plan import Call, FmiCall, Plan
+from headway.master.ports import Encoding
 
 
-def _to_integer(value: float) -> int:
-    return 0 if math.isnan(value) else int(min(max(value + math.copysign(0.5, value), -(2**31)), 2**31 - 1))
+def converted(value: Any, encoding: Encoding) -> Any:
+    if encoding.type == "Integer":
+        low, high = encoding.limits
+        if isinstance(value, float):
+            value = 0 if math.isnan(value) else value + math.copysign(0.5, value) * (abs(value) < 2**52)
+        return int(min(max(value, low), high))
+    if encoding.type in ("String", "Binary"):
+        return value or ("" if encoding == Encoding.String else b"")
+    return bool(value) if encoding == Encoding.Boolean else float(value)
 
 
 class ReferenceLoop:
     def __init__(self, plan: Plan, instances: Sequence[Instance]) -> None:
         self._plan, self._instances = plan, instances
 
-    def run(self, job: Job) -> int:
-        """Fill the job's table, and return the number of rows."""
-        plan = self._plan
-        for function, component, reference, value in job.preparation:
-            self._make([Call(FmiCall(function), component, (reference,), (0,))], [value], job, 0)
-        bus = [0.0] * len(plan.slots)
-        rows = 0
-        for done in range(job.steps + 1):
-            step = max(done - 1, 0)
-            if plan.fed:
-                bus[: len(plan.fed)] = job.feed[step].tolist()
-            self._make(plan.step if done else plan.start, bus, job, step)
-            if done % job.every == 0:
-                job.table[rows] = [bus[plan.slots[name]] for name in plan.recorded]
-                rows += 1
-                if job.stop_slot >= 0 and bus[job.stop_slot] != 0.0 and not job.goes_on(done):
-                    break
-        return rows
+    def begin(self, job: Job, held: Mapping[int, float]) -> None:
+        self._job, self._steps_done, self._ended_in_step = job, 0, False
+        self._ended_by: int | None = None
+        self._bus: list[Any] = [held.get(slot, 0.0) for slot in range(len(self._plan.slots) + 1)]
+        self._feed()
 
-    def _make(self, calls: list[Call], bus: list[float], job: Job, steps_done: int) -> None:
-        time = job.start_time + steps_done * job.step
+    def apply(self, settings: Sequence[Setting]) -> None:
+        for function, component, encoding, reference, value in settings:
+            self._bus[-1] = float(value)
+            self.make([Call(FmiCall(function), component, Encoding(encoding), (reference,), (-1,))])
+
+    def make(self, calls: list[Call]) -> None:
+        time = self._job.start_time + self._steps_done * self._job.step
         for call in calls:
-            job.current_call[:] = call.component, time
+            self._job.current_call[:] = call.component, time
             try:
-                self._call(call, bus, time, job.step)
+                self._call(call, self._instances[call.component], time)
             except FMICallException as refusal:
-                raise RefusedError(call.component, call.function, refusal.status, steps_done) from None
+                raise RefusedError(call, refusal.status, self._steps_done) from None
 
-    def _call(self, call: Call, bus: list[float], time: float, step: float) -> None:
-        slave = self._instances[call.component].slave
+    def snapshot(self) -> object:
+        return repr(self._bus)
+
+    def run(self) -> Outcome:
+        job, plan, rows = self._job, self._plan, 0
+        while not self._ended_in_step:
+            if self._steps_done % job.every == 0 or self._ended_by is not None:
+                job.table[rows] = [self._bus[plan.slots[name]] for name in plan.recorded]
+                rows += 1
+                if job.stop_slot >= 0 and self._bus[job.stop_slot] != 0.0 and not job.goes_on(self._steps_done):
+                    break
+            if self._steps_done == job.steps or self._ended_by is not None:
+                break
+            self._feed()
+            self.make(plan.step)
+            self._steps_done += not self._ended_in_step
+        return Outcome(rows, self._steps_done, self._ended_by, rows > self._steps_done // job.every + 1)
+
+    def _feed(self) -> None:
+        if self._plan.fed:
+            self._bus[: len(self._plan.fed)] = self._job.feed[self._steps_done].tolist()
+
+    def _call(self, call: Call, instance: Instance, time: float) -> None:
+        slave, bus = instance.slave, self._bus
         match call.function:
-            case FmiCall.SET_REAL | FmiCall.SET_INTEGER | FmiCall.SET_BOOLEAN:
-                values = _scaled([bus[slot] for slot in call.slots], call)
-                convert = (float, _to_integer, bool)[call.function]
-                getattr(slave, f"set{TYPES[call.function]}")(call.references, [convert(value) for value in values])
-            case FmiCall.GET_REAL | FmiCall.GET_INTEGER | FmiCall.GET_BOOLEAN:
-                read = getattr(slave, f"get{TYPES[call.function - FmiCall.GET_REAL]}")(call.references)
-                values = [float(value != 0 if call.function == FmiCall.GET_BOOLEAN else value) for value in read]
-                bus[call.slots[0] : call.slots[-1] + 1] = _scaled(values, call)
+            case FmiCall.SET:
+                given = [bus[slot] for slot in call.slots]
+                tables = map(dict, call.tables or [()] * len(given))
+                values = (t.get(raw, each) for t, raw, each in zip(tables, given, _scaled(given, call), strict=True))
+                instance.set(call.encoding, call.references, [converted(each, call.encoding) for each in values])
+            case FmiCall.GET:
+                read = instance.get(call.encoding, call.references, len(call.slots))
+                values = (float(each != 0) if call.encoding == Encoding.Boolean else each for each in read)
+                bus[call.slots[0] : call.slots[-1] + 1] = _scaled(list(values), call)
             case FmiCall.DO_STEP:
-                slave.doStep(time, step)
+                if (reached := _step(instance, time, self._job.step)) is not None:
+                    self._ended_by = call.component
+                    self._ended_in_step |= reached < time + self._job.step * (1.0 - 1e-6)
             case FmiCall.RESET:
                 slave.reset()
             case FmiCall.SETUP_EXPERIMENT:
                 slave.setupExperiment(startTime=time)
             case FmiCall.ENTER_INITIALIZATION_MODE:
-                slave.enterInitializationMode()
+                slave.enterInitializationMode(**({"startTime": time} if instance.fmu.version == 3 else {}))
             case FmiCall.EXIT_INITIALIZATION_MODE:
                 slave.exitInitializationMode()
 
 
-def _scaled(values: list[float], call: Call) -> list[float]:
+def _step(instance: Instance, time: float, step: float) -> float | None:
+    """The time that the FMU has reached, if it asks to end the run."""
+    slave = instance.slave
+    if instance.fmu.version == 3:
+        _, terminates, _, reached = slave.doStep(time, step)
+        return float(reached) if terminates else None
+    try:
+        slave.doStep(time, step)
+    except FMICallException as refusal:
+        if refusal.status != fmi2.fmi2Discard or not slave.getBooleanStatus(fmi2.fmi2Terminated):
+            raise
+        return float(slave.getRealStatus(fmi2.fmi2LastSuccessfulTime))
+    return None
+
+
+def _scaled(values: list[Any], call: Call) -> list[Any]:
     if not call.scaling:
         return values
     return [value * gain + offset for value, (gain, offset) in zip(values, call.scaling, strict=True)]

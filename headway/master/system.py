@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from headway.master.archive import Fmu, Port
+from headway.master.archive import Fmu
+from headway.master.ports import Port
 
 Series = NDArray[np.floating[Any]]
 
@@ -20,6 +21,8 @@ class Terminal:
     port: Port
     gain: float = 1.0
     offset: float = 0.0
+    table: tuple[tuple[float, float], ...] = ()
+    """Of an input: values of the signal, each with the value that is set in its place."""
 
 
 @dataclass
@@ -29,7 +32,10 @@ class System:
     sources: dict[str, Terminal] = field(default_factory=dict)
     """The output that gives each signal."""
     sinks: list[tuple[str, Terminal]] = field(default_factory=list)
-    """Each input that takes a signal. One that no output gives is fed from a table, or else keeps its start value."""
+    """Each input that takes a signal. One that no output gives is fed from a table, or else keeps its start value.
+
+    A parameter that is not tunable takes its signal only during initialization.
+    """
 
     def part(self, names: Collection[str]) -> "System":
         """Only these components. What the others gave them can then be fed from a table."""

@@ -25,7 +25,16 @@ class Action:
     """Where that is known beforehand."""
     activates: bool = False
     """It hands the actor's speed to its controller."""
+    assigns_controller: bool = False
+    places: bool = False
+    """It gives its actor a position, if that has none."""
+    adds: int | None = None
+    """The entity that it brings into the world."""
     friction_scale: float | None = None
+
+    @property
+    def moves(self) -> bool:
+        return bool(self.domains) or self.jumps or self.adds is not None
 
 
 NO_EFFECT = Action(lambda *_: None)

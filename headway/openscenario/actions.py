@@ -59,17 +59,16 @@ def _teleport(node: Node, context: Context) -> Action:
                 return
         actor.put(place)
 
-    return Action(start, jumps=True)
+    return Action(start, jumps=True, places=True)
 
 
 def _visibility(node: Node, _: Context) -> Action:
-    node.ignore("graphics")
-    visible = node.flag("sensors")
-    if node.flag("traffic") != visible:
-        raise node.refuse("sensors and traffic must be both true or both false")
+    visible, *others = (node.flag(name) for name in ("sensors", "traffic", "graphics"))
+    if not (solid := visible or any(others)):
+        node.note("While an entity is invisible in every way, it cannot be hit")
 
     def start(scene: Scene, actor: Participant, _: float) -> None:
-        actor.state.visible = visible
+        actor.state.visible, actor.state.solid = visible, solid
 
     return Action(start)
 
@@ -97,8 +96,7 @@ def _controller(node: Node, context: Context) -> Action:
             if control.flag("active"):
                 raise control.refuse("overriding a controller's value is not supported")
     if assignment := node.find("AssignControllerAction"):
-        node.note("Controllers that the file assigns are not run: the ego has those under test, and the others none")
-        return _activation("activateLongitudinal")(assignment, context)
+        return replace(_activation("activateLongitudinal")(assignment, context), assigns_controller=True)
     activation = node.find("ActivateControllerAction")
     return _activation("longitudinal")(activation, context) if activation else NO_EFFECT
 
@@ -152,7 +150,7 @@ def _entity(node: Node, context: Context) -> Action:
         else:
             scene[number].state.present = False
 
-    return Action(start)
+    return Action(start, adds=number if position else None)
 
 
 def _variable(node: Node, context: Context) -> Action:

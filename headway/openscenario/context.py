@@ -32,6 +32,8 @@ class Context:
     variables: dict[str, Value] = field(default_factory=dict)
     """Their first values. A parameter, which older files change in the same way, is here as `$name`."""
     watches: list[Watch] = field(default_factory=list)
+    referred: set[int] = field(default_factory=set)
+    """The entities that have been named since this was last emptied."""
 
     @property
     def roads(self) -> Network:
@@ -40,10 +42,13 @@ class Context:
         return self.network
 
     def road(self, node: Node) -> Road:
+        if not self.roads.roads:
+            raise node.refuse("needs a road, and the RoadNetwork names no LogicFile that has one")
         return node.choice("roadId", self.roads.roads)
 
     def entity(self, node: Node, name: str = "entityRef") -> int:
-        return node.choice(name, self.entities)
+        self.referred.add(number := node.choice(name, self.entities))
+        return number
 
     def variable(self, node: Node) -> str:
         """The key of the variable or the parameter that the node names."""

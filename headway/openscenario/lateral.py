@@ -147,4 +147,4 @@ def read_follow_trajectory(node: Node, context: Context) -> Action:
             actor.face_for(state.planned_speed)
         actor.locate()
 
-    return Action(start, (Domain.LATERAL, Domain.LONGITUDINAL) if is_timed else LATERAL)
+    return Action(start, (Domain.LATERAL, Domain.LONGITUDINAL) if is_timed else LATERAL, places=True)

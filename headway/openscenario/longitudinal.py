@@ -46,6 +46,7 @@ def read_speed(node: Node, context: Context) -> Action:
     def start(scene: Scene, actor: Participant, _: float) -> None:
         state, limits = actor.state, actor.declared.performance
         goal = relation.delta + (0.0 if other is None else relation.factor * scene[other].state.speed)
+        actor.check_gear(goal)
         if shape is None or (value == 0.0 and dimension != "rate"):
             actor.set_speed(goal)
             if continuous and other is not None:

@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from headway.openscenario.paths import PathTable, Segment
+from headway.openscenario.paths import PathTable, Segment, without_jumps
 from headway.openscenario.roads import Link, Road
 from headway_plant.player.path import Column
 from headway_scenarios.format.paths import Pose
 from headway_scenarios.format.trace import Series
 
 ROADS_AHEAD = 16
+ROADS_BEHIND = 3
 """A lane's path is laid out over so many roads at a time."""
 MAX_ROAD_DISTANCE = 50.0
 """m outside its lanes up to which a point still has a place on a road."""
@@ -51,23 +52,27 @@ class Leg(NamedTuple):
         return s if self.direction > 0 else self.road.length - s
 
 
+LaneIds = tuple[int, ...]
+"""Of one lane, in each section of its road."""
+
+
 class LanePath(PathTable):
-    def __init__(self, legs: tuple[tuple[Leg, tuple[int, ...]], ...]) -> None:
-        """Each leg comes with the lane's id in each section of its road."""
-        self.legs = legs
+    def __init__(self, legs: tuple[tuple[Leg, LaneIds], ...], entered: float, goes_on: bool) -> None:
+        """`entered` is where the entity's own lane section begins. With `goes_on`, more roads follow the last."""
+        self.legs, self.goes_on = legs, goes_on
         self.starts = [0.0, *itertools.accumulate(leg.road.length for leg, _ in legs)][:-1]
         segments: list[Segment] = []
         for (leg, ids), start in zip(legs, self.starts, strict=True):
             segments[-1:] = leg.road.lane_segments(ids, leg.direction, start)
-        super().__init__(segments)
+        super().__init__(without_jumps(segments, entered + 1e-3))
 
     def place(self, distance: float, left: float) -> tuple[RoadPlace, int]:
         """With the direction in which the path runs on that road."""
         number = max(bisect_right(self.starts, distance) - 1, 0)
         (road, direction), ids = leg, _ = self.legs[number]
         s = leg.along(distance - self.starts[number])
-        lane = ids[road.section_number(s)]
-        return RoadPlace(road, s, road.centre(lane, s) + direction * left, lane), direction
+        t = direction * (self.path.at(distance).offset + left)
+        return RoadPlace(road, s, t, ids[road.section_number(s)]), direction
 
 
 _lane_path = lru_cache(maxsize=128)(LanePath)
@@ -113,21 +118,28 @@ class Network:
 
     def lane_path(self, place: RoadPlace, direction: int, route: Sequence[Leg] = ()) -> tuple[LanePath, float]:
         """And the place's distance along it. Beyond its route, it takes the way that turns least."""
-        first = leg = Leg(place.road, direction)
-        planned = list(route[route.index(leg) + 1 :]) if leg in route else []
-        legs = [(leg, place.road.lane_ids(place.lane, place.s))]
-        while len(legs) < ROADS_AHEAD:
+        leg, ids = Leg(place.road, direction), place.road.lane_ids(place.lane, place.s)
+        ahead = self._onward(leg, ids, ROADS_AHEAD, route[route.index(leg) + 1 :] if leg in route else ())
+        behind = self._onward(Leg(place.road, -direction), ids, ROADS_BEHIND, ())
+        legs = (*((Leg(each.road, -each.direction), its) for each, its in behind[::-1]), (leg, ids), *ahead)
+        start = sum(each.road.length for each, _ in behind)
+        sections = (section.start for section in place.road.sections)
+        entered = max((at for s in sections if (at := leg.along(s)) <= leg.along(place.s)), default=0.0)
+        return _lane_path(legs, start + entered, len(ahead) == ROADS_AHEAD), start + leg.along(place.s)
+
+    def _onward(self, leg: Leg, ids: LaneIds, count: int, route: Sequence[Leg]) -> list[tuple[Leg, LaneIds]]:
+        found: list[tuple[Leg, LaneIds]] = []
+        for wanted in itertools.islice(itertools.chain(route, itertools.repeat(None)), count):
             last = -1 if leg.direction > 0 else 0
-            lane = legs[-1][1][last]
-            if (link := self._way_on(leg, lane, planned.pop(0) if planned else None)) is None:
+            if (link := self._way_on(leg, lane := ids[last], wanted)) is None:
                 break
             same_side = lane * leg.direction * link.direction
             linked = (link.lanes or {}).get(lane, leg.road.sections[last].lanes[lane].links.get(leg.direction))
             leg = self._leg(link)
             s = leg.along(0.0)
             lane = leg.road.sections[leg.road.section_number(s)].nearest(same_side if linked is None else linked)
-            legs.append((leg, leg.road.lane_ids(lane, s)))
-        return _lane_path(tuple(legs)), first.along(place.s)
+            found.append((leg, ids := leg.road.lane_ids(lane, s)))
+        return found
 
     def route(self, start: Leg, s: float, goal: RoadPlace) -> list[Leg] | None:
         """The shortest, from `s` on the first leg."""
@@ -142,7 +154,8 @@ class Network:
             if legs[-1] not in done:
                 done.add(legs[-1])
                 for leg in map(self._leg, legs[-1].road.links[legs[-1].direction]):
-                    heapq.heappush(waiting, (length + leg.road.length, next(order), [*legs, leg]))
+                    if leg.road.has_traffic(leg.direction):
+                        heapq.heappush(waiting, (length + leg.road.length, next(order), [*legs, leg]))
         return None
 
     def _leg(self, link: Link) -> Leg:

@@ -38,7 +38,21 @@ def read_network(document: Element) -> Network:
                 with end.attempt():
                     road.links[ENDS[end.tag]] += (each for each in _links(road, end, junctions) if each.road in by_id)
     reading.raise_problems()
+    _add_ways_back(by_id)
     return Network(by_id, tuple(reading.notes), [document.file])
+
+
+def _add_ways_back(roads: dict[str, Road]) -> None:
+    """A junction lists each connection in one direction only."""
+    links = [
+        (road, direction, link) for road in roads.values() for direction in (1, -1) for link in road.links[direction]
+    ]
+    for road, direction, link in links:
+        back = roads[link.road].links[-link.direction]
+        if not any((each.road, each.direction) == (road.id, -direction) for each in back):
+            back.append(
+                Link(road.id, -direction, {to: start for start, to in link.lanes.items()} if link.lanes else None)
+            )
 
 
 def _links(road: Road, end: Node, junctions: dict[str, Node]) -> Iterator[Link]:

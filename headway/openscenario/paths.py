@@ -1,7 +1,9 @@
 """Making the tables that the Player FMU moves entities along."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,10 @@ from headway_plant.world import Frame
 from headway_scenarios.format.paths import Piece, Pose
 
 MAX_SEGMENTS = 100_000
+MIN_JUMP = 0.05
+MERGE_LENGTH = 40.0
+MERGE_PARTS = 20
+"""m. Where a lane ends beside the one that follows it, its path moves over within this length."""
 
 
 class Segment(NamedTuple):
@@ -72,6 +78,42 @@ def clothoid_segments(distance: float, start: Pose, piece: Piece) -> Iterator[Se
         x, y, heading = end.x, end.y, heading + (curvature + sharpness * part / 2.0) * part
         curvature += sharpness * part
     yield Segment(distance + length, x, y, heading)
+
+
+def without_jumps(segments: list[Segment], since: float) -> list[Segment]:
+    """After each sideways jump of the lane's centre, from `since` on, the offset starts from where it was."""
+    jumps = []
+    for before, after in pairwise(segments):
+        (x, y), end = after.pose.point(0.0, after.offset), _split(before, after.distance)
+        end_x, end_y = end.pose.point(0.0, end.offset)
+        jump = (end_y - y) * math.cos(after.heading) - (end_x - x) * math.sin(after.heading)
+        jumps += [(after.distance, jump)] * (after.distance > since and abs(jump) > MIN_JUMP)
+    if not jumps:
+        return segments
+    starts = [segment.distance for segment in segments]
+    cuts = {round(at + MERGE_LENGTH * n / MERGE_PARTS, 6) for at, _ in jumps for n in range(1, MERGE_PARTS + 1)}
+    distances = sorted({*starts, *(cut for cut in cuts if cut < starts[-1])})
+
+    def rest(at: float, begun: float) -> float:
+        shares = ((jump, min((at - start) / MERGE_LENGTH, 1.0)) for start, jump in jumps if start <= begun)
+        return sum(jump * (1.0 + math.cos(math.pi * share)) / 2.0 for jump, share in shares)
+
+    merged = []
+    for at, until in pairwise([*distances, math.inf]):
+        part = _split(segments[bisect_right(starts, at) - 1], at)
+        slope = part.offset_slope + (rest(until, at) - rest(at, at)) / (until - at)
+        merged.append(part._replace(offset=part.offset + rest(at, at), offset_slope=slope))
+    return merged
+
+
+def _split(segment: Segment, distance: float) -> Segment:
+    """What is left of it from this distance on."""
+    along, (_, x, y, heading, curvature, sharpness, offset, slope, *_) = distance - segment.distance, segment
+    end = along_clothoid(Frame(x, y, math.cos(heading), math.sin(heading)), heading, curvature, sharpness, along)
+    heading += (curvature + sharpness * along / 2.0) * along
+    return Segment(
+        distance, end.x, end.y, heading, curvature + sharpness * along, sharpness, offset + slope * along, slope
+    )
 
 
 def straight_from(start: Pose) -> PathTable:

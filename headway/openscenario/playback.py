@@ -1,5 +1,6 @@
 """Playing a story on the Player FMU: handing it the entities, and running the storyboard when it asks for that."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from operator import attrgetter
@@ -9,7 +10,8 @@ from headway.master.archive import Fmu
 from headway.master.instances import FmuError, Instance
 from headway.master.master import StartValue
 from headway.master.plan import TYPES
-from headway.openscenario.scene import Participant
+from headway.openscenario import outlook
+from headway.openscenario.scene import Participant, Scene
 from headway.openscenario.story import Story
 from headway_fmu import TICK
 from headway_fmu.build import build_fmu, guid_of
@@ -96,17 +98,12 @@ class Playback:
             yield from _record("inputs", "entities", each.number).start_values(self.role, each.state)
 
     def goes_on(self, instance: Instance, steps_done: int) -> bool:
-        slave, scene = instance.slave, self.board.scene
-        contact, ended, *outcomes = map(
-            bool, slave.getBoolean([*self._references("contact", "action_ended"), *self._outcomes])
-        )
+        slave = instance.slave
+        flags = slave.getBoolean([*self._references("contact", "action_ended"), *self._outcomes])
+        contact, ended, *outcomes = map(bool, flags)
         if contact:
             return False
-
-        def fetch(each: Participant) -> None:
-            _record("outputs", "entities", each.number).fetch(slave, each.state)
-
-        scene.fetch, scene.fetched = fetch, set()
+        scene = self._scene(instance)
         time = self.time_after(steps_done)
         try:
             if self.stop_time is None and not self.board.advance(time, outcomes, ended or not steps_done):
@@ -125,6 +122,21 @@ class Playback:
         slave.setReal(self._references("wake_time"), [self.board.wake_time])
         slave.setBoolean(self._references("indicates", "activates"), [bool(scene.indicators), scene.activates])
         return True
+
+    def time_to_contact(self, instance: Instance) -> float:
+        """At the end of the run: with any other entity."""
+        scene = self._scene(instance)
+        others = (scene[number].state for number in range(1, len(scene.participants)))
+        return min((outlook.time_to_contact(scene[0].state, other) for other in others), default=math.inf)
+
+    def _scene(self, instance: Instance) -> Scene:
+        """As it is now in the FMU."""
+
+        def fetch(each: Participant) -> None:
+            _record("outputs", "entities", each.number).fetch(instance.slave, each.state)
+
+        self.board.scene.fetch, self.board.scene.fetched = fetch, set()
+        return self.board.scene
 
     def time_after(self, steps: int) -> float:
         """On the Player's clock, which counts whole ticks."""

@@ -40,7 +40,7 @@ def read_position(parent: Node, context: Context) -> Position:
     """`parent` is the Position element, or one of that type."""
     node = parent.one_of(POSITIONS)
     position = POSITIONS[node.tag](node, context)
-    if (orientation := node.find("Orientation")) is None:
+    if (orientation := node.find("Orientation")) is None or not orientation.element.attributes:
         return position
     default = "relative" if context.minor_version >= 3 else "absolute"
     relative = orientation.choice("type", {"relative": True, "absolute": False}, default)

@@ -96,6 +96,9 @@ class Road:
         """In which its traffic goes."""
         return -1 if lane != 0 and (lane > 0) != self.keeps_left else 1
 
+    def has_traffic(self, direction: int) -> bool:
+        return any(self.direction_of(lane) == direction for section in self.sections for lane in section.lanes)
+
     def grade(self, s: float) -> float:
         return cubic_at(self.elevations, s).b
 

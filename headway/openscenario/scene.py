@@ -6,10 +6,10 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 
 from headway.openscenario.expressions import Value
-from headway.openscenario.network import ROADS_AHEAD, LanePath, Leg, Network, RoadPlace
+from headway.openscenario.network import LanePath, Leg, Network, RoadPlace
 from headway.openscenario.paths import PathTable, straight_from
 from headway_fmu import wire
-from headway_plant.player.entity import Entity, SpeedLaw
+from headway_plant.player.entity import RESTING_SPEED, Entity, SpeedLaw
 from headway_scenarios.format.catalogue import ActorType
 from headway_scenarios.format.paths import Pose
 
@@ -61,6 +61,7 @@ class Participant:
     """On which those were last looked for."""
     is_driven: bool = False
     """A driver steers it along its path, so nothing can put it elsewhere."""
+    reverses: bool = False
 
     @property
     def pose(self) -> Pose:
@@ -94,7 +95,7 @@ class Participant:
     def take_lane(self, place: RoadPlace, direction: int) -> None:
         table, distance = self.network.lane_path(place, direction, self.route)
         self.take_path(table, distance, direction * place.offset)
-        if len(table.legs) == ROADS_AHEAD:
+        if table.goes_on:
             self.state.path_end = table.starts[-1]
 
     def take_path(self, table: PathTable, distance: float, offset: float = 0.0) -> None:
@@ -114,6 +115,10 @@ class Participant:
     def locate(self) -> None:
         if not self.is_driven:
             self.state.locate()
+
+    def check_gear(self, speed: float) -> None:
+        if self.is_driven and (speed > RESTING_SPEED if self.reverses else speed < -RESTING_SPEED):
+            raise ValueError("the ego cannot change between forward and reverse in closed loop")
 
     def set_speed(self, speed: float) -> None:
         self.face_for(speed)

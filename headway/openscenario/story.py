@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from headway.openscenario.context import Context
 from headway.openscenario.documents import beside, read_document
 from headway.openscenario.entities import read_entities
 from headway.openscenario.expressions import Value
-from headway.openscenario.network import Network
+from headway.openscenario.network import LanePath, Network
 from headway.openscenario.nodes import Node, Reading
 from headway.openscenario.opendrive import read_network
 from headway.openscenario.parameters import TYPES, enter
@@ -66,7 +67,7 @@ class Story:
         for action, actor in self.init:
             board.start_action(action, actor)
         board.scene.aim_synchronizations()
-        participants[0].is_driven = self.is_driven
+        participants[0].is_driven, participants[0].reverses = self.is_driven, self.reverses
         return board
 
 
@@ -99,11 +100,13 @@ def read_story(path: Path, parameters: Mapping[str, Value], ego: str | None, is_
         reader.gear < 0.0, reader.activates, {*(element.file for element in reading.read), *context.roads.files},
     )  # fmt: skip
     story.start = started = story.begin().scene.participants
-    for number in sorted({actor for _, actor in init if actor in reader.acting} | ({0} if is_driven else set())):
+    for number in sorted(reader.acting | (reader.moved - reader.placed) | ({0} if is_driven else set())):
         if started[number].table is None:
             board.child("Init").report(f"gives {entities[number].name} no position")
     reading.raise_problems()
     story.reverses |= started[0].state.speed < 0.0
+    if context.roads.roads and not (started[0].on_trajectory or isinstance(started[0].table, LanePath)):
+        story.notes = (*story.notes, "The ego starts across its lane or off the road, and so drives straight ahead")
     return story
 
 
@@ -133,22 +136,32 @@ class StoryReader:
     activates: bool = False
     acting: set[int] = field(default_factory=set)
     """The entities that Init has a private action for."""
+    placed: set[int] = field(default_factory=set)
+    moved: set[int] = field(default_factory=set)
+    """The entities that any action gives a position, and that any action moves."""
     _references: list[ElementReference] = field(default_factory=list)
     _numbers: "count[int]" = field(default_factory=count)
 
     def init(self, node: Node) -> list[tuple[Action, int]]:
-        actions = []
+        """In the file's order, except that an entity's actions wait for those of the entities that they name."""
+        blocks: list[tuple[int | None, set[int], list[Action]]] = []
         for child in node.children():
             with child.attempt():
-                if child.tag == "Private":
-                    actor = self.context.entity(child)
-                    found = child.each("PrivateAction", lambda each: self._action(each, [actor], in_init=True))  # noqa: B023
-                    actions += [(action, actor) for action in found]
-                    self.acting |= {actor} if found else set()
-                elif child.tag == "GlobalAction":
-                    actions.append((self._action(child, (), in_init=True), 0))
-                else:
+                if child.tag not in ("Private", "GlobalAction"):
                     raise child.refuse("is not supported")
+                actor = self.context.entity(child) if child.tag == "Private" else None
+                self.context.referred = named = set[int]()
+                if actor is None:
+                    blocks.append((actor, named, [self._action(child, (), in_init=True)]))
+                else:
+                    read = partial(self._action, actors=[actor], in_init=True)
+                    blocks.append((actor, named, child.each("PrivateAction", read)))
+        self.context.referred = set()
+        actions = []
+        while blocks:
+            actor, _, found = blocks.pop(_first_ready([(actor, named) for actor, named, _ in blocks]))
+            actions += [(action, actor or 0) for action in found]
+            self.acting |= {actor} if found and actor is not None else set()
         return actions
 
     def storyboard(self, node: Node) -> StoryElement:
@@ -216,8 +229,12 @@ class StoryReader:
 
     def _action(self, node: Node, actors: Sequence[int], in_init: bool = False) -> Action:
         action = read_action(node, self.context)
+        self.placed |= {*actors} if action.places else {action.adds} if action.adds is not None else set()
+        self.moved |= {*actors} if action.moves else set()
         if not self.context.is_driven:
             return action
+        if action.assigns_controller and any(actors):
+            raise node.refuse("only the ego can have a controller")
         if action.friction_scale is not None:
             if not in_init and action.friction_scale != self.friction_scale:
                 raise node.refuse("the road's friction cannot change during a closed-loop run")
@@ -229,6 +246,15 @@ class StoryReader:
                 raise node.refuse("the ego cannot change between forward and reverse in closed loop")
             self.gear, self.activates = action.target_speed or self.gear, self.activates or action.activates
         return action
+
+
+def _first_ready(blocks: Sequence[tuple[int | None, set[int]]]) -> int:
+    """Each block has its actor and the entities that it names. Where those form a circle, the first."""
+    actors = [actor for actor, _ in blocks]
+    ready = (
+        n for n, (actor, named) in enumerate(blocks) if actors.index(actor) == n and not (named - {actor}) & {*actors}
+    )
+    return next(ready, 0)
 
 
 def _paths(element: StoryElement, above: str) -> list[tuple[StoryElement, str]]:

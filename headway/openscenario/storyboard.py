@@ -31,7 +31,12 @@ class StoryElement:
     @property
     def moves(self) -> bool:
         """It is an event that moves an entity."""
-        return any(each.action and (each.action.domains or each.action.jumps) for each in self.children)
+        return any(each.action and each.action.moves for each in self.children)
+
+    @property
+    def moves_others(self) -> bool:
+        moving = (each for each in self.children if each.action and each.action.moves)
+        return any(any(each.actors) or (each.action and each.action.adds) for each in moving)
 
     def walk(self) -> Iterator["StoryElement"]:
         yield self
@@ -98,14 +103,18 @@ class Storyboard:
             self._wake_at(time)
         return True
 
-    def waiting_events(self) -> list[str]:
+    def waiting_events(self) -> list[StoryElement]:
         """Those that would have moved an entity, and have never started. What only parameters rule out is left out."""
-        return [event.name for event in _possible(self.root, self._now) if event.moves and event not in self._started]
+        return [event for event in _possible(self.root, self._now) if event.moves and event not in self._started]
 
-    @property
-    def started_events(self) -> int:
-        """Of those that move an entity."""
-        return sum(element.moves for element in self._started)
+    def has_begun(self) -> bool:
+        """False if events wait to move the ego, or the others, and none that does has started."""
+        started = {event.moves_others for event in self._started if event.moves}
+        return {event.moves_others for event in self.waiting_events()} <= started
+
+    def is_over(self) -> bool:
+        """No event that moves an entity is still to start, or to end."""
+        return not self.waiting_events() and all(e.element is None or e.action.never_ends for e in self._running)
 
     def _wake_at(self, time: float) -> None:
         self.wake_time = min(self.wake_time, time)

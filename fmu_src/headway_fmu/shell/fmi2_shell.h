@@ -1,78 +1,35 @@
-/* The FMI 2.0 co-simulation interface, the same for every model.
-   The file that includes this one supplies HwModel, its functions and its tables. All state is in the instance,
-   all memory comes from the host, and only instantiation and fmi2GetFMUstate allocate. */
+/* The FMI 2.0 co-simulation interface, the same for every model. The file that includes this one supplies HwModel,
+   its functions and its tables. All memory comes from the host, and only instantiation and saving a state allocate. */
 
-typedef enum { HW_INSTANTIATED = 1, HW_INITIALIZING = 2, HW_STEPPING = 4, HW_TERMINATED = 8, HW_FAILED = 16 } HwPhase;
+#define HW_FMI "fmi2"
+#define HW_GUID_TERM "GUID"
+#define HW_GET_STATE fmi2GetFMUstate
+#define HW_SET_STATE fmi2SetFMUstate
+#define HW_FREE_STATE fmi2FreeFMUstate
+#define HW_STATE_SIZE fmi2SerializedFMUstateSize
+#define HW_SERIALIZE fmi2SerializeFMUstate
+#define HW_DESERIALIZE fmi2DeSerializeFMUstate
 
-#define HW_ALWAYS (HW_INSTANTIATED | HW_INITIALIZING | HW_STEPPING | HW_TERMINATED | HW_FAILED)
-#define HW_READABLE (HW_INITIALIZING | HW_STEPPING | HW_TERMINATED | HW_FAILED)
-#define HW_WRITABLE (HW_INSTANTIATED | HW_INITIALIZING | HW_STEPPING)
-
-/* What fmi2GetFMUstate saves. It holds no pointer, so its bytes are also its serialized form. */
-typedef struct {
-    char guid[40];
-    int64_t phase;
-    HwBool stale; /* a parameter has changed since the model was last initialised */
-    double time;
-    HwClock clock;
-    HwModel model;
-} HwState;
+typedef fmi2Status HwStatus;
+typedef fmi2Byte HwByte;
 
 typedef struct {
-    HwState state;
     fmi2CallbackLogger logger;
     fmi2CallbackAllocateMemory allocate;
     fmi2CallbackFreeMemory release;
     fmi2ComponentEnvironment environment;
-    bool log_calls;
-    char name[];
-} HwInstance;
+} HwHost;
 
 #define HW_LOG(m, status, category, ...) \
-    ((m)->logger ? (m)->logger((m)->environment, (m)->name, status, category, __VA_ARGS__) : (void)0)
-#define HW_ERROR(m, ...) (HW_LOG(m, fmi2Error, "logStatusError", __VA_ARGS__), (m)->state.phase = HW_FAILED, fmi2Error)
+    ((m)->host.logger ? (m)->host.logger((m)->host.environment, (m)->name, status, category, __VA_ARGS__) : (void)0)
 
-/* Opens every function: names the instance `m`, and refuses a call that is not legal in the present phase. */
-#define HW_ENTER(call, phases) \
-    HwInstance *m = c; \
-    if (!m) return fmi2Error; \
-    if (m->log_calls) HW_LOG(m, fmi2OK, "logCalls", "%s", call); \
-    if (!(m->state.phase & (phases))) return HW_ERROR(m, "%s is not allowed %s", call, hw_phase_text(m->state.phase))
-#define HW_REQUIRE(call, pointers) \
-    if (!(pointers)) return HW_ERROR(m, "%s was given a null pointer", call)
+static void *hw_allocate(const HwHost *host, size_t size) { return host->allocate(1, size); }
+static void hw_release(const HwHost *host, void *memory) { host->release(memory); }
 
-static const char *hw_phase_text(int64_t phase)
-{
-    switch (phase) {
-    case HW_INSTANTIATED: return "before fmi2EnterInitializationMode";
-    case HW_INITIALIZING: return "in initialization mode";
-    case HW_STEPPING: return "after fmi2ExitInitializationMode";
-    case HW_TERMINATED: return "after fmi2Terminate";
-    default: return "after an error; call fmi2Reset or fmi2SetFMUstate";
-    }
-}
+#include "instance.h"
+#include "saved_state.h"
 
-static fmi2Status hw_report(HwInstance *m, const HwFault *fault)
-{
-    return fault->place ? HW_ERROR(m, "%s (%s)", fault->cause, fault->place) : HW_ERROR(m, "%s", fault->cause);
-}
-
-static bool hw_same_text(const char *a, const char *b)
-{
-    while (*a && *a == *b) a++, b++;
-    return *a == *b;
-}
-
-static void *hw_field(HwInstance *m, const HwVariable *variable) { return (char *)&m->state.model + variable->offset; }
-
-static void hw_restart(HwState *state)
-{
-    memset(state, 0, offsetof(HwState, model));
-    memcpy(state->guid, HW_GUID, sizeof HW_GUID);
-    state->phase = HW_INSTANTIATED;
-    state->stale = true;
-    state->model = hw_start;
-}
+#define HW_READABLE (HW_INITIALIZING | HW_STEPPING | HW_TERMINATED | HW_FAILED)
 
 /* ---- Life cycle ---- */
 
@@ -80,62 +37,37 @@ const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
-                              const fmi2CallbackFunctions *host, fmi2Boolean visible, fmi2Boolean logging)
+                              const fmi2CallbackFunctions *given, fmi2Boolean visible, fmi2Boolean logging)
 {
+    if (!given) return NULL;
+    const HwHost host = {given->logger, given->allocateMemory, given->freeMemory, given->componentEnvironment};
     const char *problem = NULL;
     HwInstance *m = NULL;
-    size_t length = 0;
     (void)resources, (void)visible;
-    if (!host) return NULL;
-    while (name && name[length]) length++;
-    if (length == 0) problem = "the instance needs a name";
-    else if (type != fmi2CoSimulation) problem = "this FMU is for co-simulation only";
-    else if (!guid || !hw_same_text(guid, HW_GUID)) problem = "wrong GUID; this binary's is " HW_GUID;
-    else if (!host->allocateMemory || !host->freeMemory) problem = "allocateMemory and freeMemory are required";
-    else if (!(m = host->allocateMemory(1, sizeof *m + length + 1))) problem = "out of memory";
-    if (problem) {
-        if (host->logger)
-            host->logger(host->componentEnvironment, length ? name : "?", fmi2Error, "logStatusError", "%s", problem);
-        return NULL;
-    }
-    memcpy(m->name, name, length + 1);
-    m->logger = host->logger;
-    m->allocate = host->allocateMemory;
-    m->release = host->freeMemory;
-    m->environment = host->componentEnvironment;
-    m->log_calls = logging;
-    hw_restart(&m->state);
+    if (type != fmi2CoSimulation) problem = "this FMU is for co-simulation only";
+    else if (!host.allocate || !host.release) problem = "allocateMemory and freeMemory are required";
+    else m = hw_create(&host, name, guid, logging, &problem);
+    if (!m && host.logger)
+        host.logger(host.environment, name && *name ? name : "?", fmi2Error, "logStatusError", "%s", problem);
     return m;
 }
 
 void fmi2FreeInstance(fmi2Component c)
 {
-    if (c) ((HwInstance *)c)->release(c);
+    if (c) hw_release(&((HwInstance *)c)->host, c);
 }
 
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count, const fmi2String categories[])
 {
-    HW_ENTER("fmi2SetDebugLogging", HW_ALWAYS);
-    HW_REQUIRE("fmi2SetDebugLogging", count == 0 || categories);
-    if (count == 0) m->log_calls = on;
-    for (size_t i = 0; i < count; i++) {
-        const char *category = categories[i];
-        HW_REQUIRE("fmi2SetDebugLogging", category);
-        if (hw_same_text(category, "logCalls") || hw_same_text(category, "logAll")) m->log_calls = on;
-        else if (!hw_same_text(category, "logStatusError") && !hw_same_text(category, "logStatusWarning"))
-            return HW_ERROR(m, "there is no log category %s", category);
-    }
-    return fmi2OK;
+    return hw_set_logging(c, on, count, categories);
 }
 
 fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance, fmi2Real start,
                                fmi2Boolean has_stop, fmi2Real stop)
 {
     HW_ENTER("fmi2SetupExperiment", HW_INSTANTIATED);
-    (void)has_tolerance, (void)tolerance, (void)has_stop, (void)stop;
-    if (!hw_isfinite(start)) return HW_ERROR(m, "the start time must be finite");
-    m->state.time = start;
-    return fmi2OK;
+    (void)has_tolerance, (void)tolerance;
+    return hw_set_times(m, start, has_stop, stop);
 }
 
 fmi2Status fmi2EnterInitializationMode(fmi2Component c)
@@ -145,37 +77,8 @@ fmi2Status fmi2EnterInitializationMode(fmi2Component c)
     return fmi2OK;
 }
 
-/* A host may read outputs while it is still setting parameters, so bad ones are reported only when it is done. */
-static fmi2Status hw_initialize_model(HwInstance *m, bool done)
-{
-    const size_t kept = offsetof(HwModel, outputs); /* parameters and inputs come first */
-    HwFault fault = {NULL, NULL};
-    memcpy((char *)&m->state.model + kept, (const char *)&hw_start + kept, sizeof hw_start - kept);
-    m->state.stale = false;
-    for (const HwRange *range = hw_ranges; range->text; range++) {
-        const HwVariable *variable = &hw_variables[range->variable];
-        const void *field = hw_field(m, variable);
-        const double value = variable->type == HW_REAL ? *(const double *)field : (double)*(const int64_t *)field;
-        if (value >= range->minimum && value <= range->maximum) continue;
-        return done ? HW_ERROR(m, "%s is %g; it must be %s", variable->name, value, range->text) : fmi2OK;
-    }
-    hw_model_initialize(&m->state.model, &fault);
-    return fault.cause && done ? hw_report(m, &fault) : fmi2OK;
-}
-
-fmi2Status fmi2ExitInitializationMode(fmi2Component c)
-{
-    HW_ENTER("fmi2ExitInitializationMode", HW_INITIALIZING);
-    m->state.phase = HW_STEPPING;
-    return hw_initialize_model(m, true);
-}
-
-fmi2Status fmi2Terminate(fmi2Component c)
-{
-    HW_ENTER("fmi2Terminate", HW_STEPPING);
-    m->state.phase = HW_TERMINATED;
-    return fmi2OK;
-}
+fmi2Status fmi2ExitInitializationMode(fmi2Component c) { return hw_exit_initialization(c); }
+fmi2Status fmi2Terminate(fmi2Component c) { return hw_terminate(c); }
 
 fmi2Status fmi2Reset(fmi2Component c)
 {
@@ -187,76 +90,32 @@ fmi2Status fmi2Reset(fmi2Component c)
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean no_rollback)
 {
     HW_ENTER("fmi2DoStep", HW_STEPPING);
-    HwFault fault = {NULL, NULL};
-    const double expected = m->state.time;
-    int64_t ticks = hw_clock_advance(&m->state.clock, step, &fault);
     (void)no_rollback;
-    if (!hw_isfinite(time)) return HW_ERROR(m, "the communication point must be finite");
-    if (!fault.cause) hw_model_sample(&m->state.model, &fault);
-    for (; ticks > 0 && !fault.cause; ticks--) hw_model_tick(&m->state.model, &fault);
-    if (fault.cause) return hw_report(m, &fault);
-    m->state.time = time + step;
-    if (fabs(time - expected) <= 2.0 * HW_TICK) return fmi2OK;
-    HW_LOG(m, fmi2Warning, "logStatusWarning", "a step starts at %g s, but the last ended at %g s", time, expected);
-    return fmi2Warning;
+    if (hw_passes_stop_time(m, time, step)) { /* The standard wants an error, but programs rely on going on. */
+        HW_LOG(m, fmi2Warning, "logStatusWarning", "a step passes the stop time of %g s", m->state.stop_time);
+        m->state.stop_time = DBL_MAX;
+    }
+    return hw_step(m, time, step);
 }
 
 /* ---- Values ---- */
 
-/* hw_buckets is a hash table of positions in hw_variables, counted from 1. */
-static inline const HwVariable *hw_find(fmi2ValueReference reference, HwType type)
-{
-    const size_t mask = sizeof hw_buckets / sizeof *hw_buckets - 1;
-    for (size_t bucket = reference & mask; hw_buckets[bucket]; bucket = (bucket + 1) & mask) {
-        const HwVariable *variable = &hw_variables[hw_buckets[bucket] - 1];
-        if (variable->reference == reference) return variable->type == type ? variable : NULL;
-    }
-    return NULL;
-}
-
-#define HW_UNKNOWN "%s: no variable of this type has the value reference %u"
-
-#define HW_GETTER(call, Value, type, Field, fits) \
-    fmi2Status call(fmi2Component c, const fmi2ValueReference references[], size_t count, Value values[]) \
+#define HW_ACCESS(Type, type, Field, fits, converted) \
+    fmi2Status fmi2Get##Type(fmi2Component c, const fmi2ValueReference references[], size_t count, fmi2##Type values[]) \
     { \
-        HW_ENTER(#call, HW_READABLE); \
-        HW_REQUIRE(#call, count == 0 || (references && values)); \
-        if (m->state.phase == HW_INITIALIZING && m->state.stale) hw_initialize_model(m, false); \
-        for (size_t i = 0; i < count; i++) { \
-            const HwVariable *variable = hw_find(references[i], type); \
-            if (!variable) return HW_ERROR(m, HW_UNKNOWN, #call, references[i]); \
-            const Field value = *(const Field *)hw_field(m, variable); \
-            if (!(fits)) return HW_ERROR(m, "%s does not fit an FMI Integer", variable->name); \
-            values[i] = (Value)value; \
-        } \
-        return fmi2OK; \
-    }
-
-#define HW_SETTER(call, Value, type, Field, converted) \
-    fmi2Status call(fmi2Component c, const fmi2ValueReference references[], size_t count, const Value values[]) \
+        HW_ENTER("fmi2Get" #Type, HW_READABLE); \
+        HW_GET("fmi2Get" #Type, fmi2##Type, type, Field, fits, false); \
+    } \
+    fmi2Status fmi2Set##Type(fmi2Component c, const fmi2ValueReference references[], size_t count, \
+                             const fmi2##Type values[]) \
     { \
-        HW_ENTER(#call, HW_WRITABLE); \
-        HW_REQUIRE(#call, count == 0 || (references && values)); \
-        for (size_t i = 0; i < count; i++) { \
-            const HwVariable *variable = hw_find(references[i], type); \
-            if (!variable) return HW_ERROR(m, HW_UNKNOWN, #call, references[i]); \
-            if (variable->causality != HW_INPUT) { \
-                if (variable->causality == HW_OUTPUT) return HW_ERROR(m, "%s is an output", variable->name); \
-                if (m->state.phase == HW_STEPPING) \
-                    return HW_ERROR(m, "%s is fixed once initialization has ended", variable->name); \
-                m->state.stale = true; \
-            } \
-            *(Field *)hw_field(m, variable) = converted; \
-        } \
-        return fmi2OK; \
+        HW_ENTER("fmi2Set" #Type, HW_WRITABLE); \
+        HW_SET("fmi2Set" #Type, type, Field, converted); \
     }
 
-HW_GETTER(fmi2GetReal, fmi2Real, HW_REAL, double, true)
-HW_GETTER(fmi2GetInteger, fmi2Integer, HW_INTEGER, int64_t, value >= INT32_MIN && value <= INT32_MAX)
-HW_GETTER(fmi2GetBoolean, fmi2Boolean, HW_BOOLEAN, HwBool, true)
-HW_SETTER(fmi2SetReal, fmi2Real, HW_REAL, double, values[i])
-HW_SETTER(fmi2SetInteger, fmi2Integer, HW_INTEGER, int64_t, values[i])
-HW_SETTER(fmi2SetBoolean, fmi2Boolean, HW_BOOLEAN, HwBool, values[i] != fmi2False)
+HW_ACCESS(Real, HW_REAL, double, true, values[i])
+HW_ACCESS(Integer, HW_INTEGER, int64_t, HW_FITS_32_BITS, values[i])
+HW_ACCESS(Boolean, HW_BOOLEAN, HwBool, true, values[i] != fmi2False)
 
 /* ---- Status, and what these models do not have ---- */
 
@@ -288,12 +147,6 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2
 HW_NO_STATUS(fmi2GetStatus, fmi2Status)
 HW_NO_STATUS(fmi2GetIntegerStatus, fmi2Integer)
 HW_NO_STATUS(fmi2GetStringStatus, fmi2String)
-
-/* Asking for none of something is legal, even of what there is none of. */
-#define HW_NONE_OF(call, phases, reason) \
-    HW_ENTER(call, phases); \
-    (void)references, (void)values; \
-    return count == 0 ? fmi2OK : HW_ERROR(m, "%s: %s", call, reason)
 
 fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference references[], size_t count, fmi2String values[])
 {

@@ -150,3 +150,9 @@ typedef struct {
     double minimum, maximum;
     const char *text;
 } HwRange;
+
+/* A Binary input of FMI 3.0, and where the model's Buffer for it is. */
+typedef struct {
+    uint32_t reference;
+    uint32_t offset;
+} HwMessagePort;

@@ -70,7 +70,8 @@ class FunctionPrinter:
         return [*(comment(function.about) if function.about else ()), head, "{", *body, "}"]
 
     def _declaration(self, local: ir.Local) -> str:
-        return f"{self._unit.type(local.type)} {'*' * ir.is_reference(local.type)}{self._local(local)}"
+        constant, pointer = "const " * ir.is_table(local.type), "*" * ir.is_reference(local.type)
+        return f"{constant}{self._unit.type(local.type)} {pointer}{self._local(local)}"
 
     def _local(self, local: ir.Local) -> str:
         # A name in capitals could be one of the host's macros.

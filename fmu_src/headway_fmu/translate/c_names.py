@@ -7,9 +7,9 @@ RESERVED = frozenset(
     """alignas alignof asm auto bool case char const constexpr default do double enum errno extern false far fault float
     goto i386 inline int interface linux long math_errhandling near nullptr offsetof register restrict short signed
     sizeof small static static_assert stderr stdin stdout struct switch thread_local true typedef typeof union unix
-    unsigned void volatile""".split()
+    unsigned void volatile abs calloc div exit fabs free malloc memcpy memset rand random realloc sqrt system""".split()
 )
-PREFIXES = ("hw_", "Hw", "HW_", "fmi2", "FMI2", "_")
+PREFIXES = ("hw_", "Hw", "HW_", "fmi2", "FMI2", "fmi3", "FMI3", "_")
 
 
 def member_name(name: str) -> str:

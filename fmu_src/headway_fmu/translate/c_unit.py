@@ -45,7 +45,11 @@ class CUnit:
         if not literal.name:
             return f"({self.type(literal.type)}){text}" if isinstance(literal.type, ir.Record) else text
         name = self.names.of((literal.name, literal.type, text), f"k_{literal.name}")
-        self._constants[name] = f"static const {self.type(literal.type)} {name} = {text};"
+        kind, lengths = literal.type, ""
+        while isinstance(kind, ir.Array):
+            lengths += f"[{kind.length}]"
+            kind = kind.element
+        self._constants[name] = f"static const {self.type(kind)} {name}{lengths} = {text};"
         return name
 
     def initializer(self, kind: ir.Type, value: Any) -> str:
@@ -56,7 +60,7 @@ class CUnit:
             return f"{{{', '.join(given) or 0}}}"
         if isinstance(kind, ir.Array):
             items = [self.initializer(kind.element, item) for item in value]
-            return "{0}" if all(map(_is_zero, items)) else "{\n    " + ",\n    ".join(items) + "}"
+            return "{0}" if all(map(_is_zero, items)) and not kind.constant else "{\n    " + ",\n    ".join(items) + "}"
         if isinstance(value, IntEnum):
             self.type(kind)
             return self._enumerator(value)

@@ -17,12 +17,21 @@ BUFFER_READS: dict[Any, ir.Type] = {buffer.read_byte: ir.INT, buffer.read_real: 
 
 
 def constant(scope: Scope, node: ast.AST, value: Any, name: str = "") -> ir.Literal:
-    kind = layout.value_type(type(value))
-    if kind is None or not layout.holds(kind, value):
-        reason = "a constant must be a float, bool, IntEnum, frozen dataclass, or an int within 2**53"
-        raise scope.source.refuse(node, f"'{name or repr(value)}': {reason}; keep what changes in the model's fields")
+    if (kind := layout.constant_type(value)) is None:
+        shown = name or repr(value)
+        if isinstance(value, tuple):
+            reason = "a table's entries must all be of one type (write 0.0 for 0), or be rows of one length"
+            raise scope.source.refuse(node, f"'{shown}': {reason}")
+        reason = "a constant must be a float, bool, IntEnum, frozen dataclass, tuple, or an int within 2**53"
+        raise scope.source.refuse(node, f"'{shown}': {reason}; keep what changes in the model's fields")
+    name = name or "table" * ir.is_table(kind)
     bounds = (int(value), int(value)) if ir.is_integer(kind) else ir.ANY_INT
     return ir.Literal(kind, value, "" if ir.is_enum(kind) else name, bounds=bounds)
+
+
+def refuse_whole_grid(scope: Scope, node: ast.AST, value: ir.Expr) -> None:
+    if isinstance(value.type, ir.Array) and isinstance(value.type.element, ir.Array):
+        raise scope.source.refuse(node, "a table of rows is used by its own name; pass or name one row of it")
 
 
 def function_call(
@@ -33,6 +42,7 @@ def function_call(
     kinds = []
     for name, value in given.items():
         wanted = layout.value_type(hints.get(name))
+        refuse_whole_grid(scope, node, value)
         if isinstance(wanted, ir.Scalar):
             scope.convert(node, value, wanted)
         elif name in hints and not layout.accepts(hints[name], value.type):

@@ -10,7 +10,7 @@ from headway_fmu.translate.scope import Scope
 ADVICE = {
     ast.ListComp: "there is no heap; fill an array() field in a for loop",
     ast.List: "there is no heap; declare the list as an array() field",
-    ast.Tuple: "use a frozen dataclass in place of a tuple",
+    ast.Tuple: "use a frozen dataclass in place of a tuple, or give a constant one a name at module level",
     ast.Lambda: "use a def at module level",
     ast.NamedExpr: "assign on a line of its own",
 }

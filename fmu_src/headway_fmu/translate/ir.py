@@ -39,9 +39,11 @@ class Record:
 class Array:
     element: Type
     length: int
+    constant: bool = False
+    """A module's tuple, and not a list of the model's state."""
 
     def __str__(self) -> str:
-        return f"list[{self.element}]"
+        return f"tuple[{self.element}, ...]" if self.constant else f"list[{self.element}]"
 
 
 Type = Scalar | Record | Array
@@ -54,6 +56,10 @@ def is_enum(kind: Type) -> bool:
 
 def is_integer(kind: Type) -> bool:
     return kind == INT or is_enum(kind)
+
+
+def is_table(kind: Type) -> bool:
+    return isinstance(kind, Array) and kind.constant
 
 
 def is_reference(kind: Type) -> bool:

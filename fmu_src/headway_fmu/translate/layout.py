@@ -3,18 +3,25 @@
 import dataclasses
 import typing
 from enum import IntEnum
+from functools import cache
 from typing import Any
 
 from headway_fmu.translate import ir
 from headway_fmu.translate.source import refuse_field
 
 HOOKS = ("__post_init__", "__getattr__", "__getattribute__", "__setattr__", "__new__")
+OPERATORS = frozenset(
+    f"__{side}{name}__"
+    for name in "add sub mul truediv floordiv mod neg abs int float index eq ne lt le gt ge getattribute".split()
+    for side in ("", "r", "i")
+)
 ALLOWED = "float, int, bool, an IntEnum, a dataclass or a list of one of these"
 
 
 def value_type(annotation: Any) -> ir.Type | None:
     """The type of a scalar or frozen record, which needs no start value to fix its size; None for anything else."""
     if annotation in (float, int, bool) or (isinstance(annotation, type) and issubclass(annotation, IntEnum)):
+        _refuse_operators(annotation)
         return ir.Scalar(annotation)
     if not _is_record(annotation) or not annotation.__dataclass_params__.frozen:
         return None
@@ -25,6 +32,23 @@ def value_type(annotation: Any) -> ir.Type | None:
             raise refuse_field(annotation, name, "a frozen dataclass holds only scalars and other frozen dataclasses")
         members.append((name, kind))
     return ir.Record(annotation, tuple(members), frozen=True)
+
+
+@cache
+def _refuse_operators(scalar: type) -> None:
+    for base in (base for base in scalar.__mro__ if base not in (*IntEnum.__mro__, float, bool)):
+        for name in sorted(OPERATORS & vars(base).keys()):
+            raise refuse_field(base, name, "an enum's own operators are not translated; use a function")
+
+
+def constant_type(value: Any, depth: int = 0) -> ir.Type | None:
+    """Of a scalar, a frozen record, or a tuple of one of these or of such tuples; None for anything else."""
+    if type(value) is not tuple:
+        kind = value_type(type(value))
+        return kind if kind and holds(kind, value) else None
+    kinds = {constant_type(item, depth + 1) for item in value} if depth < 2 else set()
+    element = kinds.pop() if len(kinds) == 1 else None
+    return ir.Array(element, len(value), constant=True) if element else None
 
 
 def holds(kind: ir.Type, value: Any) -> bool:
@@ -41,7 +65,8 @@ def accepts(annotation: Any, kind: ir.Type) -> bool:
     if annotation is object:
         return isinstance(kind, ir.Record)
     if isinstance(kind, ir.Array):
-        return typing.get_origin(annotation) is list and accepts(typing.get_args(annotation)[0], kind.element)
+        container = tuple if kind.constant else list
+        return typing.get_origin(annotation) is container and accepts(typing.get_args(annotation)[0], kind.element)
     if isinstance(kind, ir.Record):
         return isinstance(annotation, type) and issubclass(kind.python, annotation)
     return annotation is kind.python or (annotation is int and ir.is_enum(kind))

@@ -3,11 +3,16 @@
 import ast
 import inspect
 import linecache
+import time
 from dataclasses import dataclass
 from functools import lru_cache
-from types import FunctionType
+from pathlib import Path
+from types import CodeType, FunctionType
 
 from headway_fmu.errors import BuildError
+
+STARTED = time.time()
+"""Headway's own files that are older than this are as Python has loaded them, and need not be compared."""
 
 
 class TranslationError(BuildError):
@@ -43,12 +48,48 @@ class Source:
 
 
 def source_of(function: FunctionType) -> Source:
+    """From the file as it is now, which must be the text that Python runs."""
     code = function.__code__
+    may_differ = not function.__module__.startswith("headway_") or _was_edited(code.co_filename)
+    if may_differ:
+        linecache.checkcache(code.co_filename)
     lines = linecache.getlines(code.co_filename)
-    tree = _definitions("".join(lines)).get(code.co_firstlineno)
+    try:
+        text = "".join(lines)
+        tree = _definitions(text).get(code.co_firstlineno)
+        is_stale = may_differ and bool(lines) and _meaning(code) not in _meanings(text)
+    except SyntaxError:
+        tree, is_stale = None, True
+    if is_stale:
+        reason = f"'{code.co_name}' is not as Python has loaded it; reload the module, and those that import from it"
+        raise TranslationError(code.co_filename, code.co_firstlineno, reason)
     if tree is None or tree.name != code.co_name:
         raise TranslationError(code.co_filename, code.co_firstlineno, f"'{code.co_name}' needs a plain def in a file")
     return Source(function, tree, lines)
+
+
+def _was_edited(file: str) -> bool:
+    try:
+        return Path(file).stat().st_mtime > STARTED - 10.0
+    except OSError:
+        return False
+
+
+def _meaning(code: CodeType) -> tuple[object, ...]:
+    constants = repr([each for each in code.co_consts if not isinstance(each, CodeType)])
+    return code.co_name, code.co_firstlineno, code.co_code, constants, code.co_names, code.co_varnames
+
+
+@lru_cache(maxsize=128)
+def _meanings(text: str) -> set[tuple[object, ...]]:
+    """Of every function. A notebook compiles each statement alone, which can give other byte code."""
+    statements = ast.parse(text).body
+    modules = [ast.Module(body, []) for body in (statements, *([each] for each in statements))]
+    waiting, found = [compile(module, "", "exec", dont_inherit=True) for module in modules], set()
+    while waiting:
+        found.add(_meaning(code := waiting.pop()))
+        waiting += (each for each in code.co_consts if isinstance(each, CodeType))
+    return found
 
 
 def refuse_field(record: type, name: str, reason: str) -> TranslationError:

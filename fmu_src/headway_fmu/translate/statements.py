@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Any
 
 from headway_fmu.ports import wire
-from headway_fmu.translate import arithmetic, ir, layout
+from headway_fmu.translate import arithmetic, calls, ir, layout
 from headway_fmu.translate.expressions import condition, expression
 from headway_fmu.translate.scope import Scope
 
@@ -90,7 +90,7 @@ def _call(scope: Scope, node: ast.Call) -> ir.Block:
     return (ir.Evaluate(call),)
 
 
-def _wire(scope: Scope, node: ast.Call, *ends: ir.Expr) -> Iterator[ir.Statement]:
+def _wire(scope: Scope, node: ast.Call, *ends: ir.Expr, depth: int = 0) -> Iterator[ir.Statement]:
     source, destination = ends
     if not (isinstance(source.type, ir.Record) and isinstance(destination.type, ir.Record)) or destination.type.frozen:
         raise scope.source.refuse(node, f"wire() cannot copy {source.type} into {destination.type}")
@@ -102,11 +102,11 @@ def _wire(scope: Scope, node: ast.Call, *ends: ir.Expr) -> Iterator[ir.Statement
         if not ir.is_reference(kind) or not ir.is_reference(new.type):
             yield ir.Assign(old, scope.convert(node, new, kind))
         elif isinstance(kind, ir.Array) and isinstance(new.type, ir.Array) and kind.length == new.type.length:
-            counter = ir.Local(ir.INT, f"{name} slot", of_loop=True)
+            counter = ir.Local(ir.INT, f"{name} slot{depth or ''}", of_loop=True)
             items = ir.Item(new.type.element, new, counter), ir.Item(kind.element, old, counter)
-            yield ir.For(counter, range(kind.length), tuple(_wire(scope, node, *items)))
+            yield ir.For(counter, range(kind.length), tuple(_wire(scope, node, *items, depth=depth + 1)))
         else:
-            yield from _wire(scope, node, new, old)
+            yield from _wire(scope, node, new, old, depth=depth)
 
 
 def _has_index(place: ir.Expr) -> bool:
@@ -119,6 +119,7 @@ def _assign(scope: Scope, node: ast.stmt, target: ast.expr, value: ir.Expr) -> i
     if isinstance(target, ast.Name):
         if target.id in scope.loop_names:
             raise scope.source.refuse(node, f"'{target.id}' belongs to a loop and cannot be assigned")
+        calls.refuse_whole_grid(scope, node, value)
         if target.id in scope.locals and ir.is_reference(value.type):
             raise scope.source.refuse(node, f"'{target.id}' can name a record or list only once; use a new name")
         local = scope.locals.setdefault(target.id, ir.Local(value.type, target.id))
@@ -126,7 +127,7 @@ def _assign(scope: Scope, node: ast.stmt, target: ast.expr, value: ir.Expr) -> i
         return ir.Assign(local, scope.convert(node, value, local.type))
     place = expression(scope, target)
     owner = place.record if isinstance(place, ir.Member) else place.array if isinstance(place, ir.Item) else None
-    if owner is None or not ir.is_reference(owner.type):
+    if owner is None or not ir.is_reference(owner.type) or ir.is_table(owner.type):
         raise scope.source.refuse(node, f"'{ast.unparse(target)}' cannot be assigned: it is frozen or not a field")
     if ir.is_reference(place.type):
         raise scope.source.refuse(node, "Python would share this and C copy it; use wire(), or a frozen dataclass")
@@ -137,17 +138,27 @@ def _assign(scope: Scope, node: ast.stmt, target: ast.expr, value: ir.Expr) -> i
 
 
 def _branches(scope: Scope, guarded: list[tuple[ir.Expr, list[ast.stmt]]], otherwise: list[ast.stmt]) -> ir.Block:
+    before = scope.assigned
+    bodies, assigned = _bodies(scope, [*(nodes for _, nodes in guarded), otherwise])
+    scope.assigned = before if assigned is None else assigned
+    return _chained([test for test, _ in guarded], bodies[:-1], bodies[-1])
+
+
+def _bodies(scope: Scope, branches: list[list[ast.stmt]]) -> tuple[list[ir.Block], set[str] | None]:
+    """With the locals that have a value after any of them; None if control never gets past them."""
     before, after, bodies = scope.assigned, [], []
-    for nodes in (*(nodes for _, nodes in guarded), otherwise):
+    for nodes in branches:
         scope.assigned = set(before)
         bodies.append(block(scope, nodes))
         if not leaves(bodies[-1]):
             after.append(scope.assigned)
-    scope.assigned = set.intersection(*after) if after else before
-    chain = bodies.pop()
-    for (test, _), body in reversed(list(zip(guarded, bodies, strict=True))):
-        chain = (ir.If(test, body, chain),)
-    return chain
+    return bodies, set.intersection(*after) if after else None
+
+
+def _chained(tests: list[ir.Expr], bodies: list[ir.Block], otherwise: ir.Block) -> ir.Block:
+    for test, body in reversed(list(zip(tests, bodies, strict=True))):
+        otherwise = (ir.If(test, body, otherwise),)
+    return otherwise
 
 
 def _match(scope: Scope, node: ast.Match) -> ir.Block:
@@ -168,7 +179,16 @@ def _match(scope: Scope, node: ast.Match) -> ir.Block:
             uncovered.discard(value.value)
             tests.append(ir.Operation(ir.BOOL, "==", (subject, value)))
         guarded.append((arithmetic.logical("||", list(tests)), case.body))
-    return _branches(scope, guarded, []) if uncovered else _branches(scope, guarded[:-1], guarded[-1][1])
+    before = set(scope.assigned)
+    chain, assigned = _bodies(scope, [nodes for _, nodes in guarded])
+    # A host can set a port to a code that is no member's, and Python then takes no case. Where that would leave a
+    # function without its result, or a local without its value, it is an error here too.
+    needs_a_case = scope.function.returns != ir.NONE if assigned is None else assigned != before
+    otherwise: ir.Block = ()
+    if needs_a_case and not uncovered:
+        otherwise = (ir.Raise(f"a code that is no member of {subject.type} ({scope.may_fail(node)})"),)
+    scope.assigned = assigned if otherwise and assigned is not None else before
+    return _chained([test for test, _ in guarded], chain, otherwise)
 
 
 def _loop(scope: Scope, node: ast.For) -> ir.For:

@@ -91,7 +91,8 @@ class Synchronization:
 class Entity(Body):
     revision: int = port(0, about="The host counts it up whenever it has changed the rest")
     present: bool = port(False, about="It is in the world")
-    visible: bool = port(True, about="To sensors and other traffic")
+    visible: bool = port(True, about="To sensors")
+    solid: bool = port(True, about="It can be hit")
     centre_x: float = port(0.0, "m", "Of its box, from its reference point")
     centre_y: float = port(0.0, "m", "Of its box, from its reference point")
     x: float = port(0.0, "m", "Of its reference point, in the file's world")

@@ -151,12 +151,14 @@ class Player(Model):
                 wire(entity, actor)
                 box = entity.box
                 centre = self.origin.local(box.x, box.y)
-                actor.present = entity.visible
+                actor.present = entity.solid
                 actor.x = centre.x
                 actor.y = centre.y
                 actor.heading = entity.heading - self.origin_heading
         ego = out.entities[0]
         out.measure(frame(now.ego_x, now.ego_y, now.ego_heading), now.ego_heading, ego.length, ego.width, 1)
+        for n, sensed in enumerate(out.actors):
+            sensed.present = sensed.present and out.entities[n + 1].visible
         self.guide(ego)
 
     def guide(self, ego: Entity) -> None:

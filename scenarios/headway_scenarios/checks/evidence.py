@@ -11,7 +11,7 @@ from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of, stretches
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Flags, Trace, first
+from headway_scenarios.format.trace import NO_COLLISION_TIME, Flags, Trace, first
 
 THREAT_TTC = 4.0
 """s. From here on an approach has begun, and must be seen to end."""
@@ -73,9 +73,11 @@ def _measures(
         broke_off = False
         if not (hit or ended):
             yield "stop trigger", lambda: _stop_trigger(trace)
-    if "motion_events_started" in trace and not hit:
-        started = float(trace["motion_events_started"][-1])
-        yield "events that moved an entity", lambda: Measured(started, "", at_least=1.0)
+    if "events_begun" in trace and not trace["events_begun"][-1]:
+        yield "events that moved an entity", lambda: Measured(0.0, "", at_least=1.0)
+    if "final_time_to_contact" in trace and not ended and trace["final_time_to_contact"][-1] < NO_COLLISION_TIME:
+        time_to_contact = float(trace["final_time_to_contact"][-1])
+        yield "time to a contact on any side", lambda: Measured(time_to_contact, "s", above=FOLLOWING_THREAT_TTC)
     if "guide_offset" in trace:
         error = float(np.abs(trace["guide_offset"]).max())
         yield "distance from the file's path", lambda: Measured(error, "m", at_most=MAX_PATH_ERROR)
@@ -115,8 +117,8 @@ def _measures(
 
 def _stop_trigger(trace: Trace) -> Measured:
     if not trace["stop_trigger"][-1]:
-        raise NeverHappenedError(f"the file's stop trigger did not fire within the time limit of {trace.time[-1]:g} s")
-    return Measured(trace.time[-1], "s", at_least=0.0)
+        raise NeverHappenedError(f"the storyboard had not ended by the time limit of {trace.time[-1]:g} s")
+    return Measured(trace.time[-1], "s", above=trace.step if len(trace.time) > 1 else 0.0)
 
 
 def _still_closing(trace: Trace) -> NeverHappenedError:

@@ -1,5 +1,6 @@
 """Other people's FMUs in our bench."""
 
+import re
 import zipfile
 from dataclasses import replace
 
@@ -79,7 +80,7 @@ def test_an_fmu_that_crashes_or_hangs_costs_only_its_own_case(setup, unruly, tmp
 
 ENTITY = '<!DOCTYPE a [<!ENTITY e SYSTEM "beside.txt">]><fmiModelDescription description="&e;"/>'
 EXCHANGE = '<fmiModelDescription fmiVersion="2.0" modelName="m" guid="g"><ModelExchange modelIdentifier="m"/><ModelVariables/><ModelStructure/></fmiModelDescription>'  # noqa: E501
-FMI_3 = '<fmiModelDescription fmiVersion="3.0" modelName="m" instantiationToken="g"><CoSimulation modelIdentifier="m"/><ModelVariables/><ModelStructure/></fmiModelDescription>'  # noqa: E501
+FMI_1 = '<fmiModelDescription fmiVersion="1.0" modelName="m" modelIdentifier="m" guid="g" numberOfContinuousStates="0" numberOfEventIndicators="0"><ModelVariables/></fmiModelDescription>'  # noqa: E501
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ FMI_3 = '<fmiModelDescription fmiVersion="3.0" modelName="m" instantiationToken=
         ({"modelDescription.xml": "<a"}, "is damaged"),
         ({"modelDescription.xml": ENTITY}, "entities are not accepted"),
         ({"modelDescription.xml": EXCHANGE}, "a model exchange FMU"),
-        ({"modelDescription.xml": FMI_3}, "an FMI 3.0 FMU"),
+        ({"modelDescription.xml": FMI_1}, "an FMI 1.0 FMU"),
         (
             dict.fromkeys(f"binaries/{file}" for file in ("linux64/AEB.so", "darwin64/AEB.dylib", "win64/AEB.dll")),
             "for this host",
@@ -109,3 +110,26 @@ def test_half_an_archive_is_refused(setup, fmus, tmp_path):
     (tmp_path / "half.fmu").write_bytes(fmus["aeb"].read_bytes()[:9000])
     with pytest.raises(HeadwayError, match="half.fmu: not a zip archive"):
         headway.Runner(replace(setup, aeb=tmp_path / "half.fmu"))
+
+
+@pytest.mark.parametrize("vice", [vices.CRASH, vices.HANG])
+def test_an_fmu_that_is_lost_in_every_case_stops_the_job(setup, unruly, tmp_path, vice):
+    theirs = replace(setup, aeb=unruly, settings={"aeb.vice": vice, "aeb.above": -1.0}, timeout=1.0)
+    with pytest.raises(HeadwayError, match=r"^Unruly.fmu \(aeb\) .* the same in all 4 cases tried"):
+        headway.verify("r152/6.4", setup=theirs)
+    campaign = written(tmp_path / "c.toml", 'scenario = "r152/6.4/m1-laden-60"\nruns = 1000\n')
+    with pytest.raises(HeadwayError, match="the same in the first 4 runs"):
+        headway.sweep(campaign, tmp_path / "out", setup=theirs, workers=1)
+
+
+def test_a_job_goes_on_if_only_its_first_cases_are_lost(setup, unruly):
+    cases = [headway.case(SLOW_FAST_SLOW[n < 2]).but(id=f"case{n}") for n in range(8)]
+    results = headway.run(*cases, setup=replace(setup, aeb=unruly, settings={"aeb.vice": vices.CRASH}))
+    assert [bool(case.error) for case in results] == [True] * 2 + [False] * 6
+
+
+def test_a_parameter_with_no_start_value_is_set(setup, fmus, tmp_path):
+    xml = zipfile.ZipFile(fmus["vehicle"]).read("modelDescription.xml").decode().replace("Headway 0", "Other 0")
+    bare = re.sub(r'(causality="parameter"[^>]*>\s*<Real[^>]*?) start="[^"]*"', r"\1", xml)
+    car = rezipped(fmus["vehicle"], tmp_path / "Car.fmu", {"modelDescription.xml": bare})
+    assert bare != xml and headway.verify("r152/6.4/m1-running-42", setup=replace(setup, vehicle=car)).passed

@@ -14,6 +14,7 @@ from headway import HeadwayError
 from headway_fmu.toolchain import package_folder
 from tests.support import EXAMPLES, ROOT, cli, execute, package, rezipped
 
+pytestmark = pytest.mark.filterwarnings("ignore:the package states no step")
 WATCHED = ("vehicle.ego_speed", "vehicle.ego_x", "vehicle.yaw_rate", "traffic.gap", "arbiter.accel_request")
 OTHER_MASTER = """
 import json, sys
@@ -152,7 +153,7 @@ def test_all_that_is_unsupported_is_named_at_once(pack):
     <Component name="far" source="../Far.fmu"/><Component name="lost" source="resources/Lost.fmu"/>
     <Component name="trip" """
     text = SYSTEM.replace('<Component name="trip" ', more).replace(
-        '<LinearTransformation factor="0.5"', "<IntegerMappingTransformation"
+        '<LinearTransformation factor="0.5"', "<CubicTransformation"
     )
     with pytest.raises(HeadwayError) as refusal:
         headway.simulate(pack(text), 1.0)
@@ -161,7 +162,7 @@ def test_all_that_is_unsupported_is_named_at_once(pack):
         "x-ssp-package",
         "outside the package",
         "resources/Lost.fmu",
-        "IntegerMapping",
+        "CubicTransformation",
     ):
         assert words in str(refusal.value)
 

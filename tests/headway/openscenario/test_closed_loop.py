@@ -168,7 +168,7 @@ def test_a_campaign_varies_a_files_parameters(setup, tmp_path):
 
 @pytest.mark.parametrize(("gap", "cut", "verdict"), [(35, None, "pass"), (10, None, "fail"), (35, 700, "incomplete")])
 def test_judge_takes_a_file(runner, tmp_path, gap, cut, verdict):
-    trace = runner.simulate(one(CUT_IN, openscenario={"parameters": {"Gap": gap}})).until(cut)
+    trace = runner.simulate(one(CUT_IN, openscenario={"parameters": {"Gap": gap, "OtherSpeed_kph": 25}})).until(cut)
     names = ("ego_speed", "gap", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap")
     headway.write_trace(headway.Trace(trace.time, {name: trace[name] for name in names}), tmp_path / "log.csv")
     (result,) = headway.judge(tmp_path / "log.csv", SPEEDS, only="Speed_kph=60,OtherSpeed_kph=25")
@@ -178,3 +178,32 @@ def test_judge_takes_a_file(runner, tmp_path, gap, cut, verdict):
 def test_a_file_cannot_be_exported_as_if_it_were_empty(setup, tmp_path):
     with pytest.raises(headway.HeadwayError, match="only in Headway's own master"):
         headway.export_ssp(tmp_path / "a.ssp", CUT_IN, setup=setup)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"init": EGO + start("Other", lane(0.5), 11), "stop": 4},
+        {"init": start("Ego", lane(50), -2) + start("Other", lane(30)), "stop": 7},
+        {"init": EGO + start("Other", lane(10, -2), 10), "events": event("in", lane_change(-1), at(1)), "stop": 2},
+    ],
+    ids=["from behind", "reversing", "from the side"],
+)
+def test_a_run_that_ends_just_before_a_contact_is_no_pass(runner, tmp_path, parts):
+    assert "on any side" in runner.run(one(scenario(tmp_path, **parts))).explain()
+    assert runner.run(one(scenario(tmp_path, **parts | {"stop": 12}))).has_contact
+
+
+@pytest.mark.parametrize(("graphics", "verdict"), [("true", "fail"), ("false", "pass")])
+def test_what_sensors_cannot_see_can_still_be_hit(runner, tmp_path, graphics, verdict):
+    hide = private(f'<VisibilityAction graphics="{graphics}" traffic="false" sensors="false"/>')
+    assert runner.run(one(scenario(tmp_path, init=EGO + start("Other", lane(60), 0, hide)))).verdict == verdict
+
+
+def test_a_log_of_an_easier_run_is_invalid(runner, tmp_path):
+    headway.write_trace(runner.simulate(one(CUT_IN)), tmp_path / "log.csv")
+    verdicts = [
+        headway.judge(tmp_path / "log.csv", CUT_IN, parameters=each).cases[0].verdict
+        for each in ({}, {"Speed_kph": 70}, {"OtherSpeed_kph": 20})
+    ]
+    assert verdicts == ["pass", "invalid", "invalid"]

@@ -14,7 +14,7 @@ from headway.openscenario.documents import read_document
 from headway.openscenario.opendrive import read_network
 from headway.openscenario.paths import PathTable, clothoid_segments
 from headway_scenarios.format.paths import Piece, Pose
-from tests.headway.openscenario.files import WIDTH, car, lane, played, private, road, start, value
+from tests.headway.openscenario.files import LANES, WIDTH, car, lane, played, private, road, start, value
 from tests.support import execute, package, written
 
 
@@ -90,3 +90,24 @@ def test_a_route_through_sumos_junction_keeps_to_sumos_lanes(tmp_path, crossing,
     line = np.concatenate([np.linspace(a, b, 4000) for a, b in pairwise(corners)])
     for time in np.arange(0, 10, 0.25):
         assert np.abs(line - complex(value(run, "Ego", "x", time), value(run, "Ego", "y", time))).min() < 0.3
+
+
+def test_a_lane_that_ends_merges_without_a_jump(tmp_path):
+    lanes = LANES + f'<laneSection s="80"><right><lane id="-1">{WIDTH}</lane></right></laneSection>'
+    init = start("Ego", lane(60, -2), 10)
+    ego = played(tmp_path, init=init, xodr=road(lanes=lanes), entities=car("Ego")).entities["Ego"]
+    assert (ego["y"][0], ego["y"][-1]) == pytest.approx((-5.25, -1.75)) and np.abs(np.diff(ego["y"])).max() < 0.02
+
+
+@pytest.mark.parametrize(("lane_id", "heading", "speed"), [(1, math.pi, 10), (-1, 0, -10)])
+def test_a_direct_junction_is_followed_backward_too(tmp_path, lane_id, heading, speed):
+    bend = road('<arc curvature="0.02"/>', 50, more='<link><successor elementType="junction" elementId="9"/></link>')
+    onward = road(more='<link><predecessor elementType="junction" elementId="9"/></link>').replace('id="0"', 'id="2"')
+    onward = onward.replace('x="0" y="0" hdg="0"', f'x="{50 * math.sin(1)}" y="{50 - 50 * math.cos(1)}" hdg="1"')
+    junction = (
+        '<junction id="9" type="direct"><connection incomingRoad="0" linkedRoad="2" contactPoint="start"/></junction>'
+    )
+    xodr = bend.removesuffix("</OpenDRIVE>") + junction + onward.removeprefix("<OpenDRIVE>")
+    position = lane(20, lane_id, inside=f'<Orientation h="{heading}"/>').replace('roadId="0"', 'roadId="2"')
+    run = played(tmp_path, init=start("Ego", position, speed), xodr=xodr, entities=car("Ego"))
+    assert math.hypot(value(run, "Ego", "x", 6), value(run, "Ego", "y", 6) - 50) == pytest.approx(50 - 1.75 * lane_id)

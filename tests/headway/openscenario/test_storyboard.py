@@ -176,3 +176,17 @@ def test_a_relative_teleport_uses_the_place_of_that_moment(tmp_path):
     beside = teleport('<RelativeLanePosition entityRef="Ego" dLane="1" ds="20" offset="0.5"/>')
     run = played(tmp_path, event("jump", beside, at(3)))
     assert (value(run, "Other", "x", 4), value(run, "Other", "y", 4)) == pytest.approx((65, 2.25))
+
+
+def test_init_waits_for_the_entities_that_it_names(tmp_path):
+    slower = '<RelativeTargetSpeed entityRef="Ego" value="-3" speedTargetValueType="delta" continuous="false"/>'
+    run = played(
+        tmp_path, init=start("Other", '<RelativeObjectPosition entityRef="Ego" dx="30" dy="0"/>', slower) + EGO
+    )
+    assert value(run, "Other", "x", 2) == pytest.approx(54)
+
+
+def test_an_empty_orientation_is_none(tmp_path):
+    init = EGO + start("Other", lane(100, inside="<Orientation/>"))
+    run = played(tmp_path, init=init, xodr=road('<arc curvature="0.02"/>', 300), minor=2)
+    assert value(run, "Other", "heading", 1) == pytest.approx(2.0)

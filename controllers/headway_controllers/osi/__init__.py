@@ -1,0 +1,1 @@
+"""Assist for the Open Simulation Interface: its object list comes as an osi3::SensorData message."""

@@ -1,0 +1,212 @@
+"""Assist with one OSI input in the place of its object list."""
+
+import math
+from dataclasses import dataclass
+
+from headway_controllers import assist
+from headway_controllers.aeb import ports as aeb_ports
+from headway_controllers.lsf import ports as lsf_ports
+from headway_controllers.osi.protobuf import LENGTH_DELIMITED, Field
+from headway_controllers.osi.sensor_data import MAX_FIELDS, MOVING_OBJECT, STATIONARY_OBJECT, Decoder
+from headway_controllers.perception.ports import OBJECT_SLOTS, Object
+from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME
+from headway_controllers.signals import MAX_HEADING, MAX_RANGE, Car, lowest_range
+from headway_fmu import TICK, Model, array, maths, part, port, wire
+from headway_fmu.buffer import Buffer, message
+
+SENSOR_DATA = "application/x-open-simulation-interface; type=SensorData; version=3.8.0"
+MAX_SILENCE_TIME = 0.5
+"""s without a message after which the sensor has failed."""
+AXLE_HEIGHT = 0.3
+"""m of the rear axle above the road. A mounting position counts from there."""
+SIDE_WEIGHT = 3.0
+"""Where there are more objects than slots, a metre to the side counts as so many ahead."""
+
+
+@dataclass
+class Parameters(assist.Parameters):
+    bumper_distance: float = port(
+        3.6, "m", "From the middle of the rear axle to the front bumper", minimum=0.0, maximum=20.0
+    )
+    least_existence: float = port(0.5, about="An object that is less probable is left out", minimum=0.0, maximum=1.0)
+    clearance_height: float = port(2.5, "m", "We pass under an object whose underside is higher", minimum=0.0)
+
+
+@dataclass
+class Inputs(aeb_ports.Controls, lsf_ports.Controls, Car):
+    yaw_rate: float = port(0.0, "rad/s", "Positive to the left")
+    sensor_data: Buffer = message("OSMPSensorDataIn", SENSOR_DATA)
+
+
+@dataclass
+class Outputs(assist.Outputs):
+    message_fault: bool = port(False, about="The last message was bad, or there has been none for 0.5 s")
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """Of an object whose sensor gives no velocity."""
+
+    id: int = -1
+    time: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+    x_rate: float = 0.0
+    y_rate: float = 0.0
+    has_rates: bool = False
+
+
+@dataclass
+class AssistOSI(Model):
+    """Assist for any OSI sensor model: it takes osi3::SensorData, by the rules of OSI Sensor Model Packaging.
+
+    For the same objects it gives Assist's outputs. A message that cannot be read is a fault of the sensor.
+    """
+
+    parameters: Parameters = part(Parameters)
+    inputs: Inputs = part(Inputs)
+    outputs: Outputs = part(Outputs)
+    core: assist.Assist = part(assist.Assist)
+    decoder: Decoder = part(Decoder)
+    candidate: Object = part(Object)
+    blank: Object = part(Object)
+    sightings: list[Sighting] = array(Sighting, OBJECT_SLOTS)
+    earlier: list[Sighting] = array(Sighting, OBJECT_SLOTS)
+    count: int = 0
+    silent_for: float = 0.0
+    has_message: bool = False
+
+    def initialize(self) -> None:
+        wire(self.parameters, self.core.parameters)
+        self.core.initialize()
+        wire(self.core.outputs, self.outputs)
+
+    def sample(self) -> None:
+        data = self.inputs.sensor_data
+        self.has_message = data.size != 0 and (data.low != 0 or data.high != 0)
+        if self.has_message:
+            self.silent_for = 0.0
+            self.read(data)
+        elif self.silent_for > MAX_SENSOR_CYCLE_TIME:
+            self.empty_slots_from(0)
+        self.outputs.message_fault = self.decoder.is_bad or self.silent_for > MAX_SILENCE_TIME
+        wire(self.inputs, self.core.inputs)
+        self.core.inputs.fault_sensor = self.inputs.fault_sensor or self.outputs.message_fault
+        self.core.sample()
+
+    def tick(self) -> None:
+        if not self.has_message:
+            self.silent_for += TICK
+        self.core.tick()
+        wire(self.core.outputs, self.outputs)
+
+    def read(self, data: Buffer) -> None:
+        decoder = self.decoder
+        whole = Field(1, LENGTH_DELIMITED, 0, data.size)
+        for i, sighting in enumerate(self.sightings):
+            self.earlier[i] = sighting
+        self.count = 0
+        decoder.begin()
+        decoder.is_bad = data.size < 0
+        decoder.read_frame(data, whole)
+        field = Field()
+        for _ in range(MAX_FIELDS + 1):
+            field = decoder.after(data, field, whole)
+            if field.number == 0:
+                break
+            if field.is_message(MOVING_OBJECT) or field.is_message(STATIONARY_OBJECT):
+                decoder.read_object(data, field)
+                self.add(field.number == MOVING_OBJECT)
+        self.empty_slots_from(0 if decoder.is_bad else self.count)
+
+    def empty_slots_from(self, first: int) -> None:
+        for i, slot in enumerate(self.core.inputs.objects):
+            if i >= first:
+                wire(self.blank, slot)
+                self.sightings[i] = Sighting()
+
+    def add(self, moves: bool) -> None:
+        """The decoder's object, in the axes of our front bumper. With no mounting position the sensor is there."""
+        p = self.parameters
+        found = self.decoder.found
+        mount = self.decoder.mounting_position
+        yaw = self.decoder.mounting_orientation.third
+        total = found.position.first + found.position.second + found.position.third + found.existence
+        total += found.velocity.first + found.velocity.second + mount.first + mount.second + mount.third
+        total += found.dimension.first + found.dimension.second + found.dimension.third
+        is_turned_sanely = abs(yaw) < MAX_HEADING and abs(found.orientation.third) < MAX_HEADING
+        if not (found.position.is_given and math.isfinite(total) and is_turned_sanely):
+            self.decoder.is_bad = True
+            return
+        cos = maths.cos(yaw)
+        sin = maths.sin(yaw)
+        x = found.position.first * cos - found.position.second * sin
+        y = found.position.first * sin + found.position.second * cos + mount.second
+        x += mount.first - p.bumper_distance if mount.is_given else 0.0
+        sighting = Sighting(found.id, self.decoder.time, x, y)
+        if not moves:
+            rate = self.inputs.yaw_rate
+            sighting = with_rates(sighting, rate * y - self.inputs.ego_speed, -rate * (x + p.pivot_distance))
+        elif found.velocity.is_given:
+            along = found.velocity.first
+            sighting = with_rates(
+                sighting, along * cos - found.velocity.second * sin, along * sin + found.velocity.second * cos
+            )
+        else:
+            sighting = self.with_rates_from_before(sighting)
+        self.describe(sighting, found.orientation.third + yaw)
+        underside = AXLE_HEIGHT + mount.third + found.position.third - found.dimension.third / 2.0
+        is_in_range = lowest_range(self.candidate.length) <= self.candidate.range and abs(x) + abs(y) <= MAX_RANGE
+        if found.existence >= p.least_existence and underside <= p.clearance_height and is_in_range:
+            self.keep(sighting)
+
+    def with_rates_from_before(self, now: Sighting) -> Sighting:
+        for before in self.earlier:
+            if before.id == now.id and now.time == before.time:
+                return before
+            if before.id == now.id and now.time > before.time:
+                elapsed = now.time - before.time
+                return with_rates(now, (now.x - before.x) / elapsed, (now.y - before.y) / elapsed)
+        return now
+
+    def describe(self, sighting: Sighting, heading: float) -> None:
+        found = self.decoder.found
+        new = self.candidate
+        new.valid = sighting.has_rates
+        new.length = found.dimension.first
+        new.width = found.dimension.second if found.dimension.second != 0.0 else self.blank.width
+        new.height = found.dimension.third if found.dimension.third != 0.0 else self.blank.height
+        new.heading = heading if new.length > 0.0 else 0.0
+        depth = new.length * abs(maths.cos(new.heading)) + new.width * abs(maths.sin(new.heading))
+        new.range = sighting.x - depth / 2.0
+        new.range_rate = sighting.x_rate
+        new.lateral_offset = sighting.y
+        new.lateral_rate = sighting.y_rate
+        new.kind = found.kind
+        new.id = found.id
+
+    def keep(self, sighting: Sighting) -> None:
+        """In the next free slot, or else in the place of an object that is further off."""
+        place = self.count
+        if self.count < OBJECT_SLOTS:
+            self.count += 1
+        else:
+            furthest = remoteness(self.candidate)
+            for i, held in enumerate(self.core.inputs.objects):
+                if remoteness(held) > furthest:
+                    furthest = remoteness(held)
+                    place = i
+        if place < OBJECT_SLOTS:
+            slot = self.core.inputs.objects[place]
+            wire(self.candidate, slot)
+            self.sightings[place] = sighting
+
+
+def with_rates(sighting: Sighting, x_rate: float, y_rate: float) -> Sighting:
+    return Sighting(sighting.id, sighting.time, sighting.x, sighting.y, x_rate, y_rate, True)
+
+
+def remoteness(found: Object) -> float:
+    """What is behind us matters less than anything ahead."""
+    behind = MAX_RANGE if found.range + found.length < 0.0 else 0.0
+    return abs(found.range) + SIDE_WEIGHT * abs(found.lateral_offset) + behind
