@@ -5,8 +5,9 @@
 Loading is left out. The masters take turns, and each figure is the best of its rounds.
 """
 
+import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -50,6 +51,18 @@ def bare_steps(master: Master, package: Package) -> float:
     return times[0] - times[1]
 
 
+def in_fmi_3(roles: Iterable[str], name: str) -> Callable[[], float]:
+    """The same loop, with the FMUs of these roles in FMI 3.0."""
+    folder = FOLDER / name
+    newer = headway.build(FOLDER / "fmi3", fmi=3)
+    headway.build(folder)
+    for role in roles:
+        shutil.copy(newer[role], folder)
+    package = Package(headway.export_ssp(folder / "loop.ssp", setup=headway.Setup(fmus=folder)))
+    assert all(package.system.components[role].version == 3 for role in roles)
+    return partial(seconds, partial(Master(package.system).run, experiment_for(package, STEPS * STEP, STEP, 1.0)))
+
+
 def main() -> None:
     ssp = headway.export_ssp(FOLDER / "loop.ssp", setup=headway.Setup(fmus=FOLDER))
     package = Package(ssp)
@@ -60,6 +73,8 @@ def main() -> None:
 
     contenders: dict[str, Callable[[], float]] = {
         "Headway": partial(seconds, partial(master.run, experiment)),
+        "in FMI 3.0": in_fmi_3(package.system.components, "newer"),
+        "half and half": in_fmi_3([*package.system.components][::2], "mixed"),
         **{name: partial(seconds, partial(other(ssp, STEP).step, STEPS)) for name, other in MASTERS.items()},
         "fmpy.ssp": lambda: (fmpy_ssp(STEPS // 20) - fmpy_ssp(1)) * 20,
         "doStep alone": partial(bare_steps, master, package),

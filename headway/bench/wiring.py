@@ -89,9 +89,8 @@ def _add_extra(wiring: Wiring, name: str, fmu: Fmu, table: ExtraMap, problems: l
     after, *feeds = (
         role if role in roles else stands_for.get(role, role) for role in (table.after, *(table.feeds or ()))
     )
-    is_taken = name in (*SEPARATE, *COMBINED) or any(signal.startswith(f"{name}_") for signal in wiring.system.sources)
-    if is_taken or not re.fullmatch("[a-z][a-z0-9]*", name):
-        problems.append(f"extra.{name}: give it a name in small letters that no role has and no signal begins with")
+    if name in (*SEPARATE, *COMBINED) or not re.fullmatch("[a-z][a-z0-9]*", name):
+        problems.append(f"extra.{name}: give it a name in small letters that no role has")
         return
     if after not in roles or after == "traffic":
         problems.append(f"extra.{name}.after: '{after}' is none of {', '.join(roles[:-1])}")
@@ -100,6 +99,8 @@ def _add_extra(wiring: Wiring, name: str, fmu: Fmu, table: ExtraMap, problems: l
         problems.append(f"extra.{name}.feeds: '{role}' is no role of the loop, or one that gives the ground truth")
     signals = {signal: replace(end.port, unit=wiring.units[signal]) for signal, end in wiring.system.sources.items()}
     wiring.members[name] = extra_member(name, fmu, table, signals, problems)
+    for signal in (signal for signal, _ in wiring.members[name].ends(outputs=True) if signal in signals):
+        problems.append(f"extra.{name}: its output would be the signal {signal}, which exists; give it another name")
     _offer_outputs(wiring, name)
     roles.insert(roles.index(after) + 1, name)
     wiring.members = {role: wiring.members[role] for role in roles}

@@ -52,4 +52,6 @@ def experiment_for(
     steps, recorded = math.floor(span + 1e-6), tuple(dict.fromkeys(each.signal for each in package.outputs.values()))
     if steps / every * (len(recorded) + 1) > MAX_VALUES:
         raise HeadwayError(f"that would record over {MAX_VALUES:.0e} values; give a longer --output-interval")
-    return Experiment(step, steps, recorded, package.start_values, package.start_time, round(every), scheme=scheme)
+    return Experiment(
+        step, steps, recorded, package.start_values, package.start_time, round(every), scheme=scheme, may_end=True
+    )

@@ -2,10 +2,12 @@
 
 import contextlib
 import ctypes
+import functools
 import re
 import weakref
 from collections import deque
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import fmpy
@@ -43,6 +45,31 @@ def _log(environment: int | None, _name: bytes, status: int, _category: bytes, m
 _logger = fmi2.fmi2CallbackLoggerTYPE(_log)
 
 
+class _LenientLibrary:
+    """fmpy wants every function of the standard. Many FMUs leave out those that they do not support."""
+
+    def __init__(self, library: ctypes.CDLL) -> None:
+        self._library = library
+
+    def __getattr__(self, name: str) -> Any:
+        def missing(*_arguments: object) -> None:
+            raise FmuError(f"{Path(self._library._name).name} has no function {name}")
+
+        return getattr(self._library, name, missing)
+
+
+@functools.cache
+def _slave_class(version: int) -> Any:
+    base: Any = fmi2.FMU2Slave if version == 2 else fmi3.FMU3Slave
+
+    def load(slave: Any) -> None:
+        library, slave.dll = slave.dll, _LenientLibrary(slave.dll)
+        base._loadFunctions(slave)
+        slave.dll = library
+
+    return type(base.__name__, (base,), {"_loadFunctions": load})
+
+
 class Instance:
     def __init__(self, name: str, fmu: Fmu) -> None:
         self.name, self.fmu = name, fmu
@@ -61,8 +88,8 @@ class Instance:
         folder = fmu.unpacked(self) if fmu.once_per_process else fmu.folder()
         names = {"guid": fmu.guid, "modelIdentifier": fmu.identifier, "instanceName": name}
         try:
-            self.slave: Any = (fmi2.FMU2Slave if fmu.version == 2 else fmi3.FMU3Slave)(
-                **names, unzipDirectory=str(folder), libraryPath=str(folder / fmu.binary), requireFunctions=False
+            self.slave: Any = _slave_class(fmu.version)(
+                **names, unzipDirectory=str(folder), libraryPath=str(folder / fmu.binary)
             )
         except Exception as error:  # fmpy raises plain Exception.
             raise FmuError(f"{self} cannot be loaded: {error}") from None

@@ -41,6 +41,8 @@ class Experiment:
     """Signals that would only ever carry their inputs' start values, and need not be passed on."""
     scheme: Scheme = "gauss-seidel"
     loop: Loop = "compiled"
+    may_end: bool = False
+    """An FMU may ask to end the run. Otherwise that is its failure."""
     goes_on: Callable[[int], bool] | None = None
     """Asked whenever `stop_on` would end the run. It may set inputs that nothing feeds, and let the run go on."""
 
@@ -73,6 +75,10 @@ class Master:
             job = Job(e.start_time, e.step, e.steps, e.every, stop_slot, goes_on, feed, table, current_call.state)
             self._initialize(plan, loop, job, resets, e.start_values)
             outcome = loop.run()
+            if outcome.ended_by is not None and not e.may_end:
+                instance = self.instances[outcome.ended_by]
+                cause = "; ".join([*instance.messages, "it asked to end the run"])
+                raise FmuError(f"{instance} failed at t = {e.start_time + outcome.steps_done * e.step:.10g} s: {cause}")
             self._finish(outcome, e.start_time + outcome.steps_done * e.step)
         except RefusedError as refusal:
             call, instance = refusal.call, self.instances[refusal.call.component]

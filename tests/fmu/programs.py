@@ -2,6 +2,7 @@
 
 import math
 import random
+import textwrap
 
 from hypothesis import strategies as st
 
@@ -14,6 +15,9 @@ from headway_fmu import Model, array, maths, part, port, wire
 
 SCALE = -2.5
 BIG = 3000000000
+SPEEDS = (-2.0, 0.0, 3.5)
+GRID = ((1.0, -2.0, 4.0), (0.5, 0.0, -0.0))
+COUNTS = (4, -9)
 
 
 class Gear(IntEnum):
@@ -29,6 +33,7 @@ class Pair:
 
 
 ORIGIN = Pair(-0.0)
+PAIRS = (Pair(2.0, 1), ORIGIN)
 
 
 @dataclass
@@ -47,6 +52,25 @@ class Cell:
         return self.x
 
 
+@dataclass
+class Row:
+    items: list[Cell] = array(Cell, 2)
+    gear: Gear = Gear.LOW
+
+
+@dataclass
+class Sheet:
+    items: list[Row] = array(Row, 3)
+
+
+def rank(gear: Gear) -> int:
+    match gear:
+        case Gear.LOW:
+            return 1
+        case Gear.MID | Gear.TOP:
+            return 2
+
+
 def turned(pair: Pair, *, flip: bool) -> Pair:
     return Pair(n=-pair.n, x=-pair.x) if flip else pair
 
@@ -62,6 +86,7 @@ class Inputs:
     y: float = port(0.0)
     n: int = port(0)
     flag: bool = port(False)
+    lever: Gear = port(Gear.MID)
 
 
 @dataclass
@@ -71,6 +96,7 @@ class Outputs:
     out_n: int = port(0)
     out_flag: bool = port(False)
     wraps: int = port(0)
+    total: float = port(0.0)
 
 
 @dataclass
@@ -81,6 +107,8 @@ class Generated(Model):
     cell: Cell = part(Cell)
     cells: list[Cell] = array(Cell, 3)
     values: list[float] = array(float, 4)
+    sheet: Sheet = part(Sheet)
+    copy: Sheet = part(Sheet)
     gear: Gear = Gear.MID
 
     def tick(self) -> None:
@@ -90,12 +118,17 @@ class Generated(Model):
         flag = self.inputs.flag
         pair = self.cell.pair
         alias = self.cells[1]
+        self.sheet.items[n % 3].items[int(flag)].n = n % 1000
 {body}
         self.outputs.out_x = x
         self.outputs.out_y = default + pair.x + self.cell.x + self.values[2] + alias.x + self.cells[0].x
         self.outputs.out_n = n % 1000003
         self.outputs.wraps = (n // 1000003 + pair.n + self.cell.n + self.gear) % 1000003
         self.outputs.out_flag = flag
+        self.outputs.total = 0.0
+        for row in self.copy.items:
+            for each in row.items:
+                self.outputs.total = 0.5 * self.outputs.total + each.x + each.n + row.gear
 """
 
 # In a template, F, I, B, P and G stand for an expression of float, int, bool, Pair and Gear.
@@ -104,22 +137,24 @@ LEAVES = {
     "I": "n self.cell.n pair.n 0 1 -1 2 -7 100000 BIG len(self.cells) int(self.gear)".split(),
     "B": "flag True False self.outputs.out_flag".split(),
     "P": "pair ORIGIN alias.pair".split(),
-    "G": "self.gear Gear.LOW Gear.MID Gear.TOP".split(),
+    "G": "self.inputs.lever self.copy.items[1].gear self.gear Gear.LOW Gear.MID Gear.TOP".split(),
 }
 FORMS = {
     "F": "F + F|F - F|F * F|F / F|F * I|I - F|I / I|-F|abs(F)|min(F, F)|max(F, F, F)|float(I)|math.sqrt(abs(F))"
-    "|math.sqrt(F)|F if B else F|self.values[I % 4]|self.values[I]|P.x|maths.clamp(F, F, F)|maths.atan2(F, F)",
+    "|math.sqrt(F)|F if B else F|self.values[I % 4]|self.values[I]|P.x|maths.clamp(F, F, F)|maths.atan2(F, F)"
+    "|SPEEDS[I]|GRID[I % 2][I % 3]|maths.interpolate(F, SPEEDS, GRID[I % 2])|self.copy.items[I % 3].items[I % 2].x",
     "I": "I + I|I - I|I * I|I // I|I % I|I % 3|I // -2|-I|abs(I)|min(I, I)|max(I, I)|int(B)|int(F)|I if B else I"
-    "|P.n|G + I|(100000 if B else 7) * 100000",
+    "|COUNTS[I % 2]|rank(G)|P.n|G + I|(100000 if B else 7) * 100000",
     "B": "F < F|F >= I|F == F|F != F|I <= I|I < F <= F|not B|B and B|B or B or B|B == B|math.isnan(F)"
     "|math.isfinite(F)|G in (Gear.LOW, Gear.TOP)|I not in (0, 1)|G == G|B if B else B",
-    "P": "Pair(F, I)|Pair(x=F)|turned(P, flip=B)|P if B else P",
+    "P": "Pair(F, I)|Pair(x=F)|turned(P, flip=B)|P if B else P|PAIRS[I % 2]",
     "G": "G if B else G",
 }
 SIMPLE = (
     "x = F|default += F|x *= F|n = I|n -= I|flag = B|pair = P|self.cell.pair = P|self.gear = G|alias.x = F"
     "|self.values[I % 4] = F|self.cells[I % 3].x -= F|x = alias.bump(F)|self.cell.bump()|self.cell.x = alias.bump()"
-    "|wire(alias, self.cell)"
+    "|wire(alias, self.cell)|wire(self.sheet, self.copy)|wire(self.copy, self.sheet)|self.sheet.items[I % 3].gear = G"
+    "|wire(self.sheet.items[0], self.copy.items[2])|self.sheet.items[I % 3].items[I % 2].x = F"
 )
 
 
@@ -161,7 +196,8 @@ def block(draw, depth, leaves, in_loop, least=1, most=3):
         elif kind == "match":
             last = draw(st.sampled_from(["_", "Gear.MID | Gear.TOP", "Gear.TOP"]))
             cases = ["case Gear.LOW:", *inner(), f"case {last}:", *inner()]
-            lines += ["match self.gear:", *(f"    {text}" for text in cases)]
+            subject = draw(st.sampled_from(["self.inputs.lever", "self.gear"]))
+            lines += [f"match {subject}:", *(f"    {text}" for text in cases)]
         elif kind == "jump":
             lines += [line("if B:"), f"    {draw(st.sampled_from(['break', 'continue'])) if in_loop else 'return'}"]
         else:
@@ -169,7 +205,25 @@ def block(draw, depth, leaves, in_loop, least=1, most=3):
     return lines
 
 
-programs = block(2, LEAVES, False, 3, 8).map(lambda lines: MODULE.format(body="\n".join(" " * 8 + n for n in lines)))
+def with_body(body):
+    return MODULE.format(body=textwrap.indent(body, " " * 8))
+
+
+bodies = block(2, LEAVES, False, 3, 8).map("\n".join)
+programs = bodies.map(with_body)
+operators = st.sampled_from(
+    [("add", "n = Gear.TOP + n"), ("radd", "n = n + self.gear"), ("eq", "flag = self.gear == Gear.LOW"),
+     ("lt", "flag = self.gear < Gear.TOP"), ("int", "n = int(self.gear)"), ("neg", "n = -self.gear")]
+)  # fmt: skip
+
+
+@st.composite
+def programs_with_an_enums_own_operator(draw):
+    name, use = draw(operators)
+    method = f"    TOP = 7\n\n    def __{name}__(self, other=0):\n        return 1\n\n    __hash__ = int.__hash__\n"
+    return with_body(f"{draw(bodies)}\n{use}").replace("    TOP = 7\n", method)
+
+
 EDGES = [0.0, -0.0, 1.0, -1.0, math.inf, -math.inf, math.nan, 5e-324, 1e308]
 
 
@@ -184,4 +238,7 @@ def input_sequences(draw):
     def whole():
         return rng.randint(-(2**31), 2**31 - 1) if rng.random() < 0.15 else rng.randint(-5, 5)
 
-    return [{"x": real(), "y": real(), "n": whole(), "flag": rng.random() < 0.5} for _ in range(100)]
+    def code():
+        return rng.choice([-1, 0, 7, 3])  # A host can set a code that is no member's.
+
+    return [{"x": real(), "y": real(), "n": whole(), "flag": rng.random() < 0.5, "lever": code()} for _ in range(100)]

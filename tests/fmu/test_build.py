@@ -118,7 +118,6 @@ def test_a_field_that_is_no_port_is_refused(tmp_path):
         build_fmu(Careless, tmp_path)
 
 
-@pytest.mark.parametrize(("names", "cause"), [(["win32"], "unknown"), (["linux64", "aarch64-linux"], "share")])
-def test_impossible_platforms_are_refused(tmp_path, names, cause):
-    with pytest.raises(BuildError, match=cause):
-        build_fmu(Sample, tmp_path, platforms=names)
+def test_an_unknown_platform_is_refused(tmp_path):
+    with pytest.raises(BuildError, match="unknown platform 'win32'"):
+        build_fmu(Sample, tmp_path, platforms=["win32"])

@@ -1,7 +1,7 @@
 """The translator either keeps a program's meaning or refuses it."""
 
+import importlib
 import os
-import textwrap
 import uuid
 
 import pytest
@@ -12,7 +12,8 @@ from headway_fmu.build import build_fmu
 from headway_fmu.instance import Instance
 from headway_fmu.native import model_sources
 from headway_fmu.translate import TranslationError
-from tests.fmu.programs import MODULE, input_sequences, programs
+from tests.fmu import programs as generator
+from tests.fmu.programs import input_sequences, programs, programs_with_an_enums_own_operator
 from tests.support import Fmu, bits, load_module
 
 PYTHON_FAILURES = (ZeroDivisionError, ValueError, IndexError, OverflowError)
@@ -25,12 +26,12 @@ def model_from(folder, text):
 
 
 def with_body(body, prelude=""):
-    text = MODULE.format(body=textwrap.indent(body, " " * 8))
+    text = generator.with_body(body)
     return text.replace("@dataclass\nclass Parameters", f"{prelude}\n\n@dataclass\nclass Parameters")
 
 
 def assert_same_behaviour(folder, text, steps):
-    model = model_from(folder, text)
+    model = model_from(folder, text) if isinstance(text, str) else text
     native, python = Fmu(build_fmu(model, folder)), None
     for values in steps:
         if python is None:
@@ -42,7 +43,8 @@ def assert_same_behaviour(folder, text, steps):
             native_failure = ""
         except FMICallException:
             native_failure = native.messages[-1]
-        if "2**53" in native_failure:  # Python would go on with a big int. C stops, and says so.
+        # Python would go on, with a big int or with None. C stops, and says so.
+        if "2**53" in native_failure or "no member of Gear" in native_failure:
             python = None
             continue
         for name, value in values.items():
@@ -61,6 +63,40 @@ def assert_same_behaviour(folder, text, steps):
 @given(text=programs, steps=input_sequences())
 def test_random_programs_mean_the_same_in_c(tmp_path_factory, text, steps):
     assert_same_behaviour(tmp_path_factory.mktemp("program"), text, steps)
+
+
+@settings(max_examples=8, phases=[Phase.generate])
+@given(text=programs_with_an_enums_own_operator())
+def test_an_enums_own_operators_are_refused(tmp_path_factory, text):
+    with pytest.raises(TranslationError, match="an enum's own operators"):
+        model_sources(model_from(tmp_path_factory.mktemp("program"), text))
+
+
+@settings(max_examples=3, phases=[Phase.generate])
+@given(first=programs, second=programs, steps=input_sequences())
+def test_an_edited_module_is_refused_until_it_is_reloaded(tmp_path_factory, first, second, steps):
+    folder, name = tmp_path_factory.mktemp("edited"), f"edited_{uuid.uuid4().hex}"
+    with pytest.MonkeyPatch.context() as patch:
+        (folder / f"{name}.py").write_text(first)
+        patch.syspath_prepend(folder)
+        model_sources((module := importlib.import_module(name)).Generated)
+        (folder / f"{name}.py").write_text(second.replace("out_x = x", "out_x = x + 1.0"))
+        with pytest.raises(TranslationError, match="reload the module"):
+            model_sources(module.Generated)
+        assert_same_behaviour(folder, importlib.reload(module).Generated, steps)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "wire(self.sheet, self.copy)",
+        "match self.inputs.lever:\n    case Gear.LOW:\n        x = 1.0\n    case Gear.MID | Gear.TOP:\n        x = 2.0",
+        "x = maths.interpolate(x, SPEEDS, GRID[n % 2]) + PAIRS[n % 2].x\nfor speed in SPEEDS:\n    default += speed",
+    ],
+)
+def test_nested_lists_unknown_codes_and_tables(tmp_path, body):
+    steps = [{"x": x, "n": n, "flag": n < 2, "lever": n} for x in (-9.0, -1.0, 0.0, 1.0, 9.0) for n in (-1, 0, 2, 7)]
+    assert_same_behaviour(tmp_path, with_body(body), steps)
 
 
 def test_where_c_differs_from_python_the_translation_does_not(tmp_path):
@@ -134,6 +170,7 @@ def test_code_outside_the_subset_is_refused_with_its_line(tmp_path, body, advice
 @pytest.mark.parametrize(
     ("prelude", "body", "advice"),
     [
+        ("TABLE = (0, 1.5)", "x = TABLE[0]  # here", "all be of one type"),
         ("TABLE = [1.0]", "x = TABLE[0]  # here", "keep what changes in the model's fields"),
         ("def f(x) -> float:  # here\n    return x", "x = f(x)", "annotation for 'x'"),
         ("def f(x: float) -> float:  # here\n    if x > 0:\n        return x", "x = f(x)", "without returning"),

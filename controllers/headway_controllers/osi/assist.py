@@ -15,6 +15,7 @@ from headway_fmu import TICK, Model, array, maths, part, port, wire
 from headway_fmu.buffer import Buffer, message
 
 SENSOR_DATA = "application/x-open-simulation-interface; type=SensorData; version=3.8.0"
+"""The MIME type that OSMP prescribes."""
 MAX_SILENCE_TIME = 0.5
 """s without a message after which the sensor has failed."""
 AXLE_HEIGHT = 0.3

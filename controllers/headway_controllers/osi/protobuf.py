@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from headway_fmu.buffer import Buffer
 
 VARINT, FIXED64, LENGTH_DELIMITED, FIXED32 = 0, 1, 2, 5
+"""The wire types."""
 TAG_LIMIT = 2**32
+"""A field's number and wire type fit into 32 bits."""
 KEPT_VALUES = 2**35
 """Of a varint, which may have 64 bits, only the lower 35 are kept."""
 

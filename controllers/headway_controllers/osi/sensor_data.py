@@ -10,8 +10,11 @@ from headway_fmu.buffer import Buffer
 MAX_FIELDS = 100_000
 """That are looked at in one message, at all depths together. One with more is refused, which bounds a step's time."""
 ID_LIMIT = 2**31 - 1
+"""A tracking id is folded into an FMI Integer."""
 TIMESTAMP, MOUNTING_POSITION, STATIONARY_OBJECT, MOVING_OBJECT = 2, 6, 11, 13
+"""Fields of SensorData."""
 OSI_VEHICLE, OSI_PEDESTRIAN, OSI_ANIMAL, OSI_BICYCLE = 2, 3, 4, 11
+"""Three types of object, and one of vehicle."""
 
 
 @dataclass(frozen=True)

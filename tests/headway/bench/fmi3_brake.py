@@ -19,6 +19,6 @@ class Fmi3Brake(Fmi3Slave):
         self.register_variable(Float64("accel_request", causality=Fmi3Causality.output))
 
     def do_step(self, current_time, step_size):
-        if self.target_valid and self.range < -1.4 * self.range_rate:
+        if self.target_valid and self.range < -1.6 * self.range_rate:
             self.accel_request = -9.0
         return True

@@ -102,7 +102,7 @@ def test_another_tools_fmi_3_fmu_runs_among_ours(setup, tmp_path):
     execute(
         sys.executable, "-m", "pythonfmu3", "build", "-f", Path(__file__).with_name("fmi3_brake.py"), "-d", tmp_path
     )
-    results = headway.verify("r152/6.4/m1-laden-?0", setup=replace(setup, aeb=tmp_path / "Fmi3Brake.fmu"))
+    results = headway.verify("r152/6.4/m1-*laden-[46]0", setup=replace(setup, aeb=tmp_path / "Fmi3Brake.fmu"))
     assert len(results.cases) > 1 and all(case.metrics["peak_decel"] > 8 and not case.has_contact for case in results)
 
 

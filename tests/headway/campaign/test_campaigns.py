@@ -205,9 +205,11 @@ def test_resuming_after_ctrl_c_and_kill_9_loses_and_doubles_nothing(setup, sweep
     for how, count in ((signal.SIGINT, 100), (signal.SIGKILL, 900)):
         process = start(*command, "--resume", "--workers", 1)
         wait_for_runs(process, tmp_path / "out" / "runs.csv", count)
-        with pytest.raises(HeadwayError, match="another campaign is writing"):
+        process.send_signal(signal.SIGSTOP)
+        with pytest.raises(HeadwayError, match="is writing"):
             sweep(LONG, resume=True)
         process.send_signal(how)
+        process.send_signal(signal.SIGCONT)
         assert process.wait() != 0
         assert not (tmp_path / "out" / "report.html").exists()
     assert runs(sweep(LONG, resume=True, workers=2)) == undisturbed

@@ -1,4 +1,5 @@
 """The master and the SSP reader against FMI 2.0, FMI 3.0 and SSP, on an FMU that shows what is done to it."""
+# ruff: noqa: E501 (XML reads best on one line)
 
 import dataclasses
 from contextlib import closing

@@ -1,4 +1,5 @@
 """Packages around witness.c, put together from text."""
+# ruff: noqa: E501 (XML reads best on one line)
 
 from pathlib import Path
 
