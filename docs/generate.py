@@ -12,7 +12,7 @@ from benchmarks.seeded_faults import MUTATIONS
 from headway.bench.bench import Bench
 from headway.bench.models import MODELS, SHIPPED
 from headway.bench.port_recording import record_ports
-from headway.logs.writing import csv_bytes
+from headway.logs.writing import csv_pieces
 from headway.results.model import clause_order
 from headway_fmu.files import write_atomically
 from headway_fmu.instance import Instance
@@ -107,7 +107,8 @@ def reference_trace(setup: headway.Setup, role: str, case: Scenario) -> tuple[by
         rows.append([float(model.get(variable)) for variable in shown])
     time = np.arange(len(rows)) * run.step
     outputs = {variable.name: column for variable, column in zip(shown, np.round(rows, 6).T + 0.0, strict=True)}
-    return csv_bytes(Trace(time, inputs), units=False), csv_bytes(Trace(time + run.step, outputs), units=False)
+    given, expected = csv_pieces(Trace(time, inputs), False), csv_pieces(Trace(time + run.step, outputs), False)
+    return b"".join(given), b"".join(expected)
 
 
 def generated(fmus: str | Path = "build") -> dict[Path, bytes]:

@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from headway.api.build import build, build_model
+    from headway.api.correlate import correlate
     from headway.api.draft_map import draft_map
     from headway.api.exchange import export_openscenario, export_ssp, export_workbook, import_openscenario, simulate
+    from headway.api.inspect_log import inspect
     from headway.api.judge import judge
     from headway.api.replay import replay
     from headway.api.replay_objects import replay_objects
     from headway.api.run import run
     from headway.api.runner import Runner
+    from headway.api.settings_file import load_settings
     from headway.api.setup import Setup
     from headway.api.sweep import sweep
     from headway.api.verify import verify
@@ -35,6 +38,9 @@ _HOMES = {
     "headway.api.build": "build build_model",
     "headway.api.draft_map": "draft_map",
     "headway.api.exchange": "export_openscenario export_ssp export_workbook import_openscenario simulate",
+    "headway.api.correlate": "correlate",
+    "headway.api.inspect_log": "inspect",
+    "headway.api.settings_file": "load_settings",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
     "headway.api.replay_objects": "replay_objects",
@@ -59,9 +65,9 @@ _HOMES = {
 
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
-    "build_model", "case", "cases", "compare", "draft_map", "export_openscenario", "export_ssp", "export_workbook",
-    "import_openscenario", "judge", "load_results", "load_scenarios", "replay", "replay_objects", "run", "simulate",
-    "sweep", "verify", "write_trace",
+    "build_model", "case", "cases", "compare", "correlate", "draft_map", "export_openscenario", "export_ssp",
+    "export_workbook", "import_openscenario", "inspect", "judge", "load_results", "load_scenarios", "load_settings",
+    "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

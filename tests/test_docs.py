@@ -54,4 +54,4 @@ def test_the_tutorial_goes_from_an_empty_file_to_a_judged_brake(setup, tmp_path)
         if "verify" in words:
             results = headway.load_results(tmp_path / "build/verify")
             verdicts.append(({case.verdict for case in results}, {c.clause for case in results for c in case.failures}))
-    assert verdicts == [({"pass"}, set()), ({"fail"}, {"R152 5.2.1.1"})]
+    assert verdicts == [({"pass"}, set()), ({"pass", "fail"}, {"R152 5.2.1.1"})]

@@ -6,11 +6,15 @@ import re
 import uuid
 import xml.etree.ElementTree as ET
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from headway_fmu.errors import HeadwayError
 
+HALF_WRITTEN = re.compile(r"\.headway-[0-9a-f]{32}\.part")
+"""The name of a file until it is whole. One may be left if the process is killed."""
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -18,16 +22,15 @@ def cause_of(error: OSError) -> str:
     return f"{error.filename} is a file, not a folder" if isinstance(error, FileExistsError) else str(error.strerror)
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace `path` in one step. A file that already has this content is left alone, time stamp included."""
-    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` in one step, once it is whole."""
+    scratch = path.with_name(f".headway-{uuid.uuid4().hex}.part")
     try:
-        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
-            return
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with scratch.open("xb") as file:
-                file.write(content)
+            with scratch.open("x+b") as file:
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             scratch.replace(path)
@@ -35,6 +38,15 @@ def write_atomically(path: Path, content: bytes) -> None:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise HeadwayError(f"cannot write {path}: {cause_of(error)}") from error
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A file that already has this content is left alone, time stamp included."""
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+            return
+    with replacing(path) as file:
+        file.write(content)
 
 
 def zip_bytes(entries: Mapping[str, bytes]) -> bytes:

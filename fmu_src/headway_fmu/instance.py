@@ -2,6 +2,7 @@
 
 import json
 import math
+from copy import deepcopy
 from dataclasses import fields, is_dataclass, replace
 from functools import reduce
 from typing import Any
@@ -32,10 +33,12 @@ class Instance:
 
     def get(self, variable: Variable) -> Any:
         if self._stale and variable.causality == "output":
+            given = deepcopy((self.model.parameters, self.model.inputs))
             try:
                 self._initialize()
             except (ValueError, ArithmeticError, IndexError):
                 pass  # More parameters may follow; `start` reports what is still wrong then.
+            self.model.parameters, self.model.inputs = given
         return CONVERSIONS[variable.type](reduce(_step, variable.path, self.model))
 
     def set(self, variable: Variable, value: float) -> None:

@@ -104,10 +104,12 @@ def simulate(
     out: str | Path | None = None,
     scheme: Scheme = "jacobi",
     timeout: float = CALL_TIMEOUT,
+    on_disk: bool = False,
 ) -> Trace:
     """Run an SSP package, and record every output connector, a component's as `component.name`.
 
-    `out` is a .csv or .mf4 file. What the FMUs warn of comes as Python warnings.
+    `out` is a .csv or .mf4 file. What the FMUs warn of comes as Python warnings. With `on_disk`, the signals of a
+    long run stay in a temporary file, and each is read when it is asked for.
     """
     if out is not None:
         check_trace_path(Path(out))
@@ -128,4 +130,4 @@ def simulate(
         warnings.warn(note, stacklevel=2)
     if out is not None:
         write_trace(trace, out, units_in_header=False)
-    return trace
+    return trace if on_disk else trace.in_memory()

@@ -1,28 +1,39 @@
-"""Judging a run that was recorded in another tool or on a track."""
+"""Judging runs that were recorded in another tool or on a track."""
 
 import dataclasses
-import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from headway.api.output import Output
-from headway.bench.imported import for_a_log, imported
+from headway.api.recorded_runs import named_logs, options_for
+from headway.bench.identifying import identified
 from headway.bench.mapping import Map, load_map
-from headway.bench.recorded_run import read_trace
-from headway.bench.scenario_files import FileOptions, one_scenario
+from headway.bench.recorded_run import as_run_of, read_run
+from headway.bench.scenario_files import FileOptions
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
+from headway.common.progress import Progress
+from headway.logs.folders import is_folder_of_logs, sha256_of
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
+from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks.judging import judge_trace, judged_part
+from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario, Setting
-from headway_scenarios.standards import DEFAULT_EDITION, suited
+from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION
 from headway_scenarios.standards.declarations import descriptions
+from headway_scenarios.standards.standard import Approval
+
+SAME_RUN_TOLERANCE = 2e-3
+"""m and m/s. Two runs that are nowhere further apart are copies of one."""
 
 
 def judge(
     log: str | Path,
-    case: Scenario | str | Path,
+    case: Scenario | str | Path | None = None,
     map: str | Path | None = None,
     *,
     only: str | None = None,
@@ -32,41 +43,90 @@ def judge(
     goals: bool = False,
     ego: str | None = None,
     parameters: Mapping[str, Setting] | None = None,
+    progress: Progress | None = None,
 ) -> Results:
-    """Apply the checks of `case`, a built-in id or a .toml or .xosc file, to a CSV or MDF4 log.
+    """Apply the checks of `case`, a built-in id or a .toml or .xosc file, to a log or to each log in a folder.
+
+    With a pattern for `case`, or none, each run's test is found from its speeds and its name. A folder's runs are also
+    judged as a set, by the standard's rule on repeats.
 
     The map's [log] table names the columns; those that have Headway's own names need no entry. `only` picks one
     case of a grid or a distribution. With `strict`, a signal that was not recorded fails the job; with `goals`,
     Headway's own goals are binding. `ego` and `parameters` are as for `run`.
     """
-    mapping = load_map(map) if map else Map()
-    system = system_in_log(mapping)
-    options = FileOptions(ego, parameters or {})
-    scenario = imported(suited(one_scenario(case, edition, only, options), system))
-    if scenario.openscenario:
-        scenario = for_a_log(scenario)
-    trace, notes = read_trace(Path(log), mapping.log, scenario)
-    trace = judged_part(scenario, trace)
-    result = judge_trace(scenario, trace, notes, goals=goals_for(scenario, CONTROLLERS * goals))
-    if scenario.not_applicable:
-        # Whoever records a run of a case means it to be judged, as it was written.
-        reason = f"by the declaration this case would not apply, and was judged all the same: {scenario.not_applicable}"
-        result = dataclasses.replace(result, notes=(*result.notes, reason))
-    named = scenario.id if isinstance(case, Scenario) else case
+    mapping, files = load_map(map) if map else Map(), FileOptions(ego, parameters or {})
+    system, is_set = system_in_log(mapping), is_folder_of_logs(Path(log))
+    options, logs = options_for(case, edition, only, files, system), named_logs([log], out)
     flags = (*("--map", map) * bool(map), *("--only", only) * bool(only), *["--strict"] * strict, *["--goals"] * goals)
-    command = command_line("judge", log, "--as", named, "--edition", edition, *flags, *options.flags())
-    result = dataclasses.replace(result, command=command, seed=0)
-    with Path(log).open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    origin = provenance(
-        command,
-        edition=edition,
-        log=Path(log).name,
-        log_sha256=digest,
-        declarations={
-            role: facts for role, facts in descriptions(system).items() if (role == "lsf") == scenario.uses_lsf
-        },
+    named = case.id if isinstance(case, Scenario) else case
+
+    def command(path: str | Path, name: object) -> str:
+        return command_line("judge", path, *("--as", name) * bool(name), "--edition", edition, *flags, *files.flags())
+
+    results, seen = list[CaseResult](), dict[str, Series]()
+    with Output(out, inputs=logs) as output:
+        for path, name in logs.items():
+            try:
+                run = read_run(path, mapping.log)
+                scenario = identified(path, name, run, options)
+                trace = judged_part(scenario, as_run_of(path, run, scenario))
+            except HeadwayError as error:
+                if not is_set:
+                    raise
+                results.append(CaseResult(name, error=str(error), command=command(path, named)))
+                continue
+            result = _judged(scenario, trace, goals)
+            result = dataclasses.replace(result, command=command(path, scenario.id if len(options) > 1 else named))
+            results.append(_as_one_of_a_set(result, name.partition("/")[2], run, seen) if is_set else result)
+            output.add(scenario, results[-1], trace)
+            if progress:
+                progress(len(results), len(logs))
+        if all(result.error for result in results):
+            raise HeadwayError("\n".join(result.error for result in results))
+        roles = {"lsf" if each.uses_lsf else "aeb" for each in options}
+        origin = provenance(
+            command(log, named),
+            edition=edition,
+            log=Path(log).name,
+            **({"logs": _hashes(logs, results)} if is_set else {"log_sha256": sha256_of(Path(log))}),
+            declarations={role: facts for role, facts in descriptions(system).items() if role in roles},
+        )
+        return output.write(Results(results, _approvals(edition, results) if is_set else (), origin, strict=strict))
+
+
+def _judged(scenario: Scenario, trace: Trace, goals: bool) -> CaseResult:
+    result = judge_trace(scenario, trace, goals=goals_for(scenario, CONTROLLERS * goals))
+    # Whoever records a run of a case means it to be judged, as it was written.
+    reason = f"by the declaration this case would not apply, and was judged all the same: {scenario.not_applicable}"
+    return dataclasses.replace(result, notes=(*result.notes, *[reason] * bool(scenario.not_applicable)), seed=0)
+
+
+def _hashes(logs: Mapping[Path, str], results: Sequence[CaseResult]) -> dict[str, str]:
+    return {
+        name: sha256_of(path) for (path, name), result in zip(logs.items(), results, strict=True) if not result.error
+    }
+
+
+def _as_one_of_a_set(result: CaseResult, name: str, run: Trace, seen: dict[str, Series]) -> CaseResult:
+    """One run that lies there twice, as in two formats, must not count as its own repeat."""
+    moments = np.linspace(0.0, run.time[-1], 200)
+    outline = np.array(
+        [np.interp(moments, run.time, run[each if each in run else "time"]) for each in ("ego_speed", "gap")]
     )
-    with Output(out) as output:
-        output.add(scenario, result, trace)
-        return output.write(Results([result], provenance=origin, strict=strict))
+    original = next((other for other, its in seen.items() if np.abs(its - outline).max() < SAME_RUN_TOLERANCE), None)
+    seen[name] = outline
+    result = dataclasses.replace(result, id=f"{result.id}/{name}")
+    if original is None:
+        return result
+    tags = {key: value for key, value in result.tags.items() if key != "setup"}
+    return dataclasses.replace(result, tags=tags, notes=(*result.notes, f"a copy of {original}, and counted once"))
+
+
+def _approvals(edition: str, results: Sequence[CaseResult]) -> list[Approval]:
+    """A run that cannot be read, or whose outcome is unknown, may be one that failed."""
+    is_open = any(result.verdict == "incomplete" and (result.error or "setup" in result.tags) for result in results)
+    return [
+        dataclasses.replace(each, verdict="incomplete") if is_open and each.verdict == "pass" else each
+        for rule in APPROVAL_RULES.values()
+        for each in rule.approvals(edition, results)
+    ]

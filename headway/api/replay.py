@@ -25,7 +25,7 @@ def replay(
     progress: Progress | None = None,
     strict: bool = False,
 ) -> Results:
-    """Follow the leader recorded in each CSV or MDF4 file. `time` and `lead_speed` are COLUMN or COLUMN:UNIT."""
+    """Follow the leader recorded in each log. `time` and `lead_speed` are COLUMN or COLUMN:UNIT."""
     if not 1.0 <= time_gap <= 2.2:
         raise HeadwayError(f"the time gap must be from 1.0 to 2.2 s, not {time_gap}")
     flags = ("--time", time, "--lead-speed", lead_speed, *(("--time-gap", time_gap) if time_gap != 1.5 else ()))
@@ -38,7 +38,7 @@ def replay(
             problems.append(str(error))
     if problems or not tasks:
         raise HeadwayError("\n".join(problems) or "there is nothing to replay")
-    return run_job(("replay", *files, *flags), tasks, setup, Output(out, traces), progress, strict)
+    return run_job(("replay", *files, *flags), tasks, setup, Output(out, traces, files), progress, strict)
 
 
 def case_ids(paths: Iterable[Path]) -> dict[str, Path]:

@@ -44,6 +44,8 @@ def replay_objects(
     The [log] table of the setup's map names the columns. Each case has the metrics `hours`, `brakings` and `warnings`.
     """
     setup = setup or Setup()
+    if traces == "osi":
+        raise HeadwayError("a recorded object list has no ground truth, so its traces are csv or mf4")
     if unused := [flag for flag in ("vehicle", "lsf", "sensor", "seed") if getattr(setup, flag)]:
         raise HeadwayError(f"an object list is replayed through AEB alone, so --{unused[0]} has no part in it")
     fmu_set = setup.rig()
@@ -52,7 +54,7 @@ def replay_objects(
     process = ChildProcess(partial(OpenLoop, loop.fmu_set), loop.names, setup.timeout)
     flags = (*("--time", time) * (time != "time"), *setup.flags())
     cases, scenes = [], list[Scene]()
-    with closing(loop), closing(process), Output(out, traces) as output:
+    with closing(loop), closing(process), Output(out, traces, files) as output:
         for id, (path, log) in logs.items():
             notes = (
                 *log.notes,

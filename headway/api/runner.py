@@ -62,7 +62,7 @@ class Runner:
         scenario = self.prepared(scenario)
         if scenario.openscenario and "vehicle.reverses" in self._benches.of(scenario).unmet(scenario):
             raise HeadwayError(f"{scenario.id}: the ego reverses, and the vehicle has no parameter `reverses`")
-        return self._simulate(scenario)
+        return self._simulate(scenario).in_memory()
 
     def _simulate(self, scenario: Scenario) -> Trace:
         if self.bench.is_native:
@@ -73,11 +73,12 @@ class Runner:
 
     def run(self, scenario: Scenario) -> CaseResult:
         """An FMU that fails, crashes or hangs gives a result with an `error`, and the runner stays usable."""
-        return self.run_with_trace(scenario)[0]
+        return self.run_prepared(self.prepared(scenario), True)[0]
 
     def run_with_trace(self, scenario: Scenario, *, chosen: bool = True) -> tuple[CaseResult, Trace | None]:
         """`chosen` is false for a case that is run only because all are, which does not ask for Headway's goals."""
-        return self.run_prepared(self.prepared(scenario), chosen)
+        result, trace = self.run_prepared(self.prepared(scenario), chosen)
+        return result, None if trace is None else trace.in_memory()
 
     def run_prepared(self, scenario: Scenario, chosen: bool) -> tuple[CaseResult, Trace | None]:
         bench, self.was_lost = self._benches.of(scenario), False

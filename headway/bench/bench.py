@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
+from headway.bench.delivered import DELIVERED_SIGNALS, as_delivered
 from headway.bench.fmu_set import FmuSet
 from headway.bench.needs import needs_of
 from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
+from headway.bench.recording import recorded
 from headway.bench.wiring import IN_ASSIST, wire
 from headway.master.archive import Fmu
 from headway.master.master import Experiment, Loop, Master, StartValue
@@ -21,7 +21,6 @@ from headway_scenarios.format.scenario import Scenario, Setting
 from headway_scenarios.format.trace import DERIVED, Trace
 from headway_scenarios.format.units import nearest, to_si
 
-MAX_COPIED_BYTES = 50 * 10**6
 SLOT = re.compile(r"(actor|object)(\d+)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
 WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
@@ -48,6 +47,7 @@ class Bench:
         )
         # Another's FMU may use any slot of a list, and need not start with its slots empty.
         self._has_foreign_lists = bool(fmu_set.foreign.keys() - {"vehicle", "lsf", "aeb"})
+        self._has_own_arbiter = self.is_stock("arbiter")
         self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
 
     @property
@@ -147,16 +147,13 @@ class Bench:
         key = (len(scenario.actors), slots, named, None if signals is None else tuple(signals))
         if key not in self._selections:
             self._selections[key] = self._select(*key)
-        recorded, unused = self._selections[key]
+        names, unused = self._selections[key]
         values, fed = self.start_values(scenario), fed_signals(scenario)
-        return Experiment(scenario.step, scenario.steps, recorded, values, fed=fed, stop_on="contact", unused=unused)
+        return Experiment(scenario.step, scenario.steps, names, values, fed=fed, stop_on="contact", unused=unused)
 
     def record(self, experiment: Experiment) -> Trace:
-        time, table = self.master.run(experiment)
-        notes = tuple(self.master.notes)
-        # Checks are quicker on contiguous signals, but a copy of a long run would double its memory.
-        columns = np.ascontiguousarray(table.T) if table.nbytes < MAX_COPIED_BYTES else table.T
-        return Trace(time, dict(zip(experiment.recorded, columns, strict=True)), self.wiring.units, notes=notes)
+        trace = recorded(self.master, experiment, self.wiring.units)
+        return trace if self._has_own_arbiter else as_delivered(trace)
 
     def simulate(
         self,
@@ -178,8 +175,8 @@ class Bench:
         if signals is None:
             poses = {name for name, found in slotted.items() if found[1] == "actor" and found[3] in POSE} - unused
             signals = tuple(name for name in sources if name not in slotted or name in poses)
-        recorded = tuple(name for name in sources if name in {*signals, *named, "contact"})
-        return recorded, frozenset() if self._has_foreign_lists else unused
+        wanted = {*signals, *named, "contact", *(() if self._has_own_arbiter else DELIVERED_SIGNALS)}
+        return tuple(name for name in sources if name in wanted), frozenset() if self._has_foreign_lists else unused
 
     def _scenario_settings(self, scenario: Scenario) -> list[StartValue]:
         given = ((role, *item) for role, values in scenario.parameters.items() for item in values.items())

@@ -76,6 +76,10 @@ MEANINGS = {
 """Concepts that a name must have, and with `?` those that it may have. Any other name of ours has its own words."""
 NEGATED = {"range_rate": "closing", "accel_request": "decel", "ego_accel": "decel"}
 """Words by which the other signal has the opposite sign."""
+NEGATIVE_WHEN = "clos|shrink|approach|decel|brak|right|clockwise"
+"""What a description may say is positive or negative. In our signals all of it is negative."""
+SIGNED = ("range_rate", "accel_request", "ego_accel", "_offset", "lateral_rate", "lateral_speed", "yaw_rate", "angle")
+OPPOSITES = frozenset("no not suppressed suppress inhibit inhibited disable disabled off lost".split())
 NAMED_UNITS = {unit: unit for unit in "kmh kph mph mps mps2 deg rad cm mm ms".split()} | {"pct": "%", "percent": "%"}
 WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
@@ -97,16 +101,18 @@ class Guess:
     sign: int = 1
     others: tuple[str, ...] = ()
     """That fit as well."""
+    inactive: float | None = None
 
     def entry(self, ours: str) -> str:
         """Its line in a map file."""
-        keys = {"name": self.offer.name, **({"unit": self.unit} if self.unit else {})}
-        pairs = [tomli_w.dumps({key: value}).strip() for key, value in keys.items()] + ["sign = -1"] * (self.sign < 0)
+        keys = {"name": self.offer.name, "unit": self.unit, "inactive": self.inactive}
+        pairs = [tomli_w.dumps({key: value}).strip() for key, value in keys.items() if value or key == "name"]
+        pairs += ["sign = -1"] * (self.sign < 0)
         value = f"{{ {', '.join(pairs)} }}" if len(pairs) > 1 else pairs[0].removeprefix("name = ")
-        doubts = [*["check the sign"] * (self.sign < 0), *(f"or is it {name}?" for name in self.others)]
-        return f"{ours} = {value}" + f"  # {one_line('; '.join([f'GUESSED {self.reason}', *doubts]))}" * bool(
-            self.reason
-        )
+        doubts = [*["check the sign"] * ours.endswith(SIGNED), *(f"or is it {name}?" for name in self.others)]
+        told = [f'it says "{self.offer.about[:200]}"'] * bool(self.offer.about)
+        remark = one_line("; ".join([f"GUESSED {self.reason}", *doubts, *told]))
+        return f"{ours} = {value}" + f"  # {remark}" * bool(self.reason)
 
 
 def one_line(text: str) -> str:
@@ -117,7 +123,7 @@ def one_line(text: str) -> str:
 def guesses(wanted: Mapping[str, str], offers: Sequence[Offer]) -> dict[str, Guess]:
     """`wanted` has the SI unit of each of our names. Each offer is used once, for the name that it fits best."""
     by_name = {offer.name: offer for offer in offers}
-    found = {name: Guess(by_name[name], "") for name in wanted if name in by_name}
+    found = {name: _of_our_name(name, unit, by_name[name]) for name, unit in wanted.items() if name in by_name}
     free = [_Parsed(offer) for offer in offers if offer.name not in found]
     first_number = min(
         (each.number for each in free if each.number is not None and "target" in each.concepts), default=1
@@ -140,10 +146,12 @@ def guesses(wanted: Mapping[str, str], offers: Sequence[Offer]) -> dict[str, Gue
 class _Parsed:
     def __init__(self, offer: Offer) -> None:
         words = _words(offer.name)
-        self.offer, self.text = offer, f"{offer.name} {offer.about}".lower()
+        self.offer = offer
         self.unit = offer.unit or next((NAMED_UNITS[word] for word in words[1:] if word in NAMED_UNITS), "")
         if self.unit in ("deg", "rad") and not offer.unit and {"dot", "rate"} & {*words}:
             self.unit += "/s"
+        described = (word.strip(".,;()[]") for word in offer.about.split())
+        self.unit = self.unit or next((w for w in described if (len(w) > 2 and "/" in w) and find_unit(w)), "")
         self.number = next((int(word[:9]) for word in words if word.isdecimal()), None)
         self.words = {word for word in words if not word.isdecimal() and word not in NAMED_UNITS}
         self.concepts = _concepts(words)
@@ -154,8 +162,28 @@ def _guess(name: str, unit: str, found: _Parsed, is_described: bool, others: tup
     reason = "from its description" if is_described else "from its name"
     if unit:
         reason += " and unit" if found.unit else f"; it states no unit, so {unit} is taken"
-    is_negated = any(name.endswith(key) and word in found.text for key, word in NEGATED.items())
-    return Guess(found.offer, reason, "" if found.offer.unit else found.unit, -1 if is_negated else 1, others)
+    return Guess(found.offer, reason, "" if found.offer.unit else found.unit, _sign(name, found.offer), others)
+
+
+def _of_our_name(name: str, unit: str, offer: Offer) -> Guess:
+    """It is a guess only where its description speaks of another unit or sign."""
+    found = _guess(name, unit, _Parsed(offer), True, ())
+    differs = found.sign < 0 or (found.unit and find_unit(found.unit) != find_unit(unit))
+    return found if differs else Guess(offer, "")
+
+
+def _sign(name: str, offer: Offer) -> int:
+    stated = re.search(
+        rf"(positive|negative)[^.;,]{{0,30}}?(?<!counter)(?<!anti)({NEGATIVE_WHEN})", offer.about.lower()
+    )
+    if stated and name.endswith(SIGNED):
+        return -1 if stated[1] == "positive" else 1
+    text = f"{offer.name} {offer.about}".lower()
+    return (
+        -1
+        if any(name.endswith(key) and word in text and "negative" not in text for key, word in NEGATED.items())
+        else 1
+    )
 
 
 def _words(text: str) -> list[str]:
@@ -184,6 +212,8 @@ def _meanings(name: str) -> Iterator[tuple[set[str], set[str]]]:
 def _fit(name: str, unit: str, offer: _Parsed, first_number: int) -> tuple[int, int] | None:
     """The lower, the better; None if it does not fit."""
     if (known := find_unit(offer.unit) if offer.unit else None) and known.si != unit:
+        return None
+    if (offer.unit and not known and not unit) or (offer.words & OPPOSITES) - {*_words(name)}:
         return None
     slot = re.match(r"(?:object|actor)(\d+)_", name)
     if (slot or offer.number is not None) and "target" in offer.concepts:

@@ -25,6 +25,8 @@ class Alias(Table):
     """In a log: a value that means "none", such as CarMaker's -99999. It is read as 0."""
     constant: float | None = None
     """In a log: the value of a signal that was not recorded, such as a standing target's speed."""
+    minus: str | None = None
+    """In a log: a column that is subtracted, as where a gap is the difference of two positions."""
 
 
 def _named(value: Any) -> Any:
@@ -43,8 +45,10 @@ class FmuMap(Table):
     @model_validator(mode="after")
     def _only_what_an_fmu_has(self) -> "FmuMap":
         for name, alias in self.ports.items():
-            if alias.inactive is not None or alias.constant is not None:
-                raise ValueError(f"ports.{name}: inactive and constant are for logs; fixed values go under constants")
+            if alias.inactive is not None or alias.constant is not None or alias.minus:
+                raise ValueError(
+                    f"ports.{name}: inactive, constant and minus are for logs; fixed values go under constants"
+                )
         return self
 
 

@@ -96,6 +96,8 @@ def read_object_log(path: Path, aliases: Mapping[str, Alias], clock: ColumnReque
     """The log has either a row for each object and cycle, or columns for each slot, as in `object1_range`."""
     if unknown := [name for name in aliases if name not in (*UNITS, "time")]:
         raise HeadwayError("\n".join(f"log.{n}: an object list has no such signal{nearest(n, UNITS)}" for n in unknown))
+    if differences := [name for name, alias in aliases.items() if alias.minus]:
+        raise HeadwayError(f"log.{differences[0]}: an object list takes no `minus`")
     taken = {alias.name for alias in aliases.values()}
     found = present_columns(path, clock.column, [name for name in UNITS if name not in taken])
     used = dict.fromkeys(["ego_speed", *found], Alias()) | {n: a for n, a in aliases.items() if n != "time"}

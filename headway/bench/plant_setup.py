@@ -52,7 +52,7 @@ def fed_signals(scenario: Scenario) -> dict[str, Series]:
     for number, actor in enumerate(scenario.actors, 1):
         if len(actor.speeds) > KNOTS:
             times = np.arange(1, scenario.steps + 1) * scenario.step
-            knots = np.array([(0.0, actor.speed), *actor.speeds]).T
+            knots = np.vstack([(0.0, actor.speed), np.asarray(actor.speeds)]).T
             fed[f"actor{number}_speed_command"] = np.interp(times % (actor.repeat or np.inf), *knots)
     return fed
 

@@ -48,8 +48,8 @@ def known_signals() -> dict[str, tuple[str, bool]]:
     return known
 
 
-def read_trace(path: Path, aliases: Mapping[str, Alias], scenario: Scenario) -> tuple[Trace, tuple[str, ...]]:
-    """The trace up to the first contact, and notes on the reading. Columns that have our names need no alias."""
+def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
+    """The log's signals at even steps, with notes on the reading. Columns that have our names need no alias."""
     known = known_signals()
     if unknown := [name for name in aliases if name not in (*known, "time")]:
         raise HeadwayError("\n".join(f"log.{n}: Headway has no such signal{nearest(n, known)}" for n in unknown))
@@ -72,7 +72,15 @@ def read_trace(path: Path, aliases: Mapping[str, Alias], scenario: Scenario) -> 
     }
     if "ego_speed" not in wanted:
         raise HeadwayError("log.ego_speed: must be a column, not a constant")
-    log = read_log(path, time, wanted)
+    others = {
+        name: dataclasses.replace(wanted[name], column=a.minus)
+        for name, a in used.items()
+        if a.minus and name in wanted
+    }
+    log = read_log(path, time, wanted | {f"-{name}": want for name, want in others.items()})
+    for name in others:
+        own, other = log.signals[name], log.signals.pop(f"-{name}")
+        log.signals[name] = Samples(own.time, own.values - _at(own.time, other, known[name][1]))
     for name in ("ego_speed", "target_speed") & wanted.keys():
         check_speed(path, wanted[name], log.signals[name], in_a_map=True)
 
@@ -90,18 +98,25 @@ def read_trace(path: Path, aliases: Mapping[str, Alias], scenario: Scenario) -> 
     units, notes = {name: known[name][0] for name in signals}, log.notes
     if "gap" in signals and not Trace(grid, signals).is_ground_truth:
         signals |= _measured_gap(path, grid, signals, log.signals.get("gap"))
-        signals.setdefault("clearance", _clearance(scenario, signals))
         signals.pop("contact", None)
-        _check_side_gap(path, scenario, signals)
         if holes := {name: found for name, samples in log.signals.items() if (found := _holes(name, samples))}:
             signals["all_recorded"] = np.ones(len(grid))
             for name, found in holes.items():
                 for begin, end in found:
                     signals["all_recorded"][(grid > begin) & (grid < end)] = 0.0
                 notes += (f"{name} is missing from {found[0][0]:.4g} to {found[0][1]:.4g} s",)
-    whole = Trace(grid, signals, units)
+    return Trace(grid, signals, units, notes=notes)
+
+
+def as_run_of(path: Path, run: Trace, scenario: Scenario) -> Trace:
+    """With the distance between the outlines that this scenario's bodies have, and up to the first contact."""
+    signals = dict(run.signals)
+    if "gap" in signals and not run.is_ground_truth:
+        signals.setdefault("clearance", _clearance(scenario, signals))
+        _check_side_gap(path, scenario, signals)
+    whole = Trace(run.time, signals, run.units, notes=run.notes)
     contact = first(whole["clearance"] <= 0.0) if "clearance" in whole else None
-    return whole.until(None if contact is None else max(contact, 1) + 1), notes
+    return whole.until(None if contact is None else max(contact, 1) + 1)
 
 
 def _at(grid: Series, samples: Samples, smooth: bool) -> Series:

@@ -14,7 +14,7 @@ from headway.master.plan import Scheme
 from headway.openscenario.playback import ATTENTION, Playback, player_fmu
 from headway_plant.driver import LSF_FOLLOWING
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import NO_COLLISION_TIME, Trace, first
+from headway_scenarios.format.trace import NO_COLLISION_TIME, Series, Trace, first
 
 ROLE = "traffic"
 MAX_SPEED_ERROR = 1.0
@@ -58,7 +58,7 @@ class StoryBench(Bench):
         trace = self.record(
             replace(plain, start_values=values, stop_on=ATTENTION, goes_on=goes_on, loop=loop, scheme=scheme)
         )
-        recorded = {name: series for name, series in trace.signals.items() if name != ATTENTION}
+        recorded: dict[str, Series | None] = {ATTENTION: None}
         board, stop = playback.board, playback.stop_time
         if scenario.story.root.stop:
             recorded["stop_trigger"] = (trace.time > (np.inf if stop is None else stop - 1e-9)) * 1.0
@@ -68,8 +68,7 @@ class StoryBench(Bench):
             time_left = min(playback.time_to_contact(self.master.instances[-1]), NO_COLLISION_TIME)
             recorded["final_time_to_contact"] = np.full(len(trace.time), time_left)
             recorded["events_begun"] = np.full(len(trace.time), float(board.has_begun()))
-        notes = (*trace.notes, *scenario.story.notes, *_notes(playback, trace))
-        return Trace(trace.time, recorded, trace.units, notes=notes)
+        return trace.but(recorded, (*scenario.story.notes, *_notes(playback, trace)))
 
 
 def _notes(playback: Playback, trace: Trace) -> Iterator[str]:

@@ -8,13 +8,12 @@ import json
 import os
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-import filelock
-
 from headway.campaign.evaluation import csv_lines
-from headway.common.paths import prepare_folder
+from headway.common.paths import claim_folder, move_aside
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
 
@@ -22,22 +21,23 @@ FORMAT = 1
 RUNS, MANIFEST, WORST = "runs.csv", "campaign.json", "worst"
 
 
+def holds_a_campaign(folder: Path) -> bool:
+    with suppress(OSError):
+        return b'"identity"' in (folder / MANIFEST).read_bytes()
+    return False
+
+
 class RunLog:
     def __init__(self, folder: Path, columns: list[str]) -> None:
         self.folder, self.columns = folder, columns
         self.done = 0
-        self._lock = filelock.FileLock(folder / ".lock", timeout=0)
 
     def __enter__(self) -> Self:
-        prepare_folder(self.folder)
-        try:
-            self._lock.acquire()
-        except filelock.Timeout:
-            raise HeadwayError(f"another campaign is writing to {self.folder}") from None
+        self._release = claim_folder(self.folder)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._lock.release()
+        self._release()
 
     def begin(self, identity: dict[str, Any], resume: bool, overwrite: bool) -> None:
         """`identity` names, part by part, everything that a run's result depends on."""
@@ -46,15 +46,19 @@ class RunLog:
             self._check(manifest, identity)
             self._recover(runs)
             return
-        if runs.exists() and not overwrite:
+        is_ours = holds_a_campaign(self.folder)
+        if runs.exists() and is_ours and not overwrite:
             raise HeadwayError(f"{self.folder} holds a campaign; give --resume, --overwrite or another --out")
         if (self.folder / "results.json").exists():
             raise HeadwayError(f"{self.folder} holds the results of another command; give another --out")
         if resume:
             warnings.warn(f"{self.folder} holds nothing to resume, so the campaign begins at run 0", stacklevel=2)
-        worst = (self.folder / WORST).glob("run-*.toml")
-        for stale in (runs, self.folder / "report.html", self.folder / "summary.json", *worst):
-            stale.unlink(missing_ok=True)
+        worst = (each for each in (self.folder / WORST).glob("run-*.toml") if each.stem[4:].isdecimal())
+        for stale in (runs, self.folder / "report.html", self.folder / "summary.json", *worst, manifest):
+            if is_ours:
+                stale.unlink(missing_ok=True)
+            else:
+                move_aside(stale)
         write_atomically(manifest, json.dumps({"format": FORMAT, "identity": identity}, indent=1).encode())
         write_atomically(runs, csv_lines([self.columns]))
 

@@ -2,16 +2,19 @@
 
 import io
 import logging
+import signal
 import sys
 import traceback
 import warnings
 
+from headway.cli import log_commands
 from headway.cli.commands import app
 from headway.cli.export import export
 from headway.cli.imports import imports
 from headway.cli.terminal import StatusLines
 from headway_fmu.errors import HeadwayError
 
+app.add_typer(log_commands.app)
 app.add_typer(export, name="export")
 app.add_typer(imports, name="import")
 
@@ -23,6 +26,7 @@ def main() -> None:
     warnings.formatwarning = lambda message, *_: f"warning: {message}\n"
     logging.getLogger("headway").addHandler(StatusLines())
     logging.getLogger("headway").setLevel(logging.INFO)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # So that temporary files are removed.
     try:
         app(prog_name="headway")
     except HeadwayError as error:

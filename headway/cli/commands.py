@@ -1,7 +1,7 @@
 """The commands. Each turns its arguments into one call of the public API, and shows what comes back."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, NoReturn
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -9,7 +9,6 @@ from typer import Argument, Option
 import headway
 from headway.cli import terminal
 from headway.cli.options import (
-    GOALS_HELP,
     Edition,
     EgoName,
     OptionalFile,
@@ -20,6 +19,7 @@ from headway.cli.options import (
     Timeout,
     Traces,
     deliver,
+    finish,
     parameters_from,
     with_setup,
 )
@@ -35,11 +35,6 @@ Patterns = Annotated[
         metavar="[SUITE]...",
     ),
 ]
-
-
-def _finish(results: "headway.Results") -> NoReturn:
-    terminal.show_results(results)
-    raise typer.Exit(results.exit_status)
 
 
 def _version(asked: bool) -> None:
@@ -112,7 +107,7 @@ def verify(
         results = headway.verify(
             *patterns or (), edition=edition, setup=setup, out=out, traces=traces, progress=told, strict=strict
         )
-    _finish(results)
+    finish(results)
 
 
 @app.command("list")
@@ -143,54 +138,7 @@ def run(
             *scenarios, only=only, setup=setup, out=out, traces=traces, progress=told, strict=strict, ego=ego,
             parameters=parameters_from(parameters), time_limit=time_limit,
         )  # fmt: skip
-    _finish(results)
-
-
-@app.command()
-@with_setup
-def replay(
-    setup: "headway.Setup",
-    files: Annotated[list[Path], Argument(help="CSV or MDF4 logs.", metavar="FILE...")],
-    time: Annotated[str, Option(help="In s unless told. MDF4 needs none.", metavar="COLUMN[:UNIT]")] = "time",
-    lead_speed: Annotated[
-        str | None, Option(help="In m/s unless told, as in v_leader:km/h.", metavar="COLUMN[:UNIT]")
-    ] = None,
-    time_gap: Annotated[float, Option(help="LSF's setting, from 1.0 to 2.2.", metavar="S")] = 1.5,
-    out: Out = Path("build/replay"),
-    traces: Traces = None,
-    strict: Strict = False,
-) -> None:
-    """Run AEB open loop on recorded object lists or, with --lead-speed, follow recorded leaders."""
-    with terminal.progress() as told:
-        shared: dict[str, Any] = {"time": time, "setup": setup, "out": out, "traces": traces, "strict": strict}
-        if lead_speed is None:
-            results = headway.replay_objects(*files, progress=told, **shared)
-        else:
-            results = headway.replay(*files, lead_speed=lead_speed, time_gap=time_gap, progress=told, **shared)
-    _finish(results)
-
-
-@app.command()
-def judge(
-    log: Annotated[Path, Argument(help="A CSV or MDF4 log.")],
-    case: Annotated[str, Option("--as", help="A built-in case's id, or a .toml or .xosc file.", metavar="CASE")],
-    map: Annotated[
-        Path | None, Option("--map", help="The log's column names, units and signs.", metavar="MAP.toml")
-    ] = None,
-    only: Annotated[str | None, Option(help="Of a file's cases, the one whose id ends so.", metavar="ID")] = None,
-    edition: Edition = "02",
-    out: Out = Path("build/judge"),
-    strict: Strict = False,
-    goals: Annotated[bool, Option("--goals", help=GOALS_HELP)] = False,
-    ego: EgoName = None,
-    parameters: Parameters = None,
-) -> None:
-    """Judge a run recorded in another tool or on a track."""
-    results = headway.judge(
-        log, case, map, only=only, edition=edition, out=out, strict=strict, goals=goals, ego=ego,
-        parameters=parameters_from(parameters),
-    )  # fmt: skip
-    _finish(results)
+    finish(results)
 
 
 @app.command()
@@ -246,6 +194,7 @@ def simulate(
 ) -> None:
     """Run an SSP of FMI 2.0 and 3.0 co-simulation FMUs with Headway's master."""
     trace = headway.simulate(
-        system, stop_time, step=step, output_interval=output_interval, out=out, scheme=scheme, timeout=timeout
-    )
+        system, stop_time, step=step, output_interval=output_interval, out=out, scheme=scheme, timeout=timeout,
+        on_disk=True,
+    )  # fmt: skip
     print(f"{out}: {len(trace.time)} rows of {len(trace.signals)} signals")

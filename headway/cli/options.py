@@ -4,11 +4,12 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NoReturn
 
-from typer import Option
+from typer import Exit, Option
 
 import headway
+from headway.cli import terminal
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
 
@@ -46,6 +47,11 @@ def deliver(text: str, out: Path | None, keeps_changes: bool = False) -> None:
     print(out)
 
 
+def finish(results: "headway.Results") -> NoReturn:
+    terminal.show_results(results)
+    raise Exit(results.exit_status)
+
+
 def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts or ()]
     for name, equals, _ in pairs:
@@ -68,6 +74,9 @@ def setup_from(
     aeb: Annotated[Path | None, _shared("Another emergency braking controller.", "FMU")] = None,
     map: Annotated[Path | None, _shared("Their port names, units, signs and constants.", "MAP.toml", "--map")] = None,
     settings: Annotated[list[str] | None, _shared("A parameter; may be repeated.", "ROLE.NAME=VALUE", "--set")] = None,
+    settings_file: Annotated[
+        Path | None, _shared("Parameters, such as a fit's; --set wins.", "FILE", "--settings")
+    ] = None,
     assist: Annotated[bool, _shared("Use Assist.fmu for the four controllers.", None, "--assist")] = False,
     step: Annotated[float | None, _shared("The communication step, for every case.", "S")] = None,
     seed: Annotated[int, _shared("Gives every case other noise.", "N")] = 0,
@@ -88,7 +97,8 @@ def setup_from(
     for name, equals, value in pairs:
         if not equals or "." not in name:
             raise HeadwayError(f"--set {name}{equals}{value}: write ROLE.NAME=VALUE, such as aeb.warning_lead=1.2")
-    values = {name.strip(): value.strip() for name, _, value in pairs}
+    values = headway.load_settings(settings_file) if settings_file else {}
+    values |= {name.strip(): value.strip() for name, _, value in pairs}
     return headway.Setup(
         vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
         backend=backend, timeout=timeout, goals=goals, sensor=sensor, selector=selector, arbiter=arbiter, driver=driver,

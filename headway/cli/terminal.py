@@ -14,7 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
+    from headway.api.correlate import Correlation
     from headway.campaign.summary import ScenarioSummary, Summary
+    from headway.logs.survey import Channel, Survey
     from headway.results.comparison import Comparison
     from headway.results.model import Results
 
@@ -41,7 +43,7 @@ def _text(value: object) -> Text:
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], most: int = MAX_ROWS) -> None:
     table, listed = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), list(rows)
     for heading in headings:
-        table.add_column(heading, overflow="fold")
+        table.add_column(_text(heading), overflow="fold")
     for row in listed[:most]:
         table.add_row(*map(_text, row))
     if listed:
@@ -95,6 +97,8 @@ def show_results(results: "Results") -> None:
     _table(("Contact", "Impact speed", "Verdict"), contacts, MAX_ROWS // 2)
     _table(("", "Case", "Why"), ((case.status, case.id, case.explain()) for case in results.problems()))
     _table(("Not shown", "Cases"), results.omissions())
+    if "logs" in results.provenance:
+        _table(("", "Run"), ((case.verdict, case.id) for case in cases), len(cases))
     for rule, approvals in results.approvals_by_rule():
         runs = ((a.verdict, f"{a.category} {a.mark}", f"{a.failed_runs} of {a.runs} failed") for a in approvals)
         _table(("", rule.title, "Runs"), runs)
@@ -137,3 +141,49 @@ def show_campaign(summary: "Summary") -> None:
     _table(("Scenario", "Failed", "95 % interval", "Contacts", "Not judged"), rows, len(named))
     for what, name in (("Runs", "runs.csv"), ("Worst cases", "worst"), ("Report", "report.html")):
         _console().print(_text(f"{what}: {summary.folder / name}"), soft_wrap=True)
+
+
+def show_survey(survey: "Survey") -> None:
+    time = f"its time is '{survey.time.column}'" if survey.time else "each channel has its own time"
+    _console().print(_text(f"{survey.format}; {time}\n"), soft_wrap=True)
+    headings = ("Channel", "Unit", "Samples", "Rate", "Lasts", "Gaps", "Lowest", "Highest", "Problem")
+    _table(headings, map(_channel_row, survey.channels), len(survey.channels))
+    for note in survey.notes:
+        _console().print(_text(f"Note: {note}"), soft_wrap=True)
+
+
+def _channel_row(channel: "Channel") -> Sequence[object]:
+    if not channel.samples:
+        return channel.name, channel.unit, *[""] * 6, channel.problem
+    rate = f"{channel.rate:.4g} Hz" if channel.is_regular else "uneven"
+    gaps = f"{channel.gaps}, up to {channel.longest_gap:.3g} s" if channel.gaps else ""
+    figures = f"{channel.duration:.5g} s", gaps, f"{channel.lowest:.5g}", f"{channel.highest:.5g}"
+    return channel.name, channel.unit, channel.samples, rate, *figures, channel.problem
+
+
+def show_correlation(found: "Correlation") -> None:
+    from headway.report.overlay import FIGURES
+
+    for case in found:
+        figures = {key: f"{value:.2f}" for key, value in case.metrics.items()}
+        rows = [
+            (f"{title}, {unit}", *(figures.get(f"{whose}_{key}", "") for whose in ("track", "simulated", "error")))
+            for key, (title, unit) in FIGURES.items()
+        ]
+        scores = (("acceleration", "iso18571_accel"), ("speed", "iso18571_speed"))
+        rows += [(f"ISO/TS 18571 score of the {name}", "", figures[key], "") for name, key in scores if key in figures]
+        _table((case.id, "Track", "Simulation", "Difference"), rows)
+    if found.fit:
+        estimates = (
+            (e.name, f"{e.value:g} {e.unit}" * e.is_kept, e.interval, e.quality)
+            for e in found.fit.estimates
+        )
+        _table(("Fitted", "Value", "95 % interval", ""), estimates)
+    _table(("Case", "Note"), ((case.id, note) for case in found for note in case.notes))
+    words = {"pass": "agrees", "fail": "differs"}
+    reasons = ((case, "\n".join(str(check) for check in case.checks if not check.passed)) for case in found)
+    _table(("", "Run", "Why"), ((words.get(c.verdict, c.verdict), c.id, why) for c, why in reasons), len(found))
+    lines = [f"Note: {note}" for note in found.provenance["notes"]]
+    lines += [f"Settings: {found.report.with_name('settings.toml')}"] if found.fit and found.report else []
+    for line in (*lines, f"Report: {found.report}"):
+        _console().print(_text(line), soft_wrap=True)

@@ -11,5 +11,6 @@ def extra(module: str, name: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise HeadwayError(
-            f'this needs {module}: in Headway\'s folder, run pip install ".[{name}]" ({error})'
+            f'this needs {module}: in Headway\'s folder, run pip install ".[{name}]", or pip install ".[all]" for '
+            f"every extra; with a wheel, put its file name in the place of the dot ({error})"
         ) from None

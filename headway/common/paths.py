@@ -3,10 +3,14 @@
 import hashlib
 import re
 import tempfile
+import warnings
+from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
+from headway.common.folder_lock import held
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import cause_of
+from headway_fmu.files import HALF_WRITTEN, cause_of
 
 
 def file_name(id: str) -> str:
@@ -25,3 +29,22 @@ def prepare_folder(folder: Path) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise HeadwayError(f"cannot write to the folder {folder}: {cause_of(error)}") from None
+
+
+def claim_folder(folder: Path) -> Callable[[], None]:
+    """Hold it for one job, until the result is called."""
+    prepare_folder(folder)
+    if not (release := held(folder)):
+        raise HeadwayError(f"another job is writing to {folder}; give another --out")
+    for file in (*folder.glob(".*"), *folder.glob("*/.*")):
+        if HALF_WRITTEN.fullmatch(file.name) and file.parent.name in (folder.name, "traces", "worst"):
+            file.unlink(missing_ok=True)
+    return release
+
+
+def move_aside(path: Path) -> None:
+    """For a file that Headway did not write, and whose name it needs."""
+    if path.is_file():
+        names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+        warnings.warn(f"{path} was not as Headway wrote it, and is now {kept.name}", stacklevel=2)

@@ -24,16 +24,24 @@ def ground_truth_class() -> Any:
     return extra("osi3.osi_groundtruth_pb2", "osi").GroundTruth
 
 
+def _moments(trace: Trace) -> Iterator[dict[str, float]]:
+    """The last one too."""
+    every, names = trace.samples(FRAME_INTERVAL), [name for name in trace.signals if name.startswith(("ego_", "actor"))]
+    for piece in trace.pieces(1000 * every):
+        series = {name: piece[name] for name in ("time", *names)}
+        last = [len(piece.time) - 1] * bool(piece.time[-1] == trace.time[-1])
+        for index in sorted({*range(0, len(piece.time), every), *last}):
+            yield {name: float(values[index]) for name, values in series.items()}
+
+
 def osi_frames(scenario: Scenario, trace: Trace) -> Iterator[bytes]:
     """Each message after its length, as the .osi format has them. The ego has the id 0, and actor n the id n."""
-    last, new_message = len(trace.time) - 1, ground_truth_class()
-    for index in sorted({*range(0, last, trace.samples(FRAME_INTERVAL)), last}):
-        now = {
-            name: float(values[index]) for name, values in trace.signals.items() if name.startswith(("ego_", "actor"))
-        }
+    new_message = ground_truth_class()
+    moves = [(name := f"actor{n}_speed") in trace and trace[name].any() for n in range(1, len(scenario.actors) + 1)]
+    for now in _moments(trace):
         truth = new_message()
         truth.version.version_major, truth.version.version_minor, truth.version.version_patch = 3, 8, 0
-        truth.timestamp.seconds, truth.timestamp.nanos = divmod(round(float(trace.time[index]) * 1e9), 10**9)
+        truth.timestamp.seconds, truth.timestamp.nanos = divmod(round(now["time"] * 1e9), 10**9)
         truth.host_vehicle_id.value = 0
         _add_ego(truth, scenario, now)
         for number, actor in enumerate(scenario.actors, 1):
@@ -41,7 +49,7 @@ def osi_frames(scenario: Scenario, trace: Trace) -> Iterator[bytes]:
                 continue
             x, y, heading, speed = (now[f"actor{number}_{name}"] for name in ("x", "y", "heading", "speed"))
             height = actor.height or SHAPES[actor.type].height
-            is_fixed = actor.type in ("sign", "plate") and not any(trace[f"actor{number}_speed"][:: max(last // 20, 1)])
+            is_fixed = actor.type in ("sign", "plate") and not moves[number - 1]
             body = (truth.stationary_object if is_fixed else truth.moving_object).add()
             _place(body, number, (x, y, actor.elevation + height / 2.0), heading, (*size_of(actor), height))
             if not is_fixed:

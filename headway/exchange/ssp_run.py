@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from headway.bench.recording import recorded
 from headway.exchange.ssp_parts import Change
 from headway.exchange.ssp_reader import Package
 from headway.master.master import Experiment, Master
@@ -20,17 +21,22 @@ class Simulator:
         self.master = Master(self.package.system)
 
     def run(self, experiment: Experiment) -> Trace:
-        time, table = self.master.run(experiment)
-        signals, outputs = dict(zip(experiment.recorded, table.T, strict=True)), self.package.outputs
-        columns = {name: _changed(signals[each.signal], each.change) for name, each in outputs.items()}
-        return Trace(time, columns, {name: each.unit for name, each in outputs.items()}, notes=tuple(self.master.notes))
+        outputs = self.package.outputs
+        raw = recorded(self.master, experiment, {name: each.unit for name, each in outputs.items()})
+        # The signals first move out of the way, so that the outputs come in their own order.
+        raw = raw.but(dict.fromkeys(raw.signals) | {f"\0{name}": name for name in raw.signals})
+        columns: dict[str, Series | str | None] = dict.fromkeys(raw.signals)
+        for name, each in outputs.items():
+            source = f"\0{each.signal}"
+            columns[name] = source if each.change == Change() else _changed(raw[source], each.change)
+        return raw.but(columns)
 
     def close(self) -> None:
         self.master.close()
 
 
 def _changed(values: Series, change: Change) -> Series:
-    changed = values if change == Change() else values * change.factor + change.offset
+    changed = values * change.factor + change.offset
     for code, result in change.table.items():
         changed[values == code] = result
     return changed
@@ -49,9 +55,9 @@ def experiment_for(
     every = 1.0 if output_interval is None else output_interval / step
     if not (0.5 < every < math.inf and math.isclose(every, round(every), rel_tol=1e-6)):
         raise HeadwayError(f"the output interval of {output_interval} s is not a whole number of steps of {step} s")
-    steps, recorded = math.floor(span + 1e-6), tuple(dict.fromkeys(each.signal for each in package.outputs.values()))
-    if steps / every * (len(recorded) + 1) > MAX_VALUES:
+    steps, names = math.floor(span + 1e-6), tuple(dict.fromkeys(each.signal for each in package.outputs.values()))
+    if steps / every * (len(names) + 1) > MAX_VALUES:
         raise HeadwayError(f"that would record over {MAX_VALUES:.0e} values; give a longer --output-interval")
     return Experiment(
-        step, steps, recorded, package.start_values, package.start_time, round(every), scheme=scheme, may_end=True
+        step, steps, names, package.start_values, package.start_time, round(every), scheme=scheme, may_end=True
     )

@@ -1,1 +1,1 @@
-"""Recorded runs in and out: CSV as people really save it, and ASAM MDF4."""
+"""Recorded runs in and out: the files of test tools, and CSV as people really save it."""

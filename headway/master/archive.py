@@ -3,7 +3,6 @@
 import hashlib
 import re
 import shutil
-import tempfile
 import weakref
 import xml.etree.ElementTree as ET
 import zipfile
@@ -14,6 +13,7 @@ from xml.parsers import expat
 
 import fmpy
 
+from headway.common.scratch import scratch_folder
 from headway.master.ports import Port, ports_of
 from headway_fmu.errors import HeadwayError
 from headway_fmu.toolchain import host_platform
@@ -71,7 +71,7 @@ def read_xml(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def unpack(archive: zipfile.ZipFile, owner: object) -> Path:
     """Into a temporary folder that lasts as long as `owner`."""
-    folder = Path(tempfile.mkdtemp(prefix="headway-"))
+    folder = scratch_folder()
     weakref.finalize(owner, shutil.rmtree, folder, ignore_errors=True)
     try:
         archive.extractall(folder)

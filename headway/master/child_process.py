@@ -22,6 +22,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from headway.common.scratch import scratch_folder
 from headway.master import current_call
 from headway_fmu.errors import HeadwayError
 
@@ -61,7 +62,7 @@ class ChildProcess:
 
     def _start(self) -> None:
         # The child's temporary files go into a folder of ours, as it may not live to remove them.
-        self._folder = Path(tempfile.mkdtemp(prefix="headway-worker-"))
+        self._folder = scratch_folder()
         np.array([current_call.NO_COMPONENT, 0.0]).tofile(self._folder / "current_call")
         command = [sys.executable, "-c", START, str(self._folder), *sys.path]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)

@@ -129,12 +129,18 @@ class CompiledLoop:
     def run(self) -> Outcome:
         run, job, library = self._run, self._job, _library()
         library.record(run)
+        drained, most = 0, STEPS_AT_A_TIME
         while (not run.stopped or job.goes_on(run.steps_done)) and run.steps_done < job.steps and run.ended_by < 0:
+            if job.drain:
+                if run.rows == len(job.table):
+                    job.drain(job.table)
+                    drained, run.rows = drained + run.rows, 0
+                most = min(len(job.table) - run.rows, STEPS_AT_A_TIME)
             run.stopped = False
-            library.advance(run, STEPS_AT_A_TIME)
+            library.advance(run, most)
             self._check()
-        ended_by = None if run.ended_by < 0 else run.ended_by
-        return Outcome(run.rows, run.steps_done, ended_by, run.rows > run.steps_done // job.every + 1)
+        ended_by, rows = None if run.ended_by < 0 else run.ended_by, drained + run.rows
+        return Outcome(rows, run.steps_done, ended_by, rows > run.steps_done // job.every + 1)
 
     def _check(self) -> None:
         if (run := self._run).status:

@@ -11,6 +11,7 @@ LOADING = -np.inf
 """In the place of a component's number, and of the time."""
 
 state: Series = np.array([NO_COMPONENT, 0.0])
+is_worker = False
 
 
 def publish(component: int, time: float = 0.0) -> None:
@@ -18,5 +19,5 @@ def publish(component: int, time: float = 0.0) -> None:
 
 
 def share(path: Path) -> None:
-    global state
-    state = np.asarray(np.memmap(path, float, "r+"))
+    global state, is_worker
+    state, is_worker = np.asarray(np.memmap(path, float, "r+")), True

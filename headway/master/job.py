@@ -28,11 +28,14 @@ class Job:
     """To be filled: a row of the recorded signals for each recorded time."""
     current_call: Series
     """Kept up to date: the component that is being called, and the time."""
+    drain: Callable[[Series], None] | None = None
+    """Takes the rows so far whenever the table is full, which is then filled again from its top."""
 
 
 @dataclass(frozen=True)
 class Outcome:
     rows: int
+    """In all, with those that were drained."""
     steps_done: int
     ended_by: int | None = None
     """The component that asked to end the run. If it finished its step, the last row is of that step."""

@@ -63,16 +63,24 @@ class Master:
 
     def run(self, experiment: Experiment) -> tuple[Series, Series]:
         """The recorded times, and a table with a row for each and a column for each recorded signal."""
-        e, self.notes = experiment, []
-        feed = np.column_stack([values[: e.steps] for values in e.fed.values()]).astype(float) if e.fed else NO_FEED
+        table = np.empty((experiment.steps // experiment.every + 2, len(experiment.recorded)))
+        time = self.run_into(table, experiment)
+        return time, table[: len(time)]
+
+    def run_into(self, table: Series, e: Experiment, drain: Callable[[Series], None] | None = None) -> Series:
+        """The recorded times. Whenever the table is full it goes to `drain`, and is filled again from its top."""
+        self.notes = []
+        fed = [values[: e.steps] for values in e.fed.values()]
+        feed = np.column_stack(fed).astype(float, copy=False) if fed else NO_FEED
         if e.fed and len(feed) < max(e.steps, 1):
             raise ValueError(f"a fed signal needs a value for each of the {e.steps} steps")
-        table = np.empty((e.steps // e.every + 2, len(e.recorded)))
         try:
             resets = self._renew(e.start_time)
             plan, loop = self._loop_for(e)
             stop_slot, goes_on = plan.slots[e.stop_on] if e.stop_on else -1, e.goes_on or (lambda _: False)
-            job = Job(e.start_time, e.step, e.steps, e.every, stop_slot, goes_on, feed, table, current_call.state)
+            job = Job(
+                e.start_time, e.step, e.steps, e.every, stop_slot, goes_on, feed, table, current_call.state, drain
+            )
             self._initialize(plan, loop, job, resets, e.start_values)
             outcome = loop.run()
             if outcome.ended_by is not None and not e.may_end:
@@ -86,9 +94,11 @@ class Master:
             raise instance.failure(function, refusal.status, e.start_time + refusal.steps_done * e.step) from None
         finally:
             current_call.publish(current_call.NO_COMPONENT)
-        steps = np.arange(outcome.rows) * e.every
-        steps[-1] = outcome.steps_done if outcome.has_extra_row else steps[-1]
-        return e.start_time + steps * e.step, table[: outcome.rows]
+        time = np.arange(0.0, outcome.rows * e.every, e.every)
+        time[-1] = outcome.steps_done if outcome.has_extra_row else time[-1]
+        time *= e.step
+        time += e.start_time
+        return time
 
     def close(self) -> None:
         self._loops.clear()

@@ -55,7 +55,9 @@ class ReferenceLoop:
         job, plan, rows = self._job, self._plan, 0
         while not self._ended_in_step:
             if self._steps_done % job.every == 0 or self._ended_by is not None:
-                job.table[rows] = [self._bus[plan.slots[name]] for name in plan.recorded]
+                if job.drain and rows and rows % len(job.table) == 0:
+                    job.drain(job.table)
+                job.table[rows % len(job.table)] = [self._bus[plan.slots[name]] for name in plan.recorded]
                 rows += 1
                 if job.stop_slot >= 0 and self._bus[job.stop_slot] != 0.0 and not job.goes_on(self._steps_done):
                     break

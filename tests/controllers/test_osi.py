@@ -12,6 +12,7 @@ import pytest
 from fmpy.validation import validate_fmu
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 import headway
 from headway.bench.bench import Bench
@@ -245,3 +246,48 @@ def test_ground_truth_traces_open_in_another_osi_library(setup, runner, tmp_path
         (trace["ego_x"][200], trace["actor1_y"][200])
     )
     assert int(child.type) == 3 and len(frames) == math.ceil((len(trace.time) - 1) / 2) + 1
+
+
+@pytest.mark.parametrize("angles", [(0.0, 0.26, 0.0), (math.pi, 0.0, 0.0), (0.3, -0.2, 1.0)])
+def test_a_sensor_may_be_pitched_or_upside_down(angles):
+    data, turn = sensor_data(), Rotation.from_euler("xyz", angles)
+    mounting = data.mounting_position
+    mounting.position.x, mounting.position.y = 3.6, 0.6
+    mounting.orientation.roll, mounting.orientation.pitch, mounting.orientation.yaw = angles
+    base = add_object(data, 1, 0.0, 0.0).base
+    base.position.x, base.position.y, base.position.z = turn.inv().apply([42.0, 1.8, 0.4])
+    base.velocity.x, base.velocity.y, base.velocity.z = turn.inv().apply([-5.0, 1.0, 0.0])
+    own = turn.inv().as_euler("xyz")
+    base.orientation.roll, base.orientation.pitch, base.orientation.yaw = own
+    (found,), _ = decoded(data.SerializeToString())
+    figures = found.range, found.lateral_offset, found.range_rate, found.lateral_rate, found.heading
+    assert figures == pytest.approx((40.0, 2.4, -5.0, 1.0, 0.0), abs=1e-9)
+
+
+def test_a_far_car_in_our_path_is_kept_before_near_posts_beside_it():
+    data = sensor_data()
+    for id in range(1, 21):
+        add_object(data, id, 4.0 * (id // 2), 2.5 * (-1) ** id, size=(0.1, 0.1, 1.0))
+    add_object(data, 99, 90.0, 0.0)
+    assert 99 in [each.id for each in decoded(data.SerializeToString())[0]]
+
+
+def test_objects_with_neither_ids_nor_speeds_need_a_timestamp():
+    model = AssistOSI()
+    for n in range(2):
+        data = sensor_data()
+        for x, y in ((30.0 - 0.25 * n, 0.0), (20.0 + 0.1 * n, 4.0)):
+            add_object(data, 0, x, y).base.ClearField("velocity")
+        assert decoded(data.SerializeToString())[1]
+        data.timestamp.nanos = n * 50_000_000
+        objects, _ = decoded(data.SerializeToString(), model)
+    assert [each.range_rate for each in objects] == pytest.approx([-5.0, 2.0])
+
+
+def test_a_sensor_that_says_it_is_blind_or_stalls_on_an_empty_list_has_a_fault(fmus):
+    data, fmu = sensor_data(), Fmu(fmus["assist_osi"]).start()
+    data.timestamp.seconds = 3
+    ports, _memory = pointers(data.SerializeToString())
+    assert [fmu.set(**ports).run(0.4)["message_fault"] for _ in range(2)] == [False, True]
+    data.moving_object_header.data_qualifier = data.moving_object_header.DATA_QUALIFIER_BLINDNESS
+    assert decoded(data.SerializeToString())[1]

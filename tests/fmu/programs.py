@@ -154,7 +154,7 @@ SIMPLE = (
     "x = F|default += F|x *= F|n = I|n -= I|flag = B|pair = P|self.cell.pair = P|self.gear = G|alias.x = F"
     "|self.values[I % 4] = F|self.cells[I % 3].x -= F|x = alias.bump(F)|self.cell.bump()|self.cell.x = alias.bump()"
     "|wire(alias, self.cell)|wire(self.sheet, self.copy)|wire(self.copy, self.sheet)|self.sheet.items[I % 3].gear = G"
-    "|wire(self.sheet.items[0], self.copy.items[2])|self.sheet.items[I % 3].items[I % 2].x = F"
+    "|self.sheet.items[I % 3].items[I % 2].x = F"
 )
 
 

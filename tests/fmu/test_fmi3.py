@@ -10,6 +10,7 @@ from fmpy.fmi1 import FMICallException
 import headway
 from headway_fmu import Model, part, port
 from headway_fmu.build import build_fmu
+from headway_fmu.instance import Instance
 from tests.fmu.sample_model import Sample
 from tests.support import BUILD, Fmu, cli, same_bytes
 
@@ -131,3 +132,27 @@ def test_a_first_output_that_reads_an_input_follows_it_and_says_so(tmp_path, fmi
     assert first.dependencies is None or "u" in [each.name for each in first.dependencies]
     fmu.raw.enterInitializationMode()
     assert (fmu["y"], fmu.set(u=5.0)["y"]) == (0.0, 5.0)
+
+
+@dataclass
+class Rescaling(Model):
+    parameters: Given = part(Given)
+    inputs: Nothing = part(Nothing)
+    outputs: Echoed = part(Echoed)
+
+    def initialize(self) -> None:
+        self.parameters.u /= 2.0
+
+    def tick(self) -> None:
+        self.outputs.y = self.parameters.u
+
+
+def test_reading_in_initialization_mode_does_not_initialize_twice(tmp_path):
+    native, python = Fmu(build_fmu(Rescaling, tmp_path), u=8.0), Instance(Rescaling)
+    native.raw.enterInitializationMode()
+    python.set(python.variable("u"), 8.0)
+    assert native["y"] == python.get(python.variable("y")) == 0.0
+    native.raw.exitInitializationMode()
+    python.start()
+    python.step(0.01)
+    assert native.step()["y"] == python.get(python.variable("y")) == 4.0

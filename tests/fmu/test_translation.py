@@ -17,6 +17,14 @@ from tests.fmu.programs import input_sequences, programs, programs_with_an_enums
 from tests.support import Fmu, bits, load_module
 
 PYTHON_FAILURES = (ZeroDivisionError, ValueError, IndexError, OverflowError)
+FALLBACK = """
+def fallback(gear: Gear, flag: bool) -> float:
+    if flag:
+        match gear:
+            case Gear.LOW | Gear.MID | Gear.TOP:
+                return 1.0
+    return -1.0
+"""
 
 
 def model_from(folder, text):
@@ -30,7 +38,7 @@ def with_body(body, prelude=""):
     return text.replace("@dataclass\nclass Parameters", f"{prelude}\n\n@dataclass\nclass Parameters")
 
 
-def assert_same_behaviour(folder, text, steps):
+def assert_same_behaviour(folder, text, steps, may_stop=True):
     model = model_from(folder, text) if isinstance(text, str) else text
     native, python = Fmu(build_fmu(model, folder)), None
     for values in steps:
@@ -44,7 +52,7 @@ def assert_same_behaviour(folder, text, steps):
         except FMICallException:
             native_failure = native.messages[-1]
         # Python would go on, with a big int or with None. C stops, and says so.
-        if "2**53" in native_failure or "no member of Gear" in native_failure:
+        if may_stop and ("2**53" in native_failure or "no member of Gear" in native_failure):
             python = None
             continue
         for name, value in values.items():
@@ -90,13 +98,14 @@ def test_an_edited_module_is_refused_until_it_is_reloaded(tmp_path_factory, firs
     "body",
     [
         "wire(self.sheet, self.copy)",
+        "x = fallback(self.inputs.lever, flag)",
         "match self.inputs.lever:\n    case Gear.LOW:\n        x = 1.0\n    case Gear.MID | Gear.TOP:\n        x = 2.0",
         "x = maths.interpolate(x, SPEEDS, GRID[n % 2]) + PAIRS[n % 2].x\nfor speed in SPEEDS:\n    default += speed",
     ],
 )
 def test_nested_lists_unknown_codes_and_tables(tmp_path, body):
     steps = [{"x": x, "n": n, "flag": n < 2, "lever": n} for x in (-9.0, -1.0, 0.0, 1.0, 9.0) for n in (-1, 0, 2, 7)]
-    assert_same_behaviour(tmp_path, with_body(body), steps)
+    assert_same_behaviour(tmp_path, with_body(body, FALLBACK), steps, may_stop=False)
 
 
 def test_where_c_differs_from_python_the_translation_does_not(tmp_path):
@@ -171,6 +180,10 @@ def test_code_outside_the_subset_is_refused_with_its_line(tmp_path, body, advice
     ("prelude", "body", "advice"),
     [
         ("TABLE = (0, 1.5)", "x = TABLE[0]  # here", "all be of one type"),
+        ("def f(o: 'Thing') -> float:  # here\n    return 1.0", "x = f(x)", "known at run time"),
+        ("__K = 1.0", "x = __K  # here", "one underscore"),
+        ("", "x = x" + " + x" * 400 + "  # here", "nested over"),
+        ("@dataclass(frozen=True)\nclass Box:\n    pair: Pair", "wire(Box(ORIGIN).pair, alias)  # here", "by name"),
         ("TABLE = [1.0]", "x = TABLE[0]  # here", "keep what changes in the model's fields"),
         ("def f(x) -> float:  # here\n    return x", "x = f(x)", "annotation for 'x'"),
         ("def f(x: float) -> float:  # here\n    if x > 0:\n        return x", "x = f(x)", "without returning"),
@@ -187,6 +200,8 @@ def test_definitions_outside_the_subset_are_refused_with_their_line(tmp_path, pr
     ("field", "advice"),
     [
         ("extra: float = 0", "not exactly a float"),
+        ("extra: float = property(lambda s: 1.0, lambda s, v: None)", "property or a descriptor"),
+        ("extra: __import__('typing').List = array(float, 2)", "must be float, int, bool"),
         ("extra: str = 'text'", "must be float, int, bool"),
         ("extra: list[Cell] = part(lambda: [Cell()] * 2)", "shares an object"),
     ],

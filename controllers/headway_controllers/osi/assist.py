@@ -7,10 +7,18 @@ from headway_controllers import assist
 from headway_controllers.aeb import ports as aeb_ports
 from headway_controllers.lsf import ports as lsf_ports
 from headway_controllers.osi.protobuf import LENGTH_DELIMITED, Field
-from headway_controllers.osi.sensor_data import MAX_FIELDS, MOVING_OBJECT, STATIONARY_OBJECT, Decoder
+from headway_controllers.osi.sensor_data import (
+    MAX_FIELDS,
+    MOVING_OBJECT,
+    STATIONARY_OBJECT,
+    Decoder,
+    Vector,
+    is_sane,
+    rotated,
+)
 from headway_controllers.perception.ports import OBJECT_SLOTS, Object
 from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME
-from headway_controllers.signals import MAX_HEADING, MAX_RANGE, Car, lowest_range
+from headway_controllers.signals import MAX_RANGE, Car, lowest_range
 from headway_fmu import TICK, Model, array, maths, part, port, wire
 from headway_fmu.buffer import Buffer, message
 
@@ -20,8 +28,10 @@ MAX_SILENCE_TIME = 0.5
 """s without a message after which the sensor has failed."""
 AXLE_HEIGHT = 0.3
 """m of the rear axle above the road. A mounting position counts from there."""
-SIDE_WEIGHT = 3.0
-"""Where there are more objects than slots, a metre to the side counts as so many ahead."""
+SIDE_WEIGHT = 100.0
+"""Where there are more objects than slots, a metre beside our path counts as so many ahead."""
+LOOK_AHEAD_TIME = 3.0
+"""s. An object that would enter our path so soon counts as in it."""
 
 
 @dataclass
@@ -86,8 +96,11 @@ class AssistOSI(Model):
         data = self.inputs.sensor_data
         self.has_message = data.size != 0 and (data.low != 0 or data.high != 0)
         if self.has_message:
-            self.silent_for = 0.0
+            before = self.decoder.time
             self.read(data)
+            # Assist notices objects that stand still against their rates, but an empty list that stays needs this.
+            self.has_message = self.count > 0 or self.decoder.time != before or before < 0.0
+            self.silent_for = 0.0 if self.has_message else self.silent_for
         elif self.silent_for > MAX_SENSOR_CYCLE_TIME:
             self.empty_slots_from(0)
         self.outputs.message_fault = self.decoder.is_bad or self.silent_for > MAX_SILENCE_TIME
@@ -131,44 +144,48 @@ class AssistOSI(Model):
         p = self.parameters
         found = self.decoder.found
         mount = self.decoder.mounting_position
-        yaw = self.decoder.mounting_orientation.third
+        angles = self.decoder.mounting_orientation
         total = found.position.first + found.position.second + found.position.third + found.existence
         total += found.velocity.first + found.velocity.second + mount.first + mount.second + mount.third
         total += found.dimension.first + found.dimension.second + found.dimension.third
-        is_turned_sanely = abs(yaw) < MAX_HEADING and abs(found.orientation.third) < MAX_HEADING
-        if not (found.position.is_given and math.isfinite(total) and is_turned_sanely):
+        total += found.velocity.third
+        has_motion = found.velocity.is_given or not moves or self.decoder.time >= 0.0
+        is_turned_sanely = is_sane(angles) and is_sane(found.orientation)
+        if not (found.position.is_given and math.isfinite(total) and is_turned_sanely and has_motion):
             self.decoder.is_bad = True
             return
-        cos = maths.cos(yaw)
-        sin = maths.sin(yaw)
-        x = found.position.first * cos - found.position.second * sin
-        y = found.position.first * sin + found.position.second * cos + mount.second
-        x += mount.first - p.bumper_distance if mount.is_given else 0.0
+        position = rotated(found.position, angles)
+        x = position.first + (mount.first - p.bumper_distance if mount.is_given else 0.0)
+        y = position.second + mount.second
         sighting = Sighting(found.id, self.decoder.time, x, y)
         if not moves:
             rate = self.inputs.yaw_rate
             sighting = with_rates(sighting, rate * y - self.inputs.ego_speed, -rate * (x + p.pivot_distance))
         elif found.velocity.is_given:
-            along = found.velocity.first
-            sighting = with_rates(
-                sighting, along * cos - found.velocity.second * sin, along * sin + found.velocity.second * cos
-            )
+            velocity = rotated(found.velocity, angles)
+            sighting = with_rates(sighting, velocity.first, velocity.second)
         else:
             sighting = self.with_rates_from_before(sighting)
-        self.describe(sighting, found.orientation.third + yaw)
-        underside = AXLE_HEIGHT + mount.third + found.position.third - found.dimension.third / 2.0
+        facing = rotated(rotated(Vector(1.0), found.orientation), angles)
+        is_upright = angles.first == 0.0 and angles.second == 0.0
+        self.describe(
+            sighting, found.orientation.third + angles.third if is_upright else maths.atan2(facing.second, facing.first)
+        )
+        underside = AXLE_HEIGHT + mount.third + position.third - found.dimension.third / 2.0
         is_in_range = lowest_range(self.candidate.length) <= self.candidate.range and abs(x) + abs(y) <= MAX_RANGE
         if found.existence >= p.least_existence and underside <= p.clearance_height and is_in_range:
             self.keep(sighting)
 
     def with_rates_from_before(self, now: Sighting) -> Sighting:
+        """From the last sighting of its id. Objects without ids all have one, so it is the nearest."""
+        last = Sighting()
         for before in self.earlier:
-            if before.id == now.id and now.time == before.time:
-                return before
-            if before.id == now.id and now.time > before.time:
-                elapsed = now.time - before.time
-                return with_rates(now, (now.x - before.x) / elapsed, (now.y - before.y) / elapsed)
-        return now
+            if before.id == now.id and (last.id < 0 or apart(before, now) < apart(last, now)):
+                last = before
+        if last.id < 0 or now.time < last.time:
+            return now
+        elapsed = now.time - last.time
+        return with_rates(now, (now.x - last.x) / elapsed, (now.y - last.y) / elapsed) if elapsed > 0.0 else last
 
     def describe(self, sighting: Sighting, heading: float) -> None:
         found = self.decoder.found
@@ -192,22 +209,30 @@ class AssistOSI(Model):
         if self.count < OBJECT_SLOTS:
             self.count += 1
         else:
-            furthest = remoteness(self.candidate)
+            furthest = self.remoteness(self.candidate)
             for i, held in enumerate(self.core.inputs.objects):
-                if remoteness(held) > furthest:
-                    furthest = remoteness(held)
+                if self.remoteness(held) > furthest:
+                    furthest = self.remoteness(held)
                     place = i
         if place < OBJECT_SLOTS:
             slot = self.core.inputs.objects[place]
             wire(self.candidate, slot)
             self.sightings[place] = sighting
 
+    def remoteness(self, found: Object) -> float:
+        """What is behind us matters less than anything ahead."""
+        behind = SIDE_WEIGHT * MAX_RANGE if found.range + found.length < 0.0 else 0.0
+        curvature = self.inputs.yaw_rate / max(self.inputs.ego_speed, 1.0)
+        now = found.lateral_offset - curvature * found.range * found.range / 2.0
+        soon = now + (found.lateral_rate + self.inputs.yaw_rate * found.range) * LOOK_AHEAD_TIME
+        nearest = 0.0 if now * soon < 0.0 else min(abs(now), abs(soon))
+        beside = max(nearest - (found.width + self.parameters.own_width) / 2.0, 0.0)
+        return abs(found.range) + SIDE_WEIGHT * beside + behind
+
 
 def with_rates(sighting: Sighting, x_rate: float, y_rate: float) -> Sighting:
     return Sighting(sighting.id, sighting.time, sighting.x, sighting.y, x_rate, y_rate, True)
 
 
-def remoteness(found: Object) -> float:
-    """What is behind us matters less than anything ahead."""
-    behind = MAX_RANGE if found.range + found.length < 0.0 else 0.0
-    return abs(found.range) + SIDE_WEIGHT * abs(found.lateral_offset) + behind
+def apart(one: Sighting, other: Sighting) -> float:
+    return abs(one.x - other.x) + abs(one.y - other.y)

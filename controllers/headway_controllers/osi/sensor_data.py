@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 
 from headway_controllers.osi.protobuf import Field, field_at
-from headway_controllers.signals import BICYCLE, PEDESTRIAN, UNKNOWN, VEHICLE
-from headway_fmu import part
+from headway_controllers.signals import BICYCLE, MAX_HEADING, PEDESTRIAN, UNKNOWN, VEHICLE
+from headway_fmu import maths, part
 from headway_fmu.buffer import Buffer
 
 MAX_FIELDS = 100_000
 """That are looked at in one message, at all depths together. One with more is refused, which bounds a step's time."""
 ID_LIMIT = 2**31 - 1
 """A tracking id is folded into an FMI Integer."""
-TIMESTAMP, MOUNTING_POSITION, STATIONARY_OBJECT, MOVING_OBJECT = 2, 6, 11, 13
+TIMESTAMP, MOUNTING_POSITION, STATIONARY_OBJECT, MOVING_OBJECT_HEADER, MOVING_OBJECT = 2, 6, 11, 12, 13
 """Fields of SensorData."""
+NOT_AVAILABLE, BLINDNESS = 4, 5
+"""Data qualifiers."""
 OSI_VEHICLE, OSI_PEDESTRIAN, OSI_ANIMAL, OSI_BICYCLE = 2, 3, 4, 11
 """Three types of object, and one of vehicle."""
 
@@ -25,6 +27,23 @@ class Vector:
     second: float = 0.0
     third: float = 0.0
     is_given: bool = False
+
+
+def rotated(vector: Vector, angles: Vector) -> Vector:
+    """From axes that are turned by these angles into the plain ones."""
+    roll = angles.first
+    pitch = angles.second
+    y = vector.second * maths.cos(roll) - vector.third * maths.sin(roll)
+    z = vector.second * maths.sin(roll) + vector.third * maths.cos(roll)
+    x = vector.first * maths.cos(pitch) + z * maths.sin(pitch)
+    z = z * maths.cos(pitch) - vector.first * maths.sin(pitch)
+    cos = maths.cos(angles.third)
+    sin = maths.sin(angles.third)
+    return Vector(x * cos - y * sin, x * sin + y * cos, z, vector.is_given)
+
+
+def is_sane(angles: Vector) -> bool:
+    return abs(angles.first) < MAX_HEADING and abs(angles.second) < MAX_HEADING and abs(angles.third) < MAX_HEADING
 
 
 @dataclass
@@ -55,7 +74,8 @@ class Decoder:
 
     is_bad: bool = False
     fields: int = 0
-    time: float = 0.0
+    time: float = -1.0
+    """Negative if the message has none."""
     mounting_position: Vector = Vector()
     mounting_orientation: Vector = Vector()
     found: DetectedObject = part(DetectedObject)
@@ -63,7 +83,7 @@ class Decoder:
     def begin(self) -> None:
         self.is_bad = False
         self.fields = 0
-        self.time = 0.0
+        self.time = -1.0
         self.mounting_position = Vector()
         self.mounting_orientation = Vector()
 
@@ -90,6 +110,9 @@ class Decoder:
                 self.time = max(seconds, 0) + 1e-9 * max(nanos, 0)
             elif field.is_message(MOUNTING_POSITION):
                 self.read_mounting(message, field)
+            elif field.is_message(MOVING_OBJECT_HEADER):
+                qualifier = self.whole_in(message, field, 3)
+                self.is_bad = self.is_bad or qualifier in (NOT_AVAILABLE, BLINDNESS)
 
     def read_mounting(self, message: Buffer, mounting: Field) -> None:
         field = Field()

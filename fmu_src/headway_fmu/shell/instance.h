@@ -23,6 +23,7 @@ typedef struct {
     HwState state;
     HwHost host;
     bool log_calls;
+    char given[offsetof(HwModel, outputs) + 1]; /* the host's parameters and inputs, while the model may change them */
     char name[];
 } HwInstance;
 
@@ -125,7 +126,9 @@ static HwStatus hw_initialize_model(HwInstance *m, bool done)
         if (value >= range->minimum && value <= range->maximum) continue;
         return done ? HW_ERROR(m, "%s is %g; it must be %s", variable->name, value, range->text) : HW_OK;
     }
+    if (!done) memcpy(m->given, &m->state.model, kept);
     hw_model_initialize(&m->state.model, &fault);
+    if (!done) memcpy(&m->state.model, m->given, kept);
     return fault.cause && done ? hw_report(m, &fault) : HW_OK;
 }
 

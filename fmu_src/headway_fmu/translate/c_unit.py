@@ -69,7 +69,9 @@ class CUnit:
         return repr(value).lower()
 
     def _enumerator(self, member: IntEnum) -> str:
-        return self.names.of((type(member), member.name), f"{type(member).__name__}_{member.name}")
+        """It is a macro, so it must differ from every field's name, and those are in small letters."""
+        wish = f"{type(member).__name__}_{member.name}"
+        return self.names.of((type(member), member.name), wish.upper() if wish.islower() else wish)
 
     def _enum(self, name: str, members: Any) -> list[str]:
         values = [f"#define {self._enumerator(member)} INT64_C({member.value})" for member in members]

@@ -1,6 +1,7 @@
 """The types of a model's data, from annotations and start values together."""
 
 import dataclasses
+import inspect
 import typing
 from enum import IntEnum
 from functools import cache
@@ -66,7 +67,8 @@ def accepts(annotation: Any, kind: ir.Type) -> bool:
         return isinstance(kind, ir.Record)
     if isinstance(kind, ir.Array):
         container = tuple if kind.constant else list
-        return typing.get_origin(annotation) is container and accepts(typing.get_args(annotation)[0], kind.element)
+        element = next(iter(typing.get_args(annotation)), None)
+        return typing.get_origin(annotation) is container and accepts(element, kind.element)
     if isinstance(kind, ir.Record):
         return isinstance(annotation, type) and issubclass(kind.python, annotation)
     return annotation is kind.python or (annotation is int and ir.is_enum(kind))
@@ -100,7 +102,7 @@ class Layout:
         self._seen.add(id(value))
         if _is_record(hint) and type(value) is hint:
             return self.record(value)
-        if typing.get_origin(hint) is list and type(value) is list and value:
+        if typing.get_origin(hint) is list and typing.get_args(hint) and type(value) is list and value:
             kinds = {self._member(owner, name, typing.get_args(hint)[0], item) for item in value}
             if not isinstance(element := kinds.pop(), ir.Array):
                 return ir.Array(element, len(value))
@@ -118,8 +120,14 @@ def _hints(record: Any) -> dict[str, Any]:
         code = getattr(getattr(record, hook, None), "__code__", None)
         if code and not code.co_filename.startswith("<"):
             raise refuse_field(record, hook, "special methods are not translated; use an ordinary method")
-    hints = typing.get_type_hints(record)
+    try:
+        hints = typing.get_type_hints(record)
+    except NameError as error:
+        raise refuse_field(record, error.name or "", f"an annotation must be known at run time: {error}") from None
     for member in dataclasses.fields(record):
-        if not member.init or not member.name.isascii():
+        held = inspect.getattr_static(record, member.name, None)
+        if hasattr(type(held), "__set__") and not inspect.ismemberdescriptor(held):
+            raise refuse_field(record, member.name, "a field cannot also be a property or a descriptor")
+        if not (member.init and record.__dataclass_params__.init) or not member.name.isascii():
             raise refuse_field(record, member.name, "a field needs an ASCII name and a place in __init__")
     return {member.name: hints[member.name] for member in dataclasses.fields(record)}

@@ -10,6 +10,13 @@ from headway_fmu.translate import ir, layout, statements
 from headway_fmu.translate.scope import Scope
 from headway_fmu.translate.source import Source, source_of
 
+MAX_NESTING = 100
+
+
+def _too_deep(node: ast.AST, allowed: int) -> ast.AST | None:
+    children = (_too_deep(child, allowed - 1) for child in ast.iter_child_nodes(node))
+    return node if allowed < 0 and hasattr(node, "lineno") else next(filter(None, children), None)
+
 
 class Program:
     def __init__(self) -> None:
@@ -48,7 +55,15 @@ class Program:
             raise source.refuse(tree, "closures, super() and decorators other than @property are not translated")
         if inspect.isgeneratorfunction(python):
             raise source.refuse(tree, "generators are not translated; use a for loop")
-        hints = typing.get_type_hints(python)
+        try:
+            hints = typing.get_type_hints(python)
+        except NameError as error:
+            raise source.refuse(tree, f"an annotation must be known at run time: {error}") from None
+        for node in ast.walk(tree):
+            if (name := getattr(node, "id", getattr(node, "attr", ""))).startswith("__"):
+                raise source.refuse(node, f"Python renames '{name}' inside a class; begin it with one underscore")
+        if deepest := _too_deep(tree, MAX_NESTING):
+            raise source.refuse(deepest, f"nested over {MAX_NESTING} deep; use a loop, or locals for its parts")
         names = list(inspect.signature(python, follow_wrapped=False).parameters)
         if missing := [name for name in (*names, "return") if name not in hints and name != "self"]:
             raise source.refuse(tree, f"{tree.name}() needs a type annotation for '{missing[0]}'")

@@ -79,7 +79,7 @@ def _call(scope: Scope, node: ast.Call) -> ir.Block:
     if _means(scope, node.func, wire) and len(node.args) == 2 and not node.keywords:
         scope.function.mutates = True
         ends = [expression(scope, argument) for argument in node.args]
-        if any(_has_index(end) or not isinstance(end, ir.Local | ir.Member) for end in ends):
+        if not all(map(_is_named, ends)):
             raise scope.source.refuse(node, "wire() takes records by name; give each a local name first")
         if copies := tuple(_wire(scope, node, *ends)):
             return copies
@@ -107,6 +107,20 @@ def _wire(scope: Scope, node: ast.Call, *ends: ir.Expr, depth: int = 0) -> Itera
             yield ir.For(counter, range(kind.length), tuple(_wire(scope, node, *items, depth=depth + 1)))
         else:
             yield from _wire(scope, node, new, old, depth=depth)
+
+
+def _is_named(place: ir.Expr) -> bool:
+    """With no index and no call, so that reading it again gives the same."""
+    return isinstance(place, ir.Local) or (isinstance(place, ir.Member) and _is_named(place.record))
+
+
+def _is_last(body: list[ast.stmt], node: ast.stmt) -> bool:
+    """Nothing of the function can run after it."""
+    last = body[-1]
+    branches = (
+        [last.body, last.orelse] if isinstance(last, ast.If) else [each.body for each in getattr(last, "cases", ())]
+    )
+    return last is node or any(branch and _is_last(branch, node) for branch in branches)
 
 
 def _has_index(place: ir.Expr) -> bool:
@@ -183,7 +197,8 @@ def _match(scope: Scope, node: ast.Match) -> ir.Block:
     chain, assigned = _bodies(scope, [nodes for _, nodes in guarded])
     # A host can set a port to a code that is no member's, and Python then takes no case. Where that would leave a
     # function without its result, or a local without its value, it is an error here too.
-    needs_a_case = scope.function.returns != ir.NONE if assigned is None else assigned != before
+    gives_result = scope.function.returns != ir.NONE and _is_last(scope.source.tree.body, node)
+    needs_a_case = gives_result if assigned is None else assigned != before
     otherwise: ir.Block = ()
     if needs_a_case and not uncovered:
         otherwise = (ir.Raise(f"a code that is no member of {subject.type} ({scope.may_fail(node)})"),)

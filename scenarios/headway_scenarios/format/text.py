@@ -1,27 +1,41 @@
 """Text as editors and spreadsheets save it."""
 
+import codecs
+import io
 import warnings
 from collections.abc import Iterable
+from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 from headway_fmu.errors import HeadwayError
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
 
 
-def decode(content: bytes, words: Iterable[str] = ()) -> tuple[str, bool]:
-    """The text with plain line ends, and whether its encoding is certain.
+def decode(content: bytes) -> tuple[str, bool]:
+    """The text with plain line ends, and whether its encoding is certain."""
+    encoding, certain = encoding_of(io.BytesIO(content))
+    return content.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n"), certain
+
+
+def encoding_of(file: BinaryIO, words: Iterable[str] = ()) -> tuple[str, bool]:
+    """And whether it is certain.
 
     Unicode shows itself, with or without a mark. Anything else is taken to be in the first Windows code page in which
     all the `words` stand near its start.
     """
+    head = file.read(100_000)
+    wide = _wide_encoding(head[:400])
     try:
-        text, certain = content.decode(_wide_encoding(content[:400]) or "utf-8-sig"), True
-    except UnicodeDecodeError:
-        head, wanted = content[:100_000], [word.strip().casefold() for word in words]
+        for _ in codecs.iterdecode(chain([head], iter(partial(file.read, 10**6), b"")), wide or "utf-8-sig"):
+            pass
+    except UnicodeError:
+        wanted = [word.strip().casefold() for word in words]
         fitting = (page for page in CODE_PAGES if all(w in head.decode(page, "replace").casefold() for w in wanted))
-        text, certain = content.decode(_wide_encoding(head[:400]) or next(fitting, CODE_PAGES[0]), "replace"), False
-    return text.replace("\r\n", "\n").replace("\r", "\n"), certain
+        return wide or next(fitting, CODE_PAGES[0]), False
+    return wide or "utf-8-sig", True
 
 
 def read_text(path: Path, largest: int) -> str:

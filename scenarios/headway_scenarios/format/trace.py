@@ -1,13 +1,14 @@
 """A recorded run: signals over time, and those that follow from them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Series = NDArray[np.floating[Any]]
+from headway_scenarios.format.stored_signals import Series as Series
+from headway_scenarios.format.stored_signals import StoredSignals
+
 Flags = NDArray[np.bool_]
 
 NO_COLLISION_TIME = 99.0
@@ -16,6 +17,7 @@ NO_TARGET_GAP = 1000.0
 """The gap that the ground truth reports while there is no actor."""
 IDLE_REQUEST = 0.1
 """m/s2. A smaller request is the offset or the noise of a signal at rest."""
+MAX_BYTES_IN_MEMORY = 3 * 10**9
 
 
 class MissingSignalError(LookupError):
@@ -44,8 +46,31 @@ class Trace:
 
     def until(self, end: int | None) -> "Trace":
         """The samples before `end`."""
-        signals = {name: values[:end] for name, values in self.signals.items()}
-        return Trace(self.time[:end], signals, self.units, notes=self.notes)
+        return self._part(slice(end))
+
+    def pieces(self, samples: int) -> Iterator["Trace"]:
+        """So that a long run can be written with little memory."""
+        return (self._part(slice(start, start + samples)) for start in range(0, len(self.time), samples))
+
+    def _part(self, rows: slice) -> "Trace":
+        own = self.signals
+        signals = own.part(rows) if isinstance(own, StoredSignals) else {name: own[name][rows] for name in own}
+        return Trace(self.time[rows], signals, self.units, notes=self.notes)
+
+    def but(self, changes: Mapping[str, Series | str | None], notes: tuple[str, ...] = ()) -> "Trace":
+        """With more notes, and with signals changed: to values, to those of another signal, or with None to nothing."""
+        own = self.signals
+        if isinstance(own, StoredSignals):
+            return Trace(self.time, own.but(changes), self.units, notes=(*self.notes, *notes))
+        given = {name: own[new] if isinstance(new, str) else new for name, new in changes.items()}
+        signals = {name: values for name, values in {**own, **given}.items() if values is not None}
+        return Trace(self.time, signals, self.units, notes=(*self.notes, *notes))
+
+    def in_memory(self) -> "Trace":
+        """With its signals in a plain dict, unless they are too many for that."""
+        if isinstance(self.signals, dict) or self.time.nbytes * len(self.signals) > MAX_BYTES_IN_MEMORY:
+            return self
+        return Trace(self.time, dict(self.signals), self.units, notes=self.notes)
 
     def __getitem__(self, name: str) -> Series:
         if name in self.signals:
@@ -53,12 +78,16 @@ class Trace:
         if name not in self._derived:
             if name not in DERIVED:
                 raise MissingSignalError(name)
+            if isinstance(self.signals, StoredSignals):
+                return DERIVED[name][1](self)
             self._derived[name] = DERIVED[name][1](self)
         return self._derived[name]
 
     def __contains__(self, name: str) -> bool:
+        if name in self.signals:
+            return True
         try:
-            self[name]
+            (self.until(2) if isinstance(self.signals, StoredSignals) else self)[name]
         except MissingSignalError:
             return False
         return True

@@ -15,19 +15,28 @@ class Unit:
 
 
 _TABLE: dict[str, dict[str, float]] = {
-    "s": {"s sec secs second seconds": 1.0, "ms msec": 1e-3, "us µs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0},
+    "s": {
+        "s sec secs second seconds": 1.0,
+        "ms msec millisecond milliseconds": 1e-3,
+        "us µs": 1e-6,
+        "ns": 1e-9,
+        "min minute minutes": 60.0,
+        "h hour hours": 3600.0,
+        "d day days": 86_400.0,
+    },
     "m": {"m metre metres meter meters": 1.0, "cm": 0.01, "mm": 1e-3, "km": 1e3, "ft feet": 0.3048, "mi": 1609.344},
     "m/s": {
         "m/s mps m.s-1 m/sec": 1.0,
-        "km/h kmh kph km.h-1 km/hr": 1 / 3.6,
+        "km/h kmh kph km.h-1 km/hr kmph": 1 / 3.6,
+        "kn kt kts knot knots": 1852 / 3600,
         "ft/s fps ft/sec": 0.3048,
         "mph mi/h": 0.44704,
         "cm/s": 0.01,
     },
-    "m/s2": {"m/s2 m/s/s m.s-2 mps2": 1.0, "ft/s2": 0.3048, "g": 9.80665},
+    "m/s2": {"m/s2 m/s/s m.s-2 mps2 m/(s*s) m/sec2": 1.0, "ft/s2": 0.3048, "g": 9.80665},
     "m/s3": {"m/s3 m.s-3": 1.0},
-    "rad": {"rad": 1.0, "deg °": math.pi / 180},
-    "rad/s": {"rad/s rad.s-1": 1.0, "deg/s °/s": math.pi / 180},
+    "rad": {"rad": 1.0, "deg ° degree degrees": math.pi / 180},
+    "rad/s": {"rad/s rad.s-1 rad/sec radps": 1.0, "deg/s °/s deg/sec °/sec degps dps": math.pi / 180},
     "kg": {"kg": 1.0, "t": 1e3},
     "W": {"w": 1.0, "kw": 1e3},
     "m2": {"m2": 1.0},
@@ -42,6 +51,11 @@ _TABLE: dict[str, dict[str, float]] = {
 UNITS = {
     name: Unit(si, factor) for si, row in _TABLE.items() for names, factor in row.items() for name in names.split()
 }
+SPELLED_OUT = (
+    ("_?per_?|_", "/"), ("kilo", "k"), ("met(?:er|re)s?", "m"), ("miles?", "mi"), ("degrees?", "deg"),
+    ("radians?", "rad"), ("hours?", "h"), ("seconds?", "s"), ("/?squared?", "2"),
+)  # fmt: skip
+"""As in Unit_KiloMeterPerHour and km_h."""
 QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 
 
@@ -53,8 +67,13 @@ def nearest(name: str, known: Iterable[str]) -> str:
 
 
 def find_unit(text: str) -> Unit | None:
-    plain = text.strip().lower().replace(" ", "").replace("^", "").replace("²", "2").replace("³", "3")
-    return UNITS.get(plain.replace("**", "") or "1")
+    plain = re.sub(r"[ ^]|\*\*", "", text.strip().lower()).replace("²", "2").replace("³", "3")
+    if plain in UNITS or not plain:
+        return None if text.strip() == "kN" else UNITS[plain or "1"]
+    plain = plain.strip("[]{}<>").removeprefix("unit_")
+    for spelled, symbol in SPELLED_OUT:
+        plain = re.sub(spelled, symbol, plain)
+    return UNITS.get(plain)
 
 
 def factor_to(si: str, text: str) -> float:

@@ -47,6 +47,9 @@ class TwoRunsAndARepeat(ApprovalRule):
             if runs.keys() & ids
         ]
 
+    def setup_ids(self, edition: str) -> list[str]:
+        return [id for ids in self.prescribed(edition).values() for id in ids]
+
     def setups(self, edition: str, mark: str) -> int:
         return len(self.prescribed(edition)[self.campaign_category, mark])
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal, Self, TypeVar
 
-from headway_scenarios.checks import Criterion
+from headway_scenarios.checks import Check, Criterion
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Table
@@ -86,6 +86,10 @@ class ApprovalRule:
 
     def marks_of(self, scenario: Scenario) -> set[str]:
         """The marks toward which such a run would count."""
+        raise NotImplementedError
+
+    def setup_ids(self, edition: str) -> list[str]:
+        """Of the first run of each set-up."""
         raise NotImplementedError
 
     def setups(self, edition: str, mark: str) -> int:
@@ -186,3 +190,9 @@ class Standard:
     def workbook(self, results: Sequence[CaseResult], night_as_day: bool) -> bytes:
         """Of a rating: the prediction, in the form that its body takes."""
         raise NotImplementedError
+
+    def agreement(
+        self, track: Mapping[str, float | None], simulated: Mapping[str, float | None], crosses: bool
+    ) -> Iterable[Check]:
+        """Its limits on how far a simulated run's figures may be from a real one's. None is for what did not happen."""
+        return ()

@@ -11,7 +11,7 @@ import pytest
 
 import headway
 from headway.bench.guessing import Offer, guesses
-from tests.headway.bench.their_models import AllInOne, SlowBrake
+from tests.headway.bench.their_models import AllInOne, SlowBrake, Wayward
 from tests.support import EXAMPLES, cli, execute, package, rezipped, same_bytes, written
 
 WALL = "r152/6.4/m1-laden-60"
@@ -123,9 +123,43 @@ def test_the_drafted_map_has_the_examples_ports(setup, threshold_brake):
         ("range_rate", "m/s", Offer("vRel"), Offer("vLatRel")),
         ("accel_request", "m/s2", Offer("DesiredAx"), Offer("AxActual")),
         ("object2_range", "m", Offer("Obj[1].Dist"), Offer("Obj[0].Dist")),
+        ("collision_warning", "", Offer("FcwActive"), Offer("warning_suppressed")),
+        ("brake_pedal", "", Offer("BrakePedal"), Offer("brake_pressure", "bar")),
         ("warning_haptic", "", Offer("FcwJolt"), Offer("FcwChime")),
     ],
 )
 def test_guesses(ours, unit, right, wrong):
     assert guesses({ours: unit}, [wrong, right])[ours].offer == right
     assert guesses({ours: unit}, [wrong]) == {}
+
+
+@pytest.mark.parametrize(
+    ("ours", "unit", "offer", "entry"),
+    [
+        ("ego_speed", "m/s", Offer("ego_speed", "", "In km/h"), 'unit = "km/h"'),
+        ("lateral_offset", "m", Offer("lateral_offset", "m", "Positive to the RIGHT"), "sign = -1"),
+        ("range_rate", "m/s", Offer("rel_speed", "m/s", "Positive when the gap shrinks"), "sign = -1"),
+        ("accel_request", "m/s2", Offer("accel_req", "m/s2", "Negative for deceleration"), '= "accel_req"  # GUESSED'),
+    ],
+)
+def test_a_description_gives_the_unit_and_the_sign(ours, unit, offer, entry):
+    assert entry in guesses({ours: unit}, [offer])[ours].entry(ours)
+
+
+@pytest.mark.parametrize(
+    ("case", "settings", "failed"),
+    [
+        ("r152/5.3/kick-down-in-braking", {}, []),
+        ("r152/5.3/kick-down-in-braking", {"latches": True}, ["intervention after the action"]),
+        ("r152/false/parked-left-50", {"highest": -8.0}, ["emergency braking"]),
+        ("r152/6.4/m1-laden-20", {"lowest": -4.0}, ["braking demand"]),
+        ("iso22178/7.5/radar-11.1-brakes2.5-gap1.0-middle", {}, []),
+        ("iso22178/7.5/radar-11.1-brakes2.5-gap1.0-middle", {"has_light": False}, ["braking without brake light"]),
+    ],
+)
+def test_anothers_arbiter_is_judged_by_what_reaches_the_car(setup, tmp_path, case, settings, failed):
+    given = {f"arbiter.{name}": value for name, value in settings.items()}
+    theirs = replace(setup, arbiter=headway.build_model(Wayward, tmp_path), settings=given)
+    (result,) = headway.run(headway.case(case), setup=theirs)
+    assert {*failed} <= {check.name for check in result.failures}
+    assert result.verdict == ("fail" if failed else "pass")

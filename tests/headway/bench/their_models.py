@@ -60,3 +60,46 @@ class AllInOne(Model):
     def tick(self) -> None:
         if self.inputs.obj_detected and self.inputs.obj_dist < -1.5 * self.inputs.obj_rel_speed:
             self.outputs.ax_req = -9.0
+
+
+@dataclass
+class Vices:
+    latches: bool = port(False)
+    has_light: bool = port(True)
+    lowest: float = port(-20.0)
+    highest: float = port(20.0)
+
+
+@dataclass
+class Requests:
+    lsf_accel_request: float = port(0.0, "m/s2")
+    lsf_accel_request_active: bool = port(False)
+    aeb_accel_request: float = port(0.0, "m/s2")
+    aeb_accel_request_active: bool = port(False)
+    lsf_brake_light: bool = port(False)
+
+
+@dataclass
+class Request:
+    accel_request: float = port(0.0, "m/s2")
+    accel_request_active: bool = port(False)
+    brake_light: bool = port(False)
+
+
+@dataclass
+class Wayward(Model):
+    """An arbiter."""
+
+    parameters: Vices = part(Vices)
+    inputs: Requests = part(Requests)
+    outputs: Request = part(Request)
+
+    def tick(self) -> None:
+        now = self.inputs
+        out = self.outputs
+        p = self.parameters
+        if not (p.latches and out.accel_request < -8.0):
+            wish = now.aeb_accel_request if now.aeb_accel_request_active else now.lsf_accel_request
+            out.accel_request = min(max(wish, p.lowest), p.highest)
+            out.accel_request_active = now.aeb_accel_request_active or now.lsf_accel_request_active or p.highest < 0.0
+        out.brake_light = now.lsf_brake_light and p.has_light

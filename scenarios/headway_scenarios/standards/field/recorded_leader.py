@@ -1,5 +1,8 @@
 """Following a recorded leader, as a scenario."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from headway_scenarios.checks import Always, Never, NoContact
@@ -13,20 +16,38 @@ REVERSE_SPEED_TOLERANCE = 1.0
 """m/s by which a recorded speed may fall under 0; it is then taken as 0."""
 LEAD_IN_TIME = 1.0
 """Seconds at the first speed, in which the sensor finds the lead and the driver engages."""
+MAX_PAIRS = 100_000
+
+
+class Knots(Sequence[Any]):
+    """A speed profile that is too long to be kept as a tuple of pairs."""
+
+    def __init__(self, time: Series, speed: Series) -> None:
+        self._pairs = np.column_stack([time, speed])
+
+    def __len__(self) -> int:
+        return len(self._pairs)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self._pairs[index].tolist())
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Series:
+        return self._pairs
 
 
 def behind_recording(id: str, time: Series, speed: Series, time_gap: float = 1.5, step: float = 0.01) -> Scenario:
     """We start at the steady gap. The noise is the same for every recording."""
     capped = np.clip(speed, 0.0, MAX_LEAD_SPEED)
     first = float(capped[0])
-    knots = tuple(zip((time - time[0] + LEAD_IN_TIME).tolist(), capped.tolist(), strict=True))
+    knots = Knots(time - time[0] + LEAD_IN_TIME, capped)
+    lead = Actor(gap=set_gap(first, time_gap), speed=first)
     return Scenario(
         id=id,
         title="Recorded leader",
         duration=min(knots[-1][0], 86_400.0),
         step=step,
         ego=Ego(speed=first, engage_at=ENGAGE_TIME, time_gap=time_gap),
-        actors=(Actor(gap=set_gap(first, time_gap), speed=first, speeds=knots),),
+        actors=(lead.model_copy(update={"speeds": knots if len(knots) > MAX_PAIRS else tuple(knots)}),),
         expect=(
             NoContact(clause="ISO 22178 6.3.2", at_least=2.0),
             Always(name="dropped out", condition="lsf_state >= 2", since=LEAD_IN_TIME),

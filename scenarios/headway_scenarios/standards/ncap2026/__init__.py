@@ -1,11 +1,12 @@
 """Euro NCAP 2026, Crash Avoidance: Frontal Collisions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
+from headway_scenarios.checks import Check
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.standards.ncap2026 import charts, setups
+from headway_scenarios.standards.ncap2026 import charts, setups, virtual_testing
 from headway_scenarios.standards.ncap2026.checks import Colour
 from headway_scenarios.standards.ncap2026.score import Prediction
 from headway_scenarios.standards.ncap2026.tables import GRIDS, TOTAL_POINTS
@@ -37,3 +38,8 @@ class Ncap2026(Standard):
 
     def workbook(self, results: Sequence[CaseResult], night_as_day: bool) -> bytes:
         return workbook_bytes(Prediction.of(results, night_as_day))
+
+    def agreement(
+        self, track: Mapping[str, float | None], simulated: Mapping[str, float | None], crosses: bool
+    ) -> Iterable[Check]:
+        return virtual_testing.agreement(track, simulated, crosses)

@@ -1,0 +1,39 @@
+"""Settings as a file: a table for each role."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.scenario import Setting
+from headway_scenarios.format.schema import read_toml
+
+if TYPE_CHECKING:
+    from headway.correlation.fitting import Fit
+
+FORMAT = 1
+
+
+def load_settings(path: str | Path) -> dict[str, Setting]:
+    """As `Setup` takes them, by ROLE.NAME."""
+    settings: dict[str, Setting] = {}
+    for role, table in read_toml(Path(path), FORMAT).items():
+        if role == "format":
+            continue
+        if not isinstance(table, dict) or not all(isinstance(value, float | int | str) for value in table.values()):
+            raise HeadwayError(
+                f"{path}: {role}: must be a role's table of parameters, such as [vehicle] dead_time = 0.1"
+            )
+        settings |= {f"{role}.{name}": value for name, value in table.items()}
+    return settings
+
+
+def settings_text(fit: "Fit") -> str:
+    lines = [
+        "# The vehicle as fitted to recorded runs, for --settings. It holds for every load case.",
+        f"format = {FORMAT}",
+    ]
+    lines += ["", "[vehicle]"]
+    for each in fit.estimates:
+        remark = f"{each.quality}; 95 %: {each.interval} {each.unit}"
+        lines.append(f"{each.name} = {each.value}  # {remark}" if each.is_kept else f"# {each.name} stays: {remark}")
+    return "\n".join(lines) + "\n"

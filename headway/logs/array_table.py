@@ -1,0 +1,102 @@
+"""The wanted columns of a file that stores whole arrays by name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from headway.logs import numbers
+from headway.logs.clocks import parse_clock
+from headway.logs.columns import (
+    Column,
+    Columns,
+    Wanted,
+    advice_on_rows,
+    chosen_rows,
+    place_of,
+    split_choice,
+    unit_of,
+)
+from headway_fmu.errors import HeadwayError
+from headway_scenarios.format.trace import Flags, Series
+
+ADVICE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Stored:
+    load: Callable[[], NDArray[Any]]
+    """Numbers, times or texts. A masked value is an empty cell."""
+    unit: str = ""
+
+
+class ArrayTable:
+    def __init__(self, path: Path, arrays: Mapping[str, Stored]) -> None:
+        self._path, self._arrays = path, arrays
+        self._clocks: dict[str, tuple[Series, str]] = {}
+
+    def columns(self, time: Callable[[str], str], wanted: Wanted) -> Columns:
+        """`time` gives the name of a column's time."""
+        columns: Columns = {}
+        for name, si in wanted.items():
+            try:
+                columns[name] = self._column(name, si, self._full(time(self._full(split_choice(name)[0]))))
+            except HeadwayError as error:
+                columns[name] = error
+        return columns
+
+    def _full(self, name: str) -> str:
+        return [*self._arrays][place_of(self._path, name, [*self._arrays])]
+
+    def _column(self, name: str, si: str | None, clock: str) -> Column:
+        own, key, _ = split_choice(name)
+        if clock not in self._clocks:
+            self._clocks[clock] = self._numbers(clock, "s")[:2]
+        (time, time_unit), (values, unit, not_numbers) = self._clocks[clock], self._numbers(self._full(own), si)
+        if len(values) != len(time):
+            raise HeadwayError(f"{self._path}: '{own}' has {len(values)} values, and '{clock}' has {len(time)}")
+        whole = Column(time, values, unit, time_unit, not_numbers)
+        if key and len(keys := self._texts(self._full(key))) == len(time):
+            return whole.rows(chosen_rows(self._path, name, keys))
+        if key:
+            raise HeadwayError(f"{self._path}: '{key}' is not as long as '{clock}'")
+        times = time[:ADVICE_ROWS].tolist()
+        if len({*times}) == len(times):
+            return whole
+        others = {each: self._texts(each, ADVICE_ROWS) for each in self._arrays}
+        return replace(
+            whole, advice=advice_on_rows(name, times, {k: v for k, v in others.items() if len(v) == len(times)})
+        )
+
+    def _texts(self, name: str, most: int | None = None) -> list[str]:
+        try:
+            return [_text(each) for each in self._arrays[name].load()[:most].tolist()]
+        except HeadwayError:
+            return []
+
+    def _numbers(self, name: str, si: str | None) -> tuple[Series, str, Flags | None]:
+        stored = self._arrays[name]
+        array, unit = stored.load(), stored.unit or unit_of(name, si)
+        if array.dtype.kind in "mM":
+            known = array[~np.isnat(array)]
+            return (array - (known[0] if len(known) else array)) / np.timedelta64(1, "s"), "s", None
+        if array.dtype.kind in "biuf":
+            with np.errstate(invalid="ignore"):
+                values = np.ma.filled(array.astype(float), np.nan)
+            finite = np.isfinite(values)
+            return np.where(finite, values, np.nan), unit, ~finite & ~np.ma.getmaskarray(array)
+        blocks = [numbers.block_of([_text(each) for each in array.tolist()])] * bool(len(array))
+        try:
+            if numbers.is_clock(blocks):
+                return parse_clock(numbers.cells_of(blocks)), "s", None
+            values, not_numbers = numbers.parse(blocks, ".")
+        except numbers.CellError as error:
+            raise HeadwayError(f"{self._path}, row {error.row + 1}, column '{name}': {error}") from None
+        return values, unit, not_numbers
+
+
+def _text(value: object) -> str:
+    return "" if value is None else value.decode(errors="replace") if isinstance(value, bytes) else str(value)

@@ -1,0 +1,95 @@
+"""Simulation against the track."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from lxml import html
+
+import headway
+from benchmarks.track_fit import FITTED, GENTLE, HELD_OUT, KNOWN, commonroad, write_logs
+from headway import HeadwayError
+from headway.correlation.comparing import iso_18571
+from tests.support import cli, package, written
+
+WALL = "r152/6.4/m1-running-42"
+
+
+def test_the_scores_are_those_of_the_librarys_check_values():
+    package("objective_rating_metrics")
+    since = np.maximum(np.arange(200) * 0.01 - 0.2, 0.0)
+    found = iso_18571(np.maximum(-20 * since, -9), np.maximum(-15 * since, -7))
+    assert [*found.values()] == pytest.approx([0.703, 0.515, 0.975, 0.628, 0.883], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "id",
+    [
+        WALL,
+        "r152/6.5/n1-laden-60/slow-left",
+        "r152/6.6/m1-laden-40/run2",
+        "r152/6.7/m1-laden-38",
+        "ncap/cpnco/40",
+        GENTLE,
+    ],
+)
+def test_our_own_run_is_driven_again_from_the_log_and_not_from_the_case(setup, runner, tmp_path, id):
+    (log,) = write_logs(runner, [id], tmp_path, 1)
+    planned = headway.case(id)
+    (found,) = headway.correlate(log, case=planned.but(ego={"speed": planned.ego.speed + 3.0}), setup=setup)
+    assert found.verdict == "pass"
+    assert abs(found.metrics.get("error_braking_ttc", 0.0)) < 0.08 and abs(found.metrics["error_min_gap"]) < 0.5
+    assert found.metrics["iso18571_speed"] > 0.85
+
+
+def test_a_car_that_crashes_on_the_track_differs(setup, tmp_path):
+    with headway.Runner(replace(setup, settings={"vehicle.dead_time": 0.55})) as slow:
+        (log,) = write_logs(slow, [WALL], tmp_path, 1)
+    log = log.rename(tmp_path / "<b>&.csv")
+    cli("correlate", log, "--as", WALL, "--fmus", setup.fmus, "--out", tmp_path / "out", status=1)
+    (found,) = headway.load_results(tmp_path / "out")
+    assert found.metrics["error_braking_time"] == pytest.approx(0.4, abs=0.07)
+    assert {"error in TTC as braking begins", "error in impact speed"} <= {check.name for check in found.failures}
+    page = html.parse(tmp_path / "out/report.html").getroot()
+    assert len(page.findall(".//polyline")) == 6 and "<b>&.csv" in page.text_content()
+
+
+def test_a_log_that_stops_early_cannot_agree(setup, runner, tmp_path):
+    (log,) = write_logs(runner, [WALL], tmp_path, 1)
+    written(log, "".join(log.read_text().splitlines(True)[:660]))
+    assert not headway.correlate(log, case=WALL, setup=setup).passed
+
+
+def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup, tmp_path):
+    truth = {"dead_time": 0.23, "brake_lag": 0.12, "brake_buildup": 15.0, "peak_decel": 7.9}
+    with headway.Runner(replace(setup, settings={f"vehicle.{name}": value for name, value in truth.items()})) as car:
+        write_logs(car, FITTED, tmp_path / "runs", 2)
+    cli("correlate", tmp_path / "runs", "--fit", "--fmus", setup.fmus, "--out", tmp_path / "fit")
+    estimates = {each["name"]: each for each in headway.load_results(tmp_path / "fit").provenance["fit"]["estimates"]}
+    for name, value in truth.items():
+        assert (estimates[name]["low"] or 0.0) <= value <= estimates[name]["high"]
+    settings = headway.load_settings(file := tmp_path / "fit/settings.toml")
+    assert settings["vehicle.peak_decel"] == pytest.approx(7.9, abs=0.05) and "vehicle.drive_lag" not in settings
+    cli("verify", "r152/6.4/m1-running-20", "--settings", file, "--fmus", setup.fmus, "--out", tmp_path / "out")
+    assert headway.load_results(tmp_path / "out")[0].metrics["peak_decel"] < 8.0
+
+
+def test_the_fit_to_another_plant_predicts_runs_that_were_not_fitted(setup, tmp_path):
+    package("vehiclemodels")
+    with headway.Runner(commonroad(setup, tmp_path)) as track:
+        fitted, others = (write_logs(track, ids, tmp_path, 1) for ids in (FITTED, HELD_OUT))
+    settings = headway.correlate(*fitted, fit=True, setup=setup).fit.settings
+    for name, tolerance in {"dead_time": 0.02, "brake_lag": 0.05, "peak_decel": 0.2}.items():
+        assert settings[f"vehicle.{name}"] == pytest.approx(KNOWN[name], abs=tolerance)
+    before, after = (headway.correlate(*others, setup=replace(setup, settings=each)) for each in ({}, settings))
+    errors = [np.mean([abs(run.metrics["error_min_gap"]) for run in runs]) for runs in (before, after)]
+    assert after.passed and errors[1] < errors[0] / 2.0
+
+
+def test_what_cannot_be_driven_again_or_fitted_is_refused(setup, runner, tmp_path):
+    (log,) = write_logs(runner, [WALL], tmp_path, 1)
+    with pytest.raises(HeadwayError, match="only a straight run"):
+        headway.correlate(log, case="r152/5.2.1.4/curve", setup=setup)
+    written(log, log.read_text().replace("aeb_accel_request", "other"))
+    with pytest.raises(HeadwayError, match="--fit needs the request"):
+        headway.correlate(log, case=WALL, fit=True, setup=setup)
