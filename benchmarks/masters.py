@@ -26,6 +26,7 @@ from headway.master.plan import FmiCall, Plan
 STEP = 0.01
 STEPS = 40_000
 ROUNDS = 7
+SLICE = 2000
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -34,21 +35,25 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def bare_steps(master: Master, package: Package) -> float:
-    """The models' own doStep calls: the whole loop, less the same loop with those calls taken out.
+def over_the_models(master: Master, package: Package) -> float:
+    """The whole loop over the models' own doStep calls, which are the loop less the same loop without them.
 
-    Calling doStep alone would be no measure, as models that are given no inputs have little to do.
+    Calling doStep alone would be no measure, as models that are given no inputs have little to do. The two take turns
+    every few ms, so that a shared machine slows both alike.
     """
-    times = []
+    master.run(experiment_for(package, STEP, STEP, None))
+    loops = []
     for with_steps in (True, False):
-        master.run(experiment_for(package, STEP, STEP, None))
         plan = Plan(package.system, (), (), "jacobi", frozenset())
         plan.step = [call for call in plan.step if with_steps or call.function != FmiCall.DO_STEP]
-        loop = CompiledLoop(plan, master.instances)
-        loop.begin(Job(STEP, STEP, STEPS, STEPS, -1, lambda _: False, NO_FEED, np.empty((2, 0)), np.zeros(2)), {})
+        loops.append((plan, CompiledLoop(plan, master.instances)))
+    times = np.empty((STEPS // SLICE * ROUNDS, 2))
+    for turn, which in np.ndindex(*times.shape):
+        (plan, loop), start = loops[which], STEP + turn * SLICE * STEP
+        loop.begin(Job(start, STEP, SLICE, SLICE, -1, lambda _: False, NO_FEED, np.empty((2, 0)), np.zeros(2)), {})
         loop.make(plan.gets)
-        times.append(seconds(loop.run))
-    return times[0] - times[1]
+        times[turn, which] = seconds(loop.run)
+    return float(np.median(times[:, 0] / (times[:, 0] - times[:, 1])))
 
 
 def in_fmi_3(roles: Iterable[str], name: str) -> Callable[[], float]:
@@ -77,14 +82,13 @@ def main() -> None:
         "half and half": in_fmi_3([*package.system.components][::2], "mixed"),
         **{name: partial(seconds, partial(other(ssp, STEP).step, STEPS)) for name, other in MASTERS.items()},
         "fmpy.ssp": lambda: (fmpy_ssp(STEPS // 20) - fmpy_ssp(1)) * 20,
-        "doStep alone": partial(bare_steps, master, package),
     }
     rounds = np.array([[measure() for measure in contenders.values()] for _ in range(ROUNDS)])
-    # The least of a difference would be its luckiest error, so that one takes its median.
-    best = [*rounds.min(axis=0)[:-1], float(np.median(rounds[:, -1]))]
+    best = rounds.min(axis=0)
     print(f"{len(package.system.components)} FMUs, {len(package.system.sinks)} connections")
     for name, taken in zip(contenders, best, strict=True):
         print(f"{name:<14}{1e6 * taken / STEPS:8.2f} us a step {taken / best[0]:8.2f} x Headway's")
+    print(f"Headway takes {over_the_models(master, package):.2f} times as long as the models' own steps")
 
 
 if __name__ == "__main__":

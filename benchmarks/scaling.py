@@ -92,15 +92,11 @@ def overhead() -> float:
     worker, points = Evaluator(WorkerSetup.of(campaign, bench(), 10.0)), list(sampling.points(campaign, 0, 0))
     plain = worker.benches.plain
     runs = [plain.experiment(campaign.parts[0].scenario(point, 1, "run"), JUDGED_SIGNALS) for point in points]
-    rounds = [
-        (
-            seconds(lambda: worker.run(Batch(0, 0, points))),
-            seconds(lambda: sum(not plain.master.run(e) for e in runs)),
-        )
-        for _ in range(5)
-    ]
-    whole, stepping = np.min(rounds, axis=0)
-    return float((whole - stepping) / stepping)
+    ratios = []
+    for start in [*range(0, len(points), 30)] * 10:  # They take turns, so that a shared machine slows both alike.
+        whole = seconds(partial(worker.run, Batch(0, start, points[start : start + 30])))
+        ratios.append(whole / seconds(partial(list, map(plain.master.run, runs[start : start + 30]))) - 1.0)
+    return float(np.median(ratios))
 
 
 def machine_limit() -> float:
@@ -131,6 +127,10 @@ def main() -> None:
             f"{size} and {10 * size} {what}: {small.seconds:.1f} and {large.seconds:.1f} s, "
             f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
         )
+    day = cost(*run_lasting(86_400))
+    print(f"A scenario of 24 h: {day.seconds:.0f} s, {day.megabytes:.0f} MB")
+    traced = cost(*run_lasting(30_000), "--traces", "mf4")
+    print(f"30000 s with its trace: {traced.seconds:.0f} s, {traced.megabytes:.0f} MB")
     one, two = (cost(*campaign_of(20_000, workers)).seconds for workers in (1, 2))
     print(f"20000 runs: {one:.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times as fast")
     print(f"Two bare loops that share nothing, at once: {machine_limit():.2f} times as fast as one")

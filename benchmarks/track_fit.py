@@ -20,7 +20,10 @@ from headway_scenarios.format.trace import NO_TARGET_GAP, Series
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "foreign"
 KNOWN = {"dead_time": 0.1, "brake_lag": 0.2, "peak_decel": 0.9 * 9.81}
-FITTED = ("r152/6.4/m1-running-20", "r152/6.4/m1-running-60", "r152/6.5/m1-running-60")
+WALL = "r152/6.4/m1-running-60"
+HARD_STOP = headway.case(WALL).but(id="hard-stop", actors=[{"gap": 14, "speed": 16.5, "speeds": [[3, 16.5], [4.7, 0]]}])
+"""Only behind such a lead does AEB ask for all that the brakes have."""
+FITTED = ("r152/6.4/m1-running-20", WALL, "r152/6.5/m1-running-60", HARD_STOP)
 GENTLE = "iso22178/7.5/radar-11.1-brakes2.5-gap1.0-middle"
 HELD_OUT = ("r152/6.4/m1-running-42", "r152/6.4/m1-running-50", "r152/6.5/m1-running-45", "r152/6.6/m1-running-40")
 NOISE = {"ego_speed": 0.03, "ego_accel": 0.3, "gap": 0.02, "target_speed": 0.03, "target_offset": 0.01}
@@ -35,15 +38,16 @@ def commonroad(setup: headway.Setup, folder: Path) -> headway.Setup:
     return replace(setup, vehicle=folder / "CommonRoadCar.fmu", map=EXAMPLE / "map.toml")
 
 
-def write_logs(runner: headway.Runner, ids: Iterable[str], folder: Path, seed: int) -> list[Path]:
+def write_logs(runner: headway.Runner, cases: Iterable[str | headway.Scenario], folder: Path, seed: int) -> list[Path]:
     noise, paths = np.random.default_rng(seed), []
-    for id in ids:
-        case = headway.case(id)
+    for case in (headway.case(each) if isinstance(each, str) else each for each in cases):
         trace = runner.simulate(case.but(seed=case.seed ^ seed))
-        signals: dict[str, Series] = {name: trace[name] + noise.normal(0.0, sigma, len(trace.time)) for name, sigma in NOISE.items()}
+        signals: dict[str, Series] = {
+            name: trace[name] + noise.normal(0.0, sigma, len(trace.time)) for name, sigma in NOISE.items()
+        }
         signals["gap"][trace["gap"] >= NO_TARGET_GAP] = NO_TARGET_GAP
         signals |= {name: trace[name] for name in (*EXACT, *OF_LSF * case.uses_lsf)}
-        paths.append(folder / f"{id.replace('/', '_')}.csv")
+        paths.append(folder / f"{case.id.replace('/', '_')}.csv")
         headway.write_trace(headway.Trace(trace.time, signals, trace.units), paths[-1])
     return paths
 
@@ -54,7 +58,7 @@ def main() -> None:
         print(f"Known: {KNOWN}")
         for seed in range(1, 6):
             fitted, others = (write_logs(track, ids, Path(scratch), seed) for ids in (FITTED, HELD_OUT))
-            fit = headway.correlate(*fitted, fit=True, setup=ours).fit
+            fit = headway.correlate(*fitted, case=WALL, fit=True, setup=ours).fit
             assert fit
             print("; ".join(f"{each.name} {each.value} ({each.interval})" for each in fit.estimates))
             for name, settings in (("before", {}), ("after", fit.settings)):

@@ -117,5 +117,20 @@ def _tables(variables: tuple[Variable, ...]) -> list[str]:
     return [
         *("static const HwVariable hw_variables[] = {", *rows, "};\n"),
         *("static const HwRange hw_ranges[] = {", *ranges, "    {0, 0.0, 0.0, NULL}\n};\n"),
-        *(f"static const uint16_t hw_buckets[{len(buckets)}] = {{", *lines, "};"),
+        *(f"static const uint16_t hw_buckets[{len(buckets)}] = {{", *lines, "};\n"),
+        *_shortcuts([variable for variable in variables if variable.causality != "parameter"]),
     ]
+
+
+def _shortcuts(ports: list[Variable]) -> list[str]:
+    """A table that finds a port in one step, by those bits of its value reference which the fewest ports share."""
+    size = 4 << len(ports).bit_length()
+    tables = [{(port.reference >> shift) % size: port for port in ports} for shift in range(24)]
+    shift = max(range(len(tables)), key=lambda each: len(tables[each]))
+    rows = [
+        f"    [{place}] = {{{port.reference}u, HW_SHORTCUT({_offset(port.path)}, HW_{port.type.upper()}, "
+        f"{int(port.causality == 'input')})}},"
+        for place, port in tables[shift].items()
+    ]
+    head = f"#define HW_SHORTCUT_SHIFT {shift}\nstatic const HwShortcut hw_shortcuts[{size}] = {{"
+    return [head, *(rows or ["    {0, 0}"]), "};"]

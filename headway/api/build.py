@@ -10,12 +10,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+from headway.api.stock_guids import stock_guid
 from headway.bench.fmu_set import REPLACEABLE
 from headway.bench.models import MODELS, slots_of, with_slots
 from headway.master.archive import Fmu, open_zip
 from headway_controllers.perception.ports import OBJECT_SLOTS
 from headway_fmu import Model
-from headway_fmu.build import Backend, build_fmu, guid_of
+from headway_fmu.build import Backend, build_fmu
 from headway_fmu.errors import HeadwayError
 from headway_fmu.loading import loaded_model
 from headway_fmu.toolchain import PLATFORMS
@@ -102,9 +103,10 @@ def _renewal(role: str, path: Path, backend: Backend | None, slots: int) -> Reci
     except HeadwayError as error:
         raise HeadwayError(f"{error}\n`headway build` replaces it") from None
     wanted: Backend = backend or ("native" if fmu.is_native else "python")
-    model = with_slots(slots_of(fmu.ports) or slots)[role]
+    slots = slots_of(fmu.ports) or slots
+    model = with_slots(slots)[role]
     fmi = fmu.version if wanted == "native" else 2
-    if fmu.guid == guid_of(model, wanted, fmi):
+    if fmu.guid == stock_guid(model, slots, wanted, fmi):
         return None
     platforms = [name for name, each in PLATFORMS.items() if each.folder_in(fmi) in fmu.platforms]
     return Recipe(model, wanted, platforms if wanted == "native" and fmu.is_native else (), fmi)

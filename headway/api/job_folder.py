@@ -13,8 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from headway.campaign.run_log import holds_a_campaign
-from headway.common.paths import claim_folder, file_name, move_aside
+from headway.common.paths import claim_folder, file_name, holds_a_campaign, move_aside
 from headway.results.store import NAME
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import cause_of, replacing, write_atomically

@@ -8,12 +8,16 @@ from headway.api.output import Output
 from headway.api.runner import Runner
 from headway.api.setup import Setup
 from headway.common.progress import Progress
+from headway.report.plots import drawn_signals
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError
+from headway_scenarios.checks.judging import JUDGED_SIGNALS
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 
+LONG_RUN_STEPS = 100_000
+"""Of a longer run, only what is judged or drawn is recorded, unless its trace is wanted."""
 PROBES = 3
 MAX_PROBLEMS = 200
 MAX_KEPT_STORIES = 1500
@@ -48,7 +52,9 @@ def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: P
     results, flags, has_worked = [], [*runner.setup.flags()], False
     for number, task in enumerate(tasks):
         scenario = prepared.pop(number, None) or runner.prepared(task.scenario)
-        result, trace = runner.run_prepared(scenario, task.chosen)
+        is_long = scenario.steps > LONG_RUN_STEPS and not output.traces
+        signals = (*JUDGED_SIGNALS, *drawn_signals(scenario)) if is_long else None
+        result, trace = runner.run_prepared(scenario, task.chosen, signals)
         if runner.was_lost and not has_worked:
             _stop_if_always_lost(runner, result, tasks[number + 1 :])
         has_worked = has_worked or runner.was_lost or trace is not None

@@ -1,6 +1,7 @@
 """Running one scenario after another on the same FMUs."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import partial
 from typing import Self
 
@@ -64,11 +65,11 @@ class Runner:
             raise HeadwayError(f"{scenario.id}: the ego reverses, and the vehicle has no parameter `reverses`")
         return self._simulate(scenario).in_memory()
 
-    def _simulate(self, scenario: Scenario) -> Trace:
+    def _simulate(self, scenario: Scenario, signals: Sequence[str] | None = None) -> Trace:
         if self.bench.is_native:
-            return self._benches.simulate(scenario)
+            return self._benches.simulate(scenario, signals)
         plain = scenario.source if isinstance(scenario, ImportedScenario) else scenario
-        trace: Trace = self._process.call("simulate", plain)
+        trace: Trace = self._process.call("simulate", plain, signals)
         return trace
 
     def run(self, scenario: Scenario) -> CaseResult:
@@ -80,7 +81,10 @@ class Runner:
         result, trace = self.run_prepared(self.prepared(scenario), chosen)
         return result, None if trace is None else trace.in_memory()
 
-    def run_prepared(self, scenario: Scenario, chosen: bool) -> tuple[CaseResult, Trace | None]:
+    def run_prepared(
+        self, scenario: Scenario, chosen: bool, signals: Sequence[str] | None = None
+    ) -> tuple[CaseResult, Trace | None]:
+        """`signals` are those to record, beside the ones that the scenario names; by default all."""
         bench, self.was_lost = self._benches.of(scenario), False
         empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
         if scenario.not_applicable:
@@ -89,7 +93,7 @@ class Runner:
             checks = unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
             return dataclasses.replace(empty, checks=checks), None
         try:
-            trace = judged_part(scenario, self._simulate(scenario))
+            trace = judged_part(scenario, self._simulate(scenario, signals))
         except (FmuError, ProcessLostError) as error:
             self.was_lost = isinstance(error, ProcessLostError)
             return dataclasses.replace(empty, error=str(error)), None

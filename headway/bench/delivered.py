@@ -5,7 +5,6 @@ controllers' signals are corrected to what the arbiter made of them.
 """
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from headway_plant.vehicle import Parameters as VehicleParameters
 from headway_scenarios.format.trace import Flags, Series, Trace
@@ -32,6 +31,8 @@ def as_delivered(trace: Trace) -> Trace:
 
 
 def _emergency_braking(trace: Trace) -> dict[str, Series]:
+    from scipy.ndimage import minimum_filter1d
+
     has_request = "accel_request" in trace
     given = _request(trace, "") if has_request else -VehicleParameters.full_brake * trace["brake_command"]
     others = np.minimum(_request(trace, "lsf_") if "lsf_accel_request" in trace else 0.0 * given, 0.0)

@@ -100,8 +100,8 @@ class Benches:
     def of(self, scenario: Scenario) -> Bench:
         return self._for_files if scenario.openscenario else self.plain
 
-    def simulate(self, scenario: Scenario) -> Trace:
-        return self.of(scenario).simulate(scenario)
+    def simulate(self, scenario: Scenario, signals: Iterable[str] | None = None) -> Trace:
+        return self.of(scenario).simulate(scenario, signals=signals)
 
     def close(self) -> None:
         self.plain.close()

@@ -4,9 +4,11 @@ import csv
 import dataclasses
 import io
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
@@ -20,7 +22,15 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__
 from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
 from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import CAMPAIGN_RULES
+
+MAX_GROUP = 32
+STEPS_IN_A_GROUP = 50_000
+Made = TypeVar("Made")
+Ready = tuple[Scenario, Callable[[], Trace]]
+"""A run's scenario, and what steps it."""
 
 
 @dataclass(frozen=True)
@@ -106,16 +116,35 @@ class Evaluator:
             self.benches.of(part.base).master  # noqa: B018 (an FMU that cannot be loaded ends the campaign, and not each run)
 
     def run(self, batch: Batch) -> bytes:
-        numbered = enumerate(batch.points, batch.first_run)
-        return csv_lines(row_of(self.campaign, batch.part, *each, self.result(batch.part, *each)) for each in numbered)
+        numbered = [*enumerate(batch.points, batch.first_run)]
+        size = min(max(STEPS_IN_A_GROUP // self.campaign.parts[batch.part].base.steps, 1), MAX_GROUP)
+        groups = (numbered[start : start + size] for start in range(0, len(numbered), size))
+        return b"".join(csv_lines(self._rows(batch.part, group)) for group in groups)
 
-    def result(self, part: int, run: int, point: Point) -> CaseResult:
-        try:
-            scenario = imported(self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run"))
-            bench = self.benches.of(scenario)
-            if scenario.openscenario and (unmet := bench.unmet(scenario)):
-                raise HeadwayError(f"the FMU lacks {', '.join(unmet)}")
-            trace = bench.simulate(scenario, signals=JUDGED_SIGNALS)
-        except HeadwayError as error:
-            return CaseResult("run", error=str(error))
-        return judge_trace(bench.as_driven(scenario), trace, goals=self._goals[part], brief=True)
+    def _rows(self, part: int, runs: Sequence[tuple[int, Point]]) -> list[list[object]]:
+        """All are set up, then all stepped, then all judged. Each stage is much quicker while it stays in the cache."""
+        ready = [_or_error(self._set_up, part, *run) for run in runs]
+        traces = [each if isinstance(each, HeadwayError) else _or_error(each[1]) for each in ready]
+        results = [self._result(part, *each) for each in zip(ready, traces, strict=True)]
+        return [row_of(self.campaign, part, *run, result) for run, result in zip(runs, results, strict=True)]
+
+    def _set_up(self, part: int, run: int, point: Point) -> Ready:
+        scenario = imported(self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run"))
+        bench = self.benches.of(scenario)
+        if not scenario.openscenario:
+            return bench.as_driven(scenario), partial(bench.record, bench.experiment(scenario, JUDGED_SIGNALS))
+        if unmet := bench.unmet(scenario):
+            raise HeadwayError(f"the FMU lacks {', '.join(unmet)}")
+        return bench.as_driven(scenario), partial(bench.simulate, scenario, signals=JUDGED_SIGNALS)
+
+    def _result(self, part: int, ready: Ready | HeadwayError, trace: Trace | HeadwayError) -> CaseResult:
+        if isinstance(ready, HeadwayError) or isinstance(trace, HeadwayError):
+            return CaseResult("run", error=str(trace))
+        return judge_trace(ready[0], trace, goals=self._goals[part], brief=True)
+
+
+def _or_error(work: Callable[..., Made], *arguments: object) -> Made | HeadwayError:
+    try:
+        return work(*arguments)
+    except HeadwayError as error:
+        return error

@@ -8,23 +8,16 @@ import json
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
 from headway.campaign.evaluation import csv_lines
-from headway.common.paths import claim_folder, move_aside
+from headway.common.paths import MANIFEST, claim_folder, holds_a_campaign, move_aside
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_atomically
 
 FORMAT = 1
-RUNS, MANIFEST, WORST = "runs.csv", "campaign.json", "worst"
-
-
-def holds_a_campaign(folder: Path) -> bool:
-    with suppress(OSError):
-        return b'"identity"' in (folder / MANIFEST).read_bytes()
-    return False
+RUNS, WORST = "runs.csv", "worst"
 
 
 class RunLog:

@@ -1,5 +1,6 @@
 """The `headway` command. Exit status: 0 all passed, 1 a check failed, 2 input was refused or a run could not finish."""
 
+import gc
 import io
 import logging
 import signal
@@ -27,6 +28,7 @@ def main() -> None:
     logging.getLogger("headway").addHandler(StatusLines())
     logging.getLogger("headway").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # So that temporary files are removed.
+    gc.set_threshold(50_000)  # Collecting takes a tenth of the start-up, and finds nothing there.
     try:
         app(prog_name="headway")
     except HeadwayError as error:

@@ -174,10 +174,7 @@ def show_correlation(found: "Correlation") -> None:
         rows += [(f"ISO/TS 18571 score of the {name}", "", figures[key], "") for name, key in scores if key in figures]
         _table((case.id, "Track", "Simulation", "Difference"), rows)
     if found.fit:
-        estimates = (
-            (e.name, f"{e.value:g} {e.unit}" * e.is_kept, e.interval, e.quality)
-            for e in found.fit.estimates
-        )
+        estimates = ((e.name, f"{e.value:g} {e.unit}" * e.is_kept, e.interval, e.quality) for e in found.fit.estimates)
         _table(("Fitted", "Value", "95 % interval", ""), estimates)
     _table(("Case", "Note"), ((case.id, note) for case in found for note in case.notes))
     words = {"pass": "agrees", "fail": "differs"}

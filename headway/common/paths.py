@@ -5,12 +5,15 @@ import re
 import tempfile
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from headway.common.folder_lock import held
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import HALF_WRITTEN, cause_of
+
+MANIFEST = "campaign.json"
 
 
 def file_name(id: str) -> str:
@@ -40,6 +43,12 @@ def claim_folder(folder: Path) -> Callable[[], None]:
         if HALF_WRITTEN.fullmatch(file.name) and file.parent.name in (folder.name, "traces", "worst"):
             file.unlink(missing_ok=True)
     return release
+
+
+def holds_a_campaign(folder: Path) -> bool:
+    with suppress(OSError):
+        return b'"identity"' in (folder / MANIFEST).read_bytes()
+    return False
 
 
 def move_aside(path: Path) -> None:

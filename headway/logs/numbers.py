@@ -21,6 +21,7 @@ WORDS = dict.fromkeys(ON_WORDS, "1") | dict.fromkeys(OFF_WORDS, "0") | dict.from
 TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": " ", "'": " "})
 NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?")
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+([.,]\d*)?") for mark in ",. "}
+ALL_GROUPED = {mark: re.compile(rf"(?:-?[1-9][0-9]{{0,2}}+[{mark}][0-9]{{3}}(?:\n|\Z))*+") for mark in ",."}
 PLAIN = b"0123456789+-eE \n"
 
 
@@ -62,7 +63,7 @@ def decimal_mark(blocks: Sequence[str]) -> str | None:
     proven: dict[str, str] = {}
     first_row = 0
     for block in () if is_clock(blocks) else blocks:
-        open_marks = {mark for mark in ",." if mark in block} - proven.keys()
+        open_marks = {mark for mark in ",." if mark in block and not ALL_GROUPED[mark].fullmatch(block)} - proven.keys()
         for row, cell in enumerate(map(tidy, block.split("\n")) if open_marks else (), first_row):
             marks = [mark for mark in ",." if mark in cell]
             if len(marks) == 2 or (marks and not GROUPED[marks[0]].fullmatch(cell)):
@@ -79,7 +80,8 @@ def decimal_mark(blocks: Sequence[str]) -> str | None:
 
 def parse(blocks: Sequence[str], file_mark: str) -> tuple[Series, Flags | None]:
     """The values, and where a cell says NaN. `file_mark` is assumed where the column shows no decimal mark."""
-    mark = decimal_mark(blocks) or file_mark
+    has_other = any(("," if file_mark == "." else ".") in block for block in blocks)
+    mark = (has_other and decimal_mark(blocks)) or file_mark
     parts: list[Series] = []
     not_numbers, first_row = list[int](), 0
     for block in blocks:
@@ -96,7 +98,8 @@ def parse(blocks: Sequence[str], file_mark: str) -> tuple[Series, Flags | None]:
 def _plain_numbers(block: str, mark: str) -> Series | None:
     if block.isascii() and not block.encode().translate(None, PLAIN + mark.encode()):
         with contextlib.suppress(ValueError):
-            values = np.array([cell or "nan" for cell in block.replace(mark, ".").split("\n")], float)
+            cells = block.replace(mark, ".").split("\n")
+            values = np.fromiter(map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float)
             return None if np.isinf(values).any() else values
     return None
 

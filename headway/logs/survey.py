@@ -36,7 +36,6 @@ class Channel:
     duration: float = 0.0
     lowest: float | None = None
     highest: float | None = None
-    needs_unit: bool = False
     problem: str = ""
     """Why it cannot be read."""
 
@@ -90,6 +89,7 @@ def _channel(path: Path, name: str, column: Column | HeadwayError) -> Channel:
     )
     gaps = steps[(steps > 3.0 * usual) & is_regular]
     return Channel(
-        name, column.unit, len(time), 1.0 / usual if usual else None, is_regular, len(gaps), float(gaps.max(initial=0.0)),
-        float(time[-1] - time[0]), float(values.min()), float(values.max()), column.needs_unit, column.advice,
+        name, column.unit, len(time), 1.0 / usual if usual else None, is_regular, len(gaps),
+        float(gaps.max(initial=0.0)), float(time[-1] - time[0]), float(values.min()), float(values.max()),
+        column.advice,
     )  # fmt: skip

@@ -96,12 +96,13 @@ class TextTable:
 
 def _decimal_mark(columns: Mapping[int, Sequence[str]], separator: str) -> str:
     """Of the file, for the columns that do not show their own."""
+    if not any("," in block for blocks in columns.values() for block in blocks):
+        return "."
     marks = set()
     for blocks in columns.values():
         with suppress(numbers.CellError):
             marks.add(numbers.decimal_mark(blocks) if any(map(numbers.is_value, blocks[0].split("\n"))) else None)
-    has_commas = any("," in block for blocks in columns.values() for block in blocks)
-    return "," if "," in marks or ("." not in marks and separator != "," and has_commas) else "."
+    return "," if "," in marks or ("." not in marks and separator != ",") else "."
 
 
 def _advice(name: str, headings: Sequence[str], top: Sequence[Row], time_place: int) -> str:

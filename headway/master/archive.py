@@ -7,6 +7,7 @@ import weakref
 import xml.etree.ElementTree as ET
 import zipfile
 import zlib
+from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.parsers import expat
@@ -89,7 +90,7 @@ class Fmu:
         with open_zip(path) as archive:
             text = read_xml(archive, "modelDescription.xml")
             names = archive.namelist()
-        description = _parse(path)
+        description = _parse(path, text)
         self.version = int(description.fmiVersion[0])
         self.identifier: str = description.coSimulation.modelIdentifier
         self.guid: str = description.guid
@@ -117,7 +118,7 @@ class Fmu:
         self.starts_from_inputs = not self.is_ours or any(known.causality == "input" for known in knowns)
         """Its first outputs may depend on its inputs."""
 
-    @property
+    @cached_property
     def is_ours(self) -> bool:
         return self.tool.startswith("Headway ")
 
@@ -148,7 +149,9 @@ def _relative_quantities(text: bytes) -> set[str]:
     return {name for name, flag in flags if flag in ("true", "1")}
 
 
-def _parse(path: Path) -> Any:
+@lru_cache(maxsize=32)
+def _parse(path: Path, text: bytes) -> Any:
+    """`text` is that of the description, so a file that has changed is read again."""
     try:
         description = fmpy.read_model_description(path, validate=False)
     except Exception as error:  # fmpy raises plain Exception, and whatever a missing attribute leads to.

@@ -12,6 +12,7 @@ from typing import Any
 
 import fmpy
 
+from headway.master.archive import Fmu
 from headway.master.instances import Instance
 from headway.master.job import Job, Outcome, RefusedError, Setting
 from headway.master.plan import Call, FmiCall, Plan
@@ -19,6 +20,7 @@ from headway.master.ports import Encoding
 from headway_fmu.toolchain import compile_library, host_platform
 
 STEPS_AT_A_TIME = 20_000
+SET_REALS, GET_REALS, SET_FLAGS, GET_WHOLES = range(1, 5)
 
 
 def _fields(**groups: str) -> list[tuple[str, Any]]:
@@ -32,7 +34,8 @@ class _Component(ctypes.Structure):
 
 class _Call(ctypes.Structure):
     _fields_ = _fields(
-        pointers="address references slots scaling tables", counts="function component encoding reference_count count"
+        pointers="address references slots scaling tables",
+        counts="function component encoding reference_count count plain",
     )
 
 
@@ -60,6 +63,18 @@ def _library() -> ctypes.CDLL:
     library.record.argtypes, library.record.restype = (run,), None
     library.advance.argtypes, library.advance.restype = (run, c_int64), None
     return library
+
+
+def _plain_kind(call: Call, fmu: Fmu) -> int:
+    """Most calls change no value and have no array, and the loop has a short way for each kind of them."""
+    if call.scaling or call.tables or len(call.references) != len(call.slots):
+        return 0
+    is_set, is_get = call.function == FmiCall.SET, call.function == FmiCall.GET
+    is_flag = call.encoding == Encoding.Boolean and fmu.version == 2  # It is then an int, and in ours 0 or 1.
+    if call.encoding == Encoding.Float64:
+        return SET_REALS * is_set + GET_REALS * is_get
+    is_whole = call.encoding == Encoding.Int32 or (is_flag and fmu.is_native)
+    return SET_FLAGS * (is_set and is_flag) + GET_WHOLES * (is_get and is_whole)
 
 
 def _release(cells: Any) -> None:
@@ -162,6 +177,7 @@ class CompiledLoop:
                 self._array("d", list(chain.from_iterable(call.scaling))),
                 self._array("Q", pairs),
                 *(call.function, call.component, call.encoding, len(call.references), len(call.slots)),
+                _plain_kind(call, self._instances[call.component].fmu),
             )
         self._kept.append(table)
         return ctypes.addressof(table)

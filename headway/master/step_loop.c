@@ -8,6 +8,7 @@
 
 enum { SET, GET, DO_STEP, RESET, SETUP, ENTER, EXIT };
 enum { FLOAT64, INT32, BOOLEAN, STRING, BINARY, FLOAT32, INT8, UINT8, INT16, UINT16, UINT32, INT64, UINT64 };
+enum { SET_REALS = 1, GET_REALS, SET_FLAGS, GET_WHOLES };
 
 typedef void (*Function)(void);
 
@@ -24,6 +25,7 @@ typedef struct {
     const double *scaling;       /* gain and offset for each value, or NULL */
     const double *const *tables; /* for each value the number of pairs and then the pairs, or NULL */
     int64_t function, component, encoding, reference_count, count;
+    int64_t plain; /* see compiled.py; 0 for any other call */
 } Call;
 
 /* Beside a slot of the bus: what a double cannot hold. */
@@ -190,9 +192,31 @@ static inline int do_step(Run *run, const Call *call, double time)
     return fmi2OK;
 }
 
+/* Every getter and setter of FMI 3.0 takes one more count than that of 2.0. */
+#define PLAIN(values) \
+    (component->version == 2 ? (int)AS(fmi2GetReal)(component->instance, call->references, count, (void *)(values)) \
+                             : (int)AS(fmi3GetFloat64)(component->instance, call->references, count, (void *)(values), count))
+
 static inline int make_call(Run *run, const Call *call, double time)
 {
     const Component *component = &run->components[call->component];
+    const int32_t *slots = call->slots;
+    const int64_t count = call->count;
+    double *bus = run->bus, *reals = run->values;
+    int * wholes = run->values, status;
+    switch (call->plain) {
+    case SET_REALS:
+        for (int64_t i = 0; i < count; i++) reals[i] = bus[slots[i]];
+        return PLAIN(reals);
+    case SET_FLAGS:
+        for (int64_t i = 0; i < count; i++) wholes[i] = bus[slots[i]] != 0.0;
+        return PLAIN(wholes);
+    case GET_REALS: return PLAIN(bus + slots[0]);
+    case GET_WHOLES:
+        status = PLAIN(wholes);
+        for (int64_t i = 0; i < count; i++) bus[slots[0] + i] = wholes[i];
+        return status;
+    }
     switch (call->function) {
     case SET: return set(run, call);
     case GET: return get(run, call);
@@ -229,7 +253,7 @@ FMI2_Export void apply(Run *run, const Function *addresses, const double *rows, 
 {
     for (int64_t n = 0; n < count && !run->status; n++, rows += 5) {
         const uint32_t reference = (uint32_t)rows[3];
-        const Call call = {addresses[n], &reference, &spare_slot, 0, 0, (int64_t)rows[0], (int64_t)rows[1], (int64_t)rows[2], 1, 1};
+        const Call call = {addresses[n], &reference, &spare_slot, 0, 0, (int64_t)rows[0], (int64_t)rows[1], (int64_t)rows[2], 1, 1, 0};
         run->bus[spare_slot] = rows[4];
         make_calls(run, &call, 1);
     }

@@ -34,6 +34,12 @@ FLAGS = {
 LAMP_CHECK_TIME = 2.0
 
 
+def drawn_signals(scenario: Scenario) -> Iterator[str]:
+    yield from (*CURVES, *FLAGS.values(), "accel_request_active", "ego_x", "ego_y", "ego_heading")
+    for number in range(1, len(scenario.actors) + 1):
+        yield from (f"actor{number}_{name}" for name in ("x", "y", "heading", "present"))
+
+
 def pack(scenario: Scenario, trace: Trace) -> str:
     """Base64 of deflated JSON. Curves are differences of hundredths; states and warnings keep their exact times."""
     last = len(trace.time) - 1

@@ -180,6 +180,14 @@ static inline const HwVariable *hw_find(uint32_t reference, HwType type)
     return NULL;
 }
 
+/* The field of a port of this type, which must be an input if it is to be set; NULL where hw_find has to look. */
+static inline void *hw_shortcut(HwInstance *m, uint32_t reference, HwType type, bool sets)
+{
+    const HwShortcut found = hw_shortcuts[(reference >> HW_SHORTCUT_SHIFT) % (sizeof hw_shortcuts / sizeof found)];
+    const bool fits = found.reference == reference && (found.packed & (sets ? 7 : 3)) == HW_SHORTCUT(0, type, sets);
+    return fits ? hw_field(m, found.packed >> 3) : NULL;
+}
+
 #define HW_UNKNOWN "%s: no variable of this type has the value reference %u"
 
 /* The bodies of the getters and setters. `is_time` may serve a value reference that is not in the table. */
@@ -187,10 +195,14 @@ static inline const HwVariable *hw_find(uint32_t reference, HwType type)
     HW_REQUIRE(call, count == 0 || (references && values)); \
     if (m->state.phase == HW_INITIALIZING && m->state.stale) hw_initialize_model(m, false); \
     for (size_t i = 0; i < count; i++) { \
-        const HwVariable *variable = hw_find(references[i], type); \
-        if (!variable && !(is_time)) return HW_ERROR(m, HW_UNKNOWN, call, references[i]); \
-        const Field value = variable ? *(const Field *)hw_field(m, variable->offset) : (Field)m->state.time; \
-        if (!(fits)) return HW_ERROR(m, "%s does not fit an FMI Integer", variable->name); \
+        const Field *field = hw_shortcut(m, references[i], type, false); \
+        if (!field) { \
+            const HwVariable *variable = hw_find(references[i], type); \
+            if (!variable && !(is_time)) return HW_ERROR(m, HW_UNKNOWN, call, references[i]); \
+            field = variable ? hw_field(m, variable->offset) : (void *)&m->state.time; \
+        } \
+        const Field value = *field; \
+        if (!(fits)) return HW_ERROR(m, "%s does not fit an FMI Integer", hw_find(references[i], type)->name); \
         values[i] = (Value)value; \
     } \
     return HW_OK
@@ -199,6 +211,11 @@ static inline const HwVariable *hw_find(uint32_t reference, HwType type)
     HW_REQUIRE(call, count == 0 || (references && values)); \
     if (HW_FIRST_OUTPUTS_READ_INPUTS && m->state.phase != HW_STEPPING) m->state.stale = true; \
     for (size_t i = 0; i < count; i++) { \
+        Field *field = hw_shortcut(m, references[i], type, true); \
+        if (field) { \
+            *field = converted; \
+            continue; \
+        } \
         const HwVariable *variable = hw_find(references[i], type); \
         if (!variable) return HW_ERROR(m, HW_UNKNOWN, call, references[i]); \
         if (variable->causality != HW_INPUT) { \

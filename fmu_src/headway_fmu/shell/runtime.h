@@ -145,6 +145,13 @@ typedef struct {
     const char *name;
 } HwVariable;
 
+/* The same of an input or output, packed for the calls of every step. An empty one has no type. */
+typedef struct {
+    uint32_t reference, packed;
+} HwShortcut;
+
+#define HW_SHORTCUT(offset, type, is_input) ((uint32_t)(offset) << 3 | (is_input) << 2 | ((type) + 1))
+
 typedef struct {
     int variable;
     double minimum, maximum;

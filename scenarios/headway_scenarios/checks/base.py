@@ -44,6 +44,12 @@ class Check:
     safety: bool = False
     """Its margin stands between the car and harm, so it is ranked among the thinnest margins."""
 
+    def marked(self, kind: Literal["goal", "evidence"]) -> "Check":
+        """A copy, made more quickly than by `replace`."""
+        copy = object.__new__(Check)
+        vars(copy).update(vars(self) | {kind: True})
+        return copy
+
     @property
     def margin(self) -> float | None:
         """How far the value is on the right side of the limit, in its unit."""

@@ -8,7 +8,7 @@ from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Meas
 from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.conditions import NeverHappenedError
-from headway_scenarios.format.trace import IDLE_REQUEST, Flags, Series, Trace, first
+from headway_scenarios.format.trace import IDLE_REQUEST, Flags, Series, Trace, first, once_per_trace
 
 MAX_JOLT_TIME = 0.5
 MAX_JOLT_DECEL = 4.0
@@ -66,6 +66,7 @@ def braking_demand(trace: Trace) -> Series:
     return -trace["aeb_accel_request"] * trace.flag("aeb_accel_request_active")
 
 
+@once_per_trace
 def braking_onset(trace: Trace) -> int:
     """The first braking demand, other than a prefill or a warning jolt."""
     demand = braking_demand(trace)

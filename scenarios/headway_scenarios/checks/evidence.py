@@ -1,7 +1,6 @@
 """Whether a run shows how it ended. Without that, the absence of a contact in it proves nothing."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of, stretches
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import NO_COLLISION_TIME, Flags, Trace, first
+from headway_scenarios.format.trace import NO_COLLISION_TIME, Flags, Trace, first, once_per_trace
 
 THREAT_TTC = 4.0
 """s. From here on an approach has begun, and must be seen to end."""
@@ -35,6 +34,7 @@ MAX_PATH_ERROR = 0.5
 """m by which the car may leave the path of an OpenSCENARIO file. Further off, it may miss what it was meant to meet."""
 
 
+@once_per_trace
 def end_of_approach(trace: Trace) -> int | None:
     """The first sample at which the car has hit the target, has stopped closing, or the target has cleared."""
     ttc = np.where(trace["gap"] > 0.0, trace["ttc"], np.inf)
@@ -59,7 +59,7 @@ def _is_over(trace: Trace, matched_speed: float) -> Flags:
 def evidence(scenario: Scenario, criteria: Sequence[Criterion], trace: Trace, ended: bool) -> list[Check]:
     """`ended`: the scenario's `end_when` has come to hold."""
     return [
-        replace(judged(HEADWAY_CLAUSE, name, measure, validity=True), evidence=True)
+        judged(HEADWAY_CLAUSE, name, measure, validity=True).marked("evidence")
         for name, measure in _measures(scenario, criteria, trace, ended)
     ]
 

@@ -27,6 +27,7 @@ def noise_of(trace: Trace, values: Series) -> float:
 
 def stretches(flags: Flags) -> list[tuple[int, int]]:
     """The start and the end, not included, of each stretch in which the flag is set."""
-    padded = np.concatenate(([False], flags, [False]))
-    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
+    edges = ((flags[1:] != flags[:-1]).nonzero()[0] + 1).tolist()
+    if len(flags):
+        edges = [0] * bool(flags[0]) + edges + [len(flags)] * bool(flags[-1])
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -39,7 +39,8 @@ def criteria_of(scenario: Scenario) -> list[Criterion]:
     criteria = [each.bound_to(scenario) for each in cast(tuple[Criterion, ...], scenario.expect)]
     if not criteria or (scenario.actors and not any(each.covers_contact for each in criteria)):
         criteria.append(NoContact())
-    unlisted = (kind for kind in cast(list[type[Criterion]], KINDS) if kind not in map(type, criteria))
+    listed = {*map(type, criteria)}
+    unlisted = (kind for kind in cast(list[type[Criterion]], KINDS) if kind not in listed)
     return [*criteria, *filter(None, [kind.implied_by(scenario) for kind in unlisted])]
 
 
@@ -60,6 +61,7 @@ def judge_trace(
 ) -> CaseResult:
     """`brief` leaves out all metrics but the least gap and the impact speed."""
     criteria, trace = criteria_of(scenario), judged_part(scenario, trace)
+    trace.findings.clear()
     if goals == "required":
         criteria = [e.model_copy(update={"goal": False}) if e.goal and e.covers_contact else e for e in criteria]
     checks = _checks(scenario, criteria, trace)
@@ -89,7 +91,7 @@ def _end_index(scenario: Scenario, trace: Trace) -> int | None:
 
 
 def _assess(criterion: Criterion, trace: Trace) -> list[Check]:
-    return [replace(c, goal=True) if criterion.goal and not c.validity else c for c in criterion.assess(trace)]
+    return [c.marked("goal") if criterion.goal and not c.validity else c for c in criterion.assess(trace)]
 
 
 def _unassessed(check: Check, reason: str) -> Check:

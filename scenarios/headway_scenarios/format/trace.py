@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from headway_scenarios.format.stored_signals import Series as Series
 from headway_scenarios.format.stored_signals import StoredSignals
 
 Flags = NDArray[np.bool_]
+Finder = TypeVar("Finder", bound=Callable[..., Any])
 
 NO_COLLISION_TIME = 99.0
 """Seconds: where time to collision and headway level off."""
@@ -34,6 +37,8 @@ class Trace:
     _derived: dict[str, Series] = field(default_factory=dict, repr=False, compare=False)
     notes: tuple[str, ...] = ()
     """On how the run went, for whoever reads its result."""
+    findings: dict[object, Any] = field(default_factory=dict, repr=False, compare=False)
+    """See `once_per_trace`."""
 
     @property
     def step(self) -> float:
@@ -100,6 +105,18 @@ class Trace:
 
     def samples(self, seconds: float) -> int:
         return max(round(seconds / self.step), 1)
+
+
+def once_per_trace(find: Finder) -> Finder:
+    """For a function of a trace that several checks call. Its result must not be changed."""
+
+    @wraps(find)
+    def found(trace: Trace, *arguments: object) -> Any:
+        if (key := (find, arguments)) not in trace.findings:
+            trace.findings[key] = find(trace, *arguments)
+        return trace.findings[key]
+
+    return cast(Finder, found)
 
 
 def first(flags: Flags, start: int = 0) -> int | None:

@@ -13,6 +13,7 @@ import pytest
 
 import headway
 from headway import HeadwayError
+from headway.api import jobs
 from headway.bench import recording
 from headway_scenarios.format.stored_signals import StoredSignals
 from tests.support import EXAMPLES, cli, package, same_bytes, written
@@ -89,6 +90,7 @@ def on_disk(monkeypatch):
     """Every run counts as long, and has many blocks."""
     monkeypatch.setattr(recording, "MAX_TABLE_BYTES", 0)
     monkeypatch.setattr(recording, "BLOCK_BYTES", 40_000)
+    monkeypatch.setattr(jobs, "LONG_RUN_STEPS", 0)
 
 
 @pytest.mark.parametrize("loop", ["compiled", "reference"])
@@ -102,7 +104,7 @@ def test_a_run_that_is_kept_on_disk_has_the_same_signals(runner, request, loop):
     same_bytes(stored.until(333), expected.until(333))
 
 
-@pytest.mark.parametrize("traces", ["csv", "osi"])
+@pytest.mark.parametrize("traces", ["csv", "osi", None])
 def test_it_has_the_same_results_and_traces(setup, tmp_path, request, traces):
     given = (headway.case(ONE), headway.case("iso22178/6.8/emergency-braking"), EXAMPLES / "openscenario/cut_in.xosc")
     headway.run(*given, setup=setup, out=tmp_path, traces=traces)

@@ -18,7 +18,8 @@ SLOW_BRAKES = {"vehicle": {"dead_time": 0.6}}
 
 
 def record(runner, id, path, **changes):
-    trace = runner.simulate(headway.case(id).but(**changes))
+    case = headway.case(id)
+    trace = runner.simulate(case.but(actors=[case.actors[0].model_copy(update={"appears": 0.0})], **changes))
     headway.write_trace(headway.Trace(trace.time, {name: trace[name] for name in SIGNALS}, trace.units), path)
 
 

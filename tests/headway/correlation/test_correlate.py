@@ -64,7 +64,7 @@ def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup
     truth = {"dead_time": 0.23, "brake_lag": 0.12, "brake_buildup": 15.0, "peak_decel": 7.9}
     with headway.Runner(replace(setup, settings={f"vehicle.{name}": value for name, value in truth.items()})) as car:
         write_logs(car, FITTED, tmp_path / "runs", 2)
-    cli("correlate", tmp_path / "runs", "--fit", "--fmus", setup.fmus, "--out", tmp_path / "fit")
+    cli("correlate", tmp_path / "runs", "--as", WALL, "--fit", "--fmus", setup.fmus, "--out", tmp_path / "fit")
     estimates = {each["name"]: each for each in headway.load_results(tmp_path / "fit").provenance["fit"]["estimates"]}
     for name, value in truth.items():
         assert (estimates[name]["low"] or 0.0) <= value <= estimates[name]["high"]
@@ -78,7 +78,7 @@ def test_the_fit_to_another_plant_predicts_runs_that_were_not_fitted(setup, tmp_
     package("vehiclemodels")
     with headway.Runner(commonroad(setup, tmp_path)) as track:
         fitted, others = (write_logs(track, ids, tmp_path, 1) for ids in (FITTED, HELD_OUT))
-    settings = headway.correlate(*fitted, fit=True, setup=setup).fit.settings
+    settings = headway.correlate(*fitted, case=WALL, fit=True, setup=setup).fit.settings
     for name, tolerance in {"dead_time": 0.02, "brake_lag": 0.05, "peak_decel": 0.2}.items():
         assert settings[f"vehicle.{name}"] == pytest.approx(KNOWN[name], abs=tolerance)
     before, after = (headway.correlate(*others, setup=replace(setup, settings=each)) for each in ({}, settings))

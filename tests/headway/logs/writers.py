@@ -116,7 +116,8 @@ def mme(path, time, columns, units):
         )
         for n, (name, values) in enumerate(columns.items(), 1):
             unit = units[name].replace("m/s2", "m/(s*s)") or "NOVALUE"
-            head = f"Unit :{unit}\nSampling interval :{time[1]}\nTime of first sample :-4\nNumber of samples :{len(time)}\n"
+            head = f"Unit :{unit}\nSampling interval :{time[1]}\nTime of first sample :-4\n"
+            head += f"Number of samples :{len(time)}\n"
             archive.writestr(f"Run/CHANNEL/RUN.{n:03}", head + "".join(f"{value:.16E}\n" for value in values))
 
 

@@ -41,19 +41,21 @@ def behind_recording(id: str, time: Series, speed: Series, time_gap: float = 1.5
     first = float(capped[0])
     knots = Knots(time - time[0] + LEAD_IN_TIME, capped)
     lead = Actor(gap=set_gap(first, time_gap), speed=first)
-    return Scenario(
+    scenario = Scenario(
         id=id,
         title="Recorded leader",
         duration=min(knots[-1][0], 86_400.0),
         step=step,
         ego=Ego(speed=first, engage_at=ENGAGE_TIME, time_gap=time_gap),
-        actors=(lead.model_copy(update={"speeds": knots if len(knots) > MAX_PAIRS else tuple(knots)}),),
+        actors=(lead,),
         expect=(
             NoContact(clause="ISO 22178 6.3.2", at_least=2.0),
             Always(name="dropped out", condition="lsf_state >= 2", since=LEAD_IN_TIME),
             Never(name="emergency braking", condition=BRAKING),
         ),
     )
+    actors = (lead.model_copy(update={"speeds": knots if len(knots) > MAX_PAIRS else tuple(knots)}),)
+    return scenario.model_copy(update={"actors": actors}) if len(knots) > MAX_PAIRS else scenario.but(actors=actors)
 
 
 def time_too_fast(time: Series, speed: Series) -> float:

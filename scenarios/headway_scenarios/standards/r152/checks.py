@@ -121,7 +121,7 @@ class EmergencyBraking(Criterion):
         if self.own_fault(trace) is not None:
             checks.append(judged("R152 5.1.6", "braking with no collision imminent, at a TTC of", ttc))
         if self.target == "car" and self.avoidable:
-            checks.append(replace(judged(HEADWAY_CLAUSE, name, lambda: lead(WARNING_LEAD), safety=True), goal=True))
+            checks.append(judged(HEADWAY_CLAUSE, name, lambda: lead(WARNING_LEAD), safety=True).marked("goal"))
         return checks
 
     def acceleration_limits(self, trace: Trace) -> dict[str, Series]:
@@ -135,8 +135,12 @@ class EmergencyBraking(Criterion):
     def _demand(trace: Trace) -> Measured:
         """The greatest that lasts, while the car still moves."""
         demand = braking_demand(trace) * (trace["ego_speed"] > MIN_MOVING_SPEED)
-        lasting = np.lib.stride_tricks.sliding_window_view(demand, min(trace.samples(MIN_DEMAND_TIME), len(demand)))
-        return Measured(lasting[demand[: len(lasting)] > 0.0].min(axis=1).max(initial=0.0), "m/s2", at_least=MIN_DEMAND)
+        samples = min(trace.samples(MIN_DEMAND_TIME), len(demand))
+        lasting, covered = demand[first(demand > 0.0) or 0 :], 1
+        while covered < samples:  # Each value becomes the least of so many from it on.
+            more = min(covered, samples - covered)
+            lasting, covered = np.minimum(lasting[:-more], lasting[more:]), covered + more
+        return Measured(lasting.max(initial=0.0), "m/s2", at_least=MIN_DEMAND)
 
     def _modes(self, trace: Trace) -> Measured:
         """The second mode may begin later than the first, but by the time that the warning is due."""

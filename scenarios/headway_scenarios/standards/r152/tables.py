@@ -51,8 +51,9 @@ def table(edition: str, target: Target, vehicle: VehicleName) -> dict[int, int]:
 def max_impact_speed(edition: str, target: Target, vehicle: VehicleName, speed_kmh: float) -> int:
     """Between rows the next higher one applies. The speed is relative for cars, and our own otherwise."""
     rows = table(edition, target, vehicle)
+    speed_kmh = round(float(speed_kmh), 6)
     for row, limit in rows.items():
-        if round(speed_kmh, 6) <= row:
+        if speed_kmh <= row:
             return limit
     raise ValueError(f"the regulation's table ends at {max(rows)} km/h, below {speed_kmh:.4g} km/h")
 

@@ -1,8 +1,10 @@
 """Which part of a warning signal counts as the warning (5.2.x.1 and 5.5.1)."""
 
+import numpy as np
+
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.conditions import NeverHappenedError
-from headway_scenarios.format.trace import Flags, MissingSignalError, Trace
+from headway_scenarios.format.trace import Flags, MissingSignalError, Trace, once_per_trace
 
 MIN_PULSE_TIME = 0.05
 """s. A shorter pulse is a glitch."""
@@ -32,6 +34,7 @@ def any_warning(trace: Trace) -> Flags:
     return flags
 
 
+@once_per_trace
 def warnings_in(trace: Trace, signal: str, min_time: float) -> list[tuple[int, int]]:
     """Start and end of each one that can be noticed. One that the end of the run cuts short counts too."""
     flags = trace.flag(signal)
@@ -42,9 +45,10 @@ def warnings_in(trace: Trace, signal: str, min_time: float) -> list[tuple[int, i
             found[-1] = found[-1][0], end
         else:
             found.append((start, end))
-    return [(a, b) for a, b in found if flags[a:b].sum() * trace.step >= min_time - 1e-9 or b == len(flags)]
+    return [(a, b) for a, b in found if np.count_nonzero(flags[a:b]) * trace.step >= min_time - 1e-9 or b == len(flags)]
 
 
+@once_per_trace
 def warning_for(trace: Trace, braking: int) -> tuple[int, int]:
     """The warning that belongs to the braking at this sample."""
     for start, end in warnings_in(trace, "aeb_collision_warning", MIN_WARNING_TIME):
