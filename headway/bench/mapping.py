@@ -9,6 +9,7 @@ from headway_scenarios.format.scenario import Setting
 from headway_scenarios.format.schema import Table, read_toml, validated
 
 FORMAT = 1
+Bounded = Annotated[float, Field(ge=-1e40, le=1e40)]
 
 
 class Alias(Table):
@@ -19,11 +20,11 @@ class Alias(Table):
     unit: str | None = None
     """Theirs; by default the one that they declare, else ours."""
     sign: Literal[1, -1] = 1
-    scale: Annotated[float, Field(gt=0.0)] = 1.0
-    offset: float = 0.0
+    scale: Annotated[float, Field(ge=1e-30, le=1e30)] = 1.0
+    offset: Bounded = 0.0
     inactive: float | None = None
     """In a log: a value that means "none", such as CarMaker's -99999. It is read as 0."""
-    constant: float | None = None
+    constant: Bounded | None = None
     """In a log: the value of a signal that was not recorded, such as a standing target's speed."""
     minus: str | None = None
     """In a log: a column that is subtracted, as where a gap is the difference of two positions."""

@@ -25,7 +25,8 @@ MAX_EVENT_SHARE = 0.2
 """Of the rows and of a signal's changes, that may have the time of the row before. With more, the time is rounded."""
 STEP_TIME = 1e-5
 """Seconds that a step between two rows of one time is taken to last."""
-MAX_VALUE = 1e100
+MAX_VALUE = 1e40
+"""Some tools write the largest float for "none". Values are held within this, so that arithmetic stays finite."""
 
 
 class UnequalTimesError(HeadwayError):
@@ -178,11 +179,8 @@ def read_rows(
 def _scaled(path: Path, want: ColumnRequest, column: Column, notes: list[str]) -> Series:
     if column.needs_unit and not (column.unit or want.unit):
         raise HeadwayError(f"{path}: states no unit for '{want.column}', and this format is not in SI; give its unit")
-    if np.nanmax(np.abs(column.values), initial=0.0, where=column.values != want.inactive) > MAX_VALUE:
-        raise HeadwayError(
-            f"{path}: '{want.column}' exceeds {MAX_VALUE:g}; if that means no value, map it as `inactive`"
-        )
-    return np.where(column.values == want.inactive, 0.0, column.values) * _factor(path, want, column.unit, notes)
+    values = column.values if want.inactive is None else np.where(column.values == want.inactive, 0.0, column.values)
+    return np.clip(values, -MAX_VALUE, MAX_VALUE) * _factor(path, want, column.unit, notes)
 
 
 def _holds_until(samples: Samples, end: float) -> bool:

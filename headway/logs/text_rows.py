@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from operator import methodcaller
 from pathlib import Path
 from typing import TextIO
 
@@ -113,7 +112,8 @@ class Body:
             cells, is_even = text.split(), {*map(len, map(str.split, lines))} == {width}
         else:
             cells = text[:-1].replace("\n", separator).split(separator)
-            is_even = {*map(methodcaller("count", separator), lines)} == {width - 1}
+            marks = text.encode().translate(None, bytes({*range(256)} - {*f"{separator}\n".encode()}))
+            is_even = marks == f"{separator * (width - 1)}\n".encode() * len(lines)
         beyond = (cells[place::width] for place in range(len(self._header.headings), width))
         if not is_even or "" in cells[self._places[0] :: width] or any(map(any, beyond)):
             return False

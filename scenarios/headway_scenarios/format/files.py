@@ -73,7 +73,7 @@ def dotted(table: Any, origin: str, leaf_keys: Iterable[str] = ()) -> dict[str, 
 def parse_key(text: str) -> Key:
     """`ego.speed`, or `actors[1].gap` for the first of a list; `actors.1.gap` is the same."""
     steps = re.sub(r"\[(\d+)\]", r".\1", text).split(".")
-    return tuple(int(step) - 1 if step.isdecimal() else step for step in steps)
+    return tuple(int(step) - 1 if step.isdecimal() and len(step) < 10 else step for step in steps)
 
 
 def replaced(data: Any, key: Key, value: Any) -> Any:

@@ -15,6 +15,7 @@ from headway_scenarios.format.units import nearest, to_si
 
 MAX_FILE_BYTES = 20_000_000
 """Bytes of a scenario, map or campaign file."""
+MAX_NESTING = 64
 
 
 class Table(BaseModel):
@@ -60,10 +61,24 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     """The file's tables, once its `format` is known to be readable."""
     try:
         data = tomllib.loads(read_text(path, MAX_FILE_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise HeadwayError(f"{path}: not valid TOML: {error}") from None
+    check_bounds(path, data)
     check_format(path, data, newest_format)
     return data
+
+
+def check_bounds(path: Path, data: Any, keys: tuple[str, ...] = ()) -> None:
+    """Refuse what no reader here could follow. A grid's key may also be a dotted name."""
+    place = ".".join(keys[:8])[:100]
+    if len(keys) + sum(key.count(".") for key in keys) > MAX_NESTING:
+        raise HeadwayError(f"{path}: {place}...: nested deeper than the limit of {MAX_NESTING}")
+    if isinstance(data, int) and not -(2**63) <= data < 2**63:
+        raise HeadwayError(f"{path}: {place}: a whole number must fit into 64 bits")
+    items = data.items() if isinstance(data, dict) else enumerate(data, 1) if isinstance(data, list) else ()
+    for key, value in items:
+        if isinstance(value, dict | list | int):
+            check_bounds(path, value, (*keys, str(key)))
 
 
 def check_format(path: Path, data: Mapping[str, Any], newest: int) -> None:

@@ -56,6 +56,7 @@ SPELLED_OUT = (
     ("radians?", "rad"), ("hours?", "h"), ("seconds?", "s"), ("/?squared?", "2"),
 )  # fmt: skip
 """As in Unit_KiloMeterPerHour and km_h."""
+MAX_QUANTITY = 1e100
 QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 
 
@@ -90,6 +91,8 @@ def to_si(text: str, si: str) -> float:
     found = QUANTITY.fullmatch(text)
     if not found:
         raise ValueError(f"'{text}' is not a number with a unit, such as '1.5 {si}'")
+    if abs(float(found[1])) > MAX_QUANTITY:
+        raise ValueError(f"'{text[:40]}' is beyond the limit of {MAX_QUANTITY:g}")
     return float(found[1]) * (factor_to(si, found[2]) if found[2] else 1.0)
 
 
