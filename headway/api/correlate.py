@@ -123,7 +123,8 @@ def _fitted(runner: Runner, runs: Sequence[_Run]) -> Fit:
 
 
 def _compared(run: _Run, simulated: Trace) -> CaseResult:
-    real, own, notes = figures_of(run.track), figures_of(simulated), [*run.track.notes, *simulated.notes]
+    real, own = (figures_of(each, run.scenario.uses_lsf) for each in (run.track, simulated))
+    notes = [*run.track.notes, *simulated.notes]
     metrics: dict[str, float] = {}
     for key in real.keys() & own.keys():
         one, other = real[key], own[key]

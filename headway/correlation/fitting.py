@@ -110,8 +110,8 @@ def response_in(path: Path, scenario: Scenario, track: Trace) -> Response:
         raise HeadwayError(f"{path}: the car is seen to follow its request for under 0.5 s, which is too little to fit")
     time = track.time[start:end] - track.time[start]
     ticks = np.arange(round(time[-1] / TICK) + 1) * TICK
-    # A row holds the request of the step that ended at its time.
-    rows = np.minimum(start + np.searchsorted(time, ticks + TICK / 2.0), end - 1)
+    # A row holds the request of the tick that ended at its time. In a slower log it changed midway between two rows.
+    rows = np.minimum(start + np.searchsorted(time, ticks + TICK - max(track.step, TICK) / 2.0), end - 1)
     parameters = plant_parameters(scenario)["vehicle"] | {
         "initial_speed": float(track["ego_speed"][start : begin + 1].mean())
     }
@@ -139,6 +139,9 @@ class Fitter:
         self._weights = [_weight(errors) for errors in self._errors(best)]
         best = self._solved(best)
         intervals = {name: (self._bound(best, name, 0), self._bound(best, name, 1)) for name in BOUNDS}
+        # A log shows when a request changed only to the nearest sample.
+        slack, (low, high) = max(run.time[1] for run in self._responses) / 2.0, intervals["dead_time"]
+        intervals["dead_time"] = low and max(low - slack, 0.0), high and high + slack
         # The FMU's dead time is a whole number of ticks, and the lag makes up for the rest.
         final = self._solved(best | {"dead_time": round(best["dead_time"] / TICK) * TICK}, but="dead_time")
         estimates = []

@@ -21,6 +21,7 @@ KNOT_INTERVAL = 0.05
 EXTRA_TIME = 4.0
 """s after the log's end, as the simulated car may take longer."""
 STANDING_SPEED = 0.15
+MIN_TARGET_DECEL = 1.0
 
 
 def crosses(scenario: Scenario) -> bool:
@@ -86,6 +87,7 @@ def _target(scenario: Scenario, track: Trace, approach: np.ndarray, ego_speed: f
     )
     times = np.arange(KNOT_INTERVAL, max(track.time[-1] - SMOOTHING_TIME, 2.0 * KNOT_INTERVAL), KNOT_INTERVAL)
     knots = tuple(zip(times.tolist(), np.interp(times, track.time, speeds).tolist(), strict=True))
+    knots += _braking_on(knots)
     appears = (
         float(track.time[np.argmax(speeds >= 0.95 * np.median(speeds[approach][-1:]))]) if planned.appears else 0.0
     )
@@ -93,6 +95,13 @@ def _target(scenario: Scenario, track: Trace, approach: np.ndarray, ego_speed: f
     return Actor(
         **looks, gap=gap, offset=offset, heading=heading, speed=float(speeds[0]), speeds=knots, appears=appears
     )
+
+
+def _braking_on(knots: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    """A target that brakes as the log ends goes on to a stop. Any other keeps its speed."""
+    (before, earlier), (time, speed) = knots[max(len(knots) - 6, 0)], knots[-1]
+    is_braking = speed > 0.0 and earlier - speed > MIN_TARGET_DECEL * (time - before)
+    return ((time + speed * (time - before) / (earlier - speed), 0.0),) if is_braking else ()
 
 
 def _steadied(track: Trace, speeds: Series) -> Series:

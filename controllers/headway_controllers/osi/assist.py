@@ -99,7 +99,7 @@ class AssistOSI(Model):
             before = self.decoder.time
             self.read(data)
             # Assist notices objects that stand still against their rates, but an empty list that stays needs this.
-            self.has_message = self.count > 0 or self.decoder.time != before or before < 0.0
+            self.has_message = self.count > 0 or self.decoder.time != before or before <= 0.0
             self.silent_for = 0.0 if self.has_message else self.silent_for
         elif self.silent_for > MAX_SENSOR_CYCLE_TIME:
             self.empty_slots_from(0)

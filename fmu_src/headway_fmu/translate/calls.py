@@ -4,13 +4,13 @@ import ast
 import dataclasses
 import inspect
 import math
-import typing
 from functools import reduce
 from typing import Any
 
 from headway_fmu import buffer
 from headway_fmu.translate import arithmetic, ir, layout
 from headway_fmu.translate.scope import Scope
+from headway_fmu.translate.source import hints_of
 
 BUILTINS = "abs, min, max, len, int, float, math.sqrt, math.isfinite, math.isnan and those of headway_fmu.maths"
 BUFFER_READS: dict[Any, ir.Type] = {buffer.read_byte: ir.INT, buffer.read_real: ir.FLOAT}
@@ -38,7 +38,7 @@ def function_call(
     scope: Scope, node: ast.expr, python: Any, positional: list[ir.Expr], keywords: dict[str, ir.Expr]
 ) -> ir.Call:
     given = _bind(scope, node, inspect.signature(python, follow_wrapped=False), positional, keywords)
-    hints = typing.get_type_hints(python)
+    hints = hints_of(python)
     kinds = []
     for name, value in given.items():
         wanted = layout.value_type(hints.get(name))

@@ -2,13 +2,12 @@
 
 import ast
 import inspect
-import typing
 from types import FunctionType
 from typing import Any
 
 from headway_fmu.translate import ir, layout, statements
 from headway_fmu.translate.scope import Scope
-from headway_fmu.translate.source import Source, source_of
+from headway_fmu.translate.source import Source, hints_of, source_of
 
 MAX_NESTING = 100
 
@@ -55,10 +54,7 @@ class Program:
             raise source.refuse(tree, "closures, super() and decorators other than @property are not translated")
         if inspect.isgeneratorfunction(python):
             raise source.refuse(tree, "generators are not translated; use a for loop")
-        try:
-            hints = typing.get_type_hints(python)
-        except NameError as error:
-            raise source.refuse(tree, f"an annotation must be known at run time: {error}") from None
+        hints = hints_of(python)
         for node in ast.walk(tree):
             if (name := getattr(node, "id", getattr(node, "attr", ""))).startswith("__"):
                 raise source.refuse(node, f"Python renames '{name}' inside a class; begin it with one underscore")

@@ -4,10 +4,12 @@ import ast
 import inspect
 import linecache
 import time
+import typing
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from types import CodeType, FunctionType
+from typing import Any
 
 from headway_fmu.errors import BuildError
 
@@ -109,3 +111,12 @@ def _definitions(text: str) -> dict[int, ast.FunctionDef]:
     """Each def by the line that its code object reports, which is that of its first decorator."""
     found = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
     return {(node.decorator_list[0] if node.decorator_list else node).lineno: node for node in found}
+
+
+def hints_of(function: FunctionType) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(function)
+    except NameError as error:
+        code = function.__code__
+        reason = f"an annotation must be known at run time: {error}"
+        raise TranslationError(code.co_filename, code.co_firstlineno, reason) from None

@@ -110,7 +110,7 @@ def test_another_aeb_is_replayed_too(replayed, threshold_brake):
         ({"range_rate": 15.0}, "negative when closing"),
         ({"range_rate": -54.0}, "0.28 times as fast"),
         ({"yaw_rate": 5.0}, "deg/s"),
-        ({"time": TIME * 1000}, "a list only every 50"),
+        ({"time": TIME * 1000}, "advances by 50 in each row"),
     ],
     ids=["sign", "km/h", "deg/s", "ms"],
 )

@@ -162,4 +162,4 @@ def test_anothers_arbiter_is_judged_by_what_reaches_the_car(setup, tmp_path, cas
     theirs = replace(setup, arbiter=headway.build_model(Wayward, tmp_path), settings=given)
     (result,) = headway.run(headway.case(case), setup=theirs)
     assert {*failed} <= {check.name for check in result.failures}
-    assert result.verdict == ("fail" if failed else "pass")
+    assert (result.verdict == "pass") == result.passed == (not failed)

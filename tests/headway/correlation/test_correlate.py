@@ -10,7 +10,7 @@ import headway
 from benchmarks.track_fit import FITTED, GENTLE, HELD_OUT, KNOWN, commonroad, write_logs
 from headway import HeadwayError
 from headway.correlation.comparing import iso_18571
-from tests.support import cli, package, written
+from tests.support import EXAMPLES, cli, package, written
 
 WALL = "r152/6.4/m1-running-42"
 
@@ -64,12 +64,13 @@ def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup
     truth = {"dead_time": 0.23, "brake_lag": 0.12, "brake_buildup": 15.0, "peak_decel": 7.9}
     with headway.Runner(replace(setup, settings={f"vehicle.{name}": value for name, value in truth.items()})) as car:
         write_logs(car, FITTED, tmp_path / "runs", 2)
-    cli("correlate", tmp_path / "runs", "--as", WALL, "--fit", "--fmus", setup.fmus, "--out", tmp_path / "fit")
-    estimates = {each["name"]: each for each in headway.load_results(tmp_path / "fit").provenance["fit"]["estimates"]}
+    fit = headway.correlate(tmp_path / "runs", case=WALL, fit=True, setup=setup, out=tmp_path / "fit").fit
+    estimates = {each.name: vars(each) for each in fit.estimates}
     for name, value in truth.items():
         assert (estimates[name]["low"] or 0.0) <= value <= estimates[name]["high"]
     settings = headway.load_settings(file := tmp_path / "fit/settings.toml")
-    assert settings["vehicle.peak_decel"] == pytest.approx(7.9, abs=0.05) and "vehicle.drive_lag" not in settings
+    assert settings["vehicle.peak_decel"] == pytest.approx(7.9, abs=0.05)
+    assert [each.quality == "well determined" for each in fit.estimates] == [True] * 4 + [False]
     cli("verify", "r152/6.4/m1-running-20", "--settings", file, "--fmus", setup.fmus, "--out", tmp_path / "out")
     assert headway.load_results(tmp_path / "out")[0].metrics["peak_decel"] < 8.0
 
@@ -93,3 +94,11 @@ def test_what_cannot_be_driven_again_or_fitted_is_refused(setup, runner, tmp_pat
     written(log, log.read_text().replace("aeb_accel_request", "other"))
     with pytest.raises(HeadwayError, match="--fit needs the request"):
         headway.correlate(log, case=WALL, fit=True, setup=setup)
+
+
+def test_a_slow_log_gives_the_dead_time_with_a_wider_interval(setup):
+    """The example was recorded at 20 Hz on our vehicle, and never reaches its peak."""
+    mapped = replace(setup, map=EXAMPLES / "logs/track.toml")
+    fit = headway.correlate(EXAMPLES / "logs/track.csv", case=WALL, fit=True, setup=mapped).fit
+    assert fit.estimates[0].low < 0.13 < fit.settings["vehicle.dead_time"] < 0.17 < fit.estimates[0].high
+    assert fit.estimates[3].quality == "only a lower bound" and "vehicle.peak_decel" not in fit.settings
