@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+from headway.api.job_folder import SETTINGS
 from headway.api.output import Output, TraceFormat
 from headway.api.recorded_runs import named_logs, options_for
 from headway.api.runner import Runner
@@ -29,8 +30,6 @@ from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import DEFAULT_EDITION, STANDARDS
-
-SETTINGS = "settings.toml"
 
 
 @dataclasses.dataclass(frozen=True)

@@ -19,6 +19,8 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.files import cause_of, replacing, write_atomically
 
 BYTES_AT_A_TIME = 10**6
+SETTINGS = "settings.toml"
+"""It outlasts its job, as later ones take it."""
 SIGNS = {
     NAME: rb'"format": \d+,\s*"passed":',
     "report.html": rb"<title>Headway",
@@ -60,7 +62,7 @@ class JobFolder:
         """Put the added files in place, and `files`, which are those of SIGNS."""
         try:
             earlier = {*self._earlier()}
-            for name in earlier - self._places.keys() - files.keys():
+            for name in earlier - self._places.keys() - files.keys() - {SETTINGS}:
                 (self.path / name).unlink()
             with suppress(OSError):
                 (self.path / "traces").rmdir() if any(name.startswith("traces/") for name in earlier) else None

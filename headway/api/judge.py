@@ -4,10 +4,9 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
 from headway.api.output import Output
 from headway.api.recorded_runs import named_logs, options_for
+from headway.bench.copies import are_copies
 from headway.bench.identifying import identified
 from headway.bench.mapping import Map, load_map
 from headway.bench.recorded_run import as_run_of, read_run
@@ -15,20 +14,20 @@ from headway.bench.scenario_files import FileOptions
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
 from headway.common.progress import Progress
-from headway.logs.folders import is_folder_of_logs, sha256_of
+from headway.logs.folders import is_folder_of_logs, others_in, sha256_of
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.checks.judging import judge_trace, judged_part
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario, Setting
-from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION
 from headway_scenarios.standards.declarations import descriptions
 from headway_scenarios.standards.standard import Approval
 
-SAME_RUN_TOLERANCE = 2e-3
-"""m and m/s. Two runs that are nowhere further apart are copies of one."""
+Seen = dict[tuple[str, str], dict[str, Trace]]
+"""The runs so far, by case and verdict, and then by name."""
 
 
 def judge(
@@ -63,7 +62,7 @@ def judge(
     def command(path: str | Path, name: object) -> str:
         return command_line("judge", path, *("--as", name) * bool(name), "--edition", edition, *flags, *files.flags())
 
-    results, seen = list[CaseResult](), dict[str, Series]()
+    results, seen = list[CaseResult](), Seen()
     with Output(out, inputs=logs) as output:
         for path, name in logs.items():
             try:
@@ -86,6 +85,9 @@ def judge(
         roles = {"lsf" if each.uses_lsf else "aeb" for each in options}
         origin = provenance(
             command(log, named),
+            notes=[f"taken for no logs: {', '.join(others)}"]
+            if is_set and (others := others_in(Path(log), logs))
+            else (),
             edition=edition,
             log=Path(log).name,
             **({"logs": _hashes(logs, results)} if is_set else {"log_sha256": sha256_of(Path(log))}),
@@ -107,14 +109,11 @@ def _hashes(logs: Mapping[Path, str], results: Sequence[CaseResult]) -> dict[str
     }
 
 
-def _as_one_of_a_set(result: CaseResult, name: str, run: Trace, seen: dict[str, Series]) -> CaseResult:
+def _as_one_of_a_set(result: CaseResult, name: str, run: Trace, seen: Seen) -> CaseResult:
     """One run that lies there twice, as in two formats, must not count as its own repeat."""
-    moments = np.linspace(0.0, run.time[-1], 200)
-    outline = np.array(
-        [np.interp(moments, run.time, run[each if each in run else "time"]) for each in ("ego_speed", "gap")]
-    )
-    original = next((other for other, its in seen.items() if np.abs(its - outline).max() < SAME_RUN_TOLERANCE), None)
-    seen[name] = outline
+    alike = seen.setdefault((result.id, result.verdict), {})
+    original = next((other for other, its in alike.items() if are_copies(its, run)), None)
+    alike[name] = Trace(run.time, {key: run[key] for key in ("ego_speed", "gap") if key in run})
     result = dataclasses.replace(result, id=f"{result.id}/{name}")
     if original is None:
         return result

@@ -21,7 +21,7 @@ def named_logs(given: Iterable[str | Path], out: str | Path | None) -> dict[Path
             found[path] = "/".join(path.resolve().parts[-2:])
             continue
         try:
-            logs = [*logs_in(path, Path(out) if out else None)]
+            logs = [*logs_in(path, Path(out, "traces") if out else None)]
         except OSError as error:
             raise HeadwayError(f"{error.filename}: {error.strerror}") from None
         if not logs:

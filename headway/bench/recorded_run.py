@@ -33,6 +33,8 @@ MAX_PEDAL_ERROR = 0.1
 MIN_HALF_WIDTH_SHARE = 0.75
 """The real car is no narrower than this share of the case's."""
 LSF_STATES = range(5)
+MAX_WARNING_LEVEL = 100
+"""A lamp may be logged in volts or in percent."""
 
 
 def known_signals() -> dict[str, tuple[str, bool]]:
@@ -95,7 +97,8 @@ def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
         for name, alias in used.items()
     }
     _check_flags(path, signals)
-    units, notes = {name: known[name][0] for name in signals}, log.notes
+    levels = _levels(path, signals)
+    units, notes = {name: known[name][0] for name in signals}, (*log.notes, *levels)
     if "gap" in signals and not Trace(grid, signals).is_ground_truth:
         signals |= _measured_gap(path, grid, signals, log.signals.get("gap"))
         signals.pop("contact", None)
@@ -144,6 +147,17 @@ def _check_side_gap(path: Path, scenario: Scenario, signals: Mapping[str, Series
             raise HeadwayError(
                 f"{path}: target_side_gap is too large for target_offset; it is from our side to the target's outline"
             )
+
+
+def _levels(path: Path, signals: Mapping[str, Series]) -> list[str]:
+    """Notes on warnings that have more values than off and on. A high one is a bus's code for no value."""
+    notes = []
+    for name in (name for name in signals if "warning" in name):
+        if (highest := signals[name].max()) > MAX_WARNING_LEVEL:
+            how = "if that means no value, map it as `inactive`, and if it means on, give a `scale`"
+            raise HeadwayError(f"{path}: {name} reaches {highest:g}; {how}")
+        notes += [f"{name} reaches {highest:g}, and counts as on from 0.5 up"] * bool(highest > 1.0)
+    return notes
 
 
 def _check_flags(path: Path, signals: Mapping[str, Series]) -> None:

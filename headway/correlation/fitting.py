@@ -104,7 +104,7 @@ def response_in(path: Path, scenario: Scenario, track: Trace) -> Response:
         is_over |= track["brake_pedal"] > 0.05
     # After the request, the driver's pedals decide. The last samples before a contact may already show the impact.
     released = first(~active, begin) or len(active)
-    end = min(first(is_over, begin) or len(active) - track.samples(0.05), released + track.samples(0.05))
+    end = min(first(is_over, begin) or len(active) - track.samples(0.1), released + track.samples(0.05))
     start = max(begin - track.samples(LEAD_TIME), 0)
     if end - begin < max(track.samples(0.5), 5):
         raise HeadwayError(f"{path}: the car is seen to follow its request for under 0.5 s, which is too little to fit")
@@ -140,7 +140,7 @@ class Fitter:
         best = self._solved(best)
         intervals = {name: (self._bound(best, name, 0), self._bound(best, name, 1)) for name in BOUNDS}
         # A log shows when a request changed only to the nearest sample.
-        slack, (low, high) = max(run.time[1] for run in self._responses) / 2.0, intervals["dead_time"]
+        slack, (low, high) = max(float(run.time[1]) for run in self._responses) / 2.0, intervals["dead_time"]
         intervals["dead_time"] = low and max(low - slack, 0.0), high and high + slack
         # The FMU's dead time is a whole number of ticks, and the lag makes up for the rest.
         final = self._solved(best | {"dead_time": round(best["dead_time"] / TICK) * TICK}, but="dead_time")

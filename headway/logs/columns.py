@@ -57,6 +57,11 @@ Columns = dict[str, Column | HeadwayError]
 OFF_WORDS = frozenset({"off", "false", "falsch", "no", "inactive", "notactive", "norequest", "nowarning"})
 ON_WORDS = frozenset({"on", "true", "wahr", "yes", "active"})
 MISSING_WORDS = frozenset({"sna", "init", "error", "invalid", "notavailable", "signalnotavailable"})
+NO_VALUE = re.compile(
+    "sna$|init|error|invalid|unavail|notavail|fault|fail|undefined|unknown|reserved|notinstalled|notused|fehler|ungltig"
+)
+SWITCHED_OFF = re.compile("off$|no(?!rmal)|inactive|disabled|idle|false|aus$|kein")
+"""What a text of a value table may hold, and what it may begin with."""
 
 
 def table_word(text: str) -> str:

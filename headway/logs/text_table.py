@@ -20,7 +20,7 @@ from headway.logs.columns import (
     split_heading,
     unit_of,
 )
-from headway.logs.text_rows import Body, Header, Row, aligned, first_lines, rows_of
+from headway.logs.text_rows import Body, Header, Row, aligned, first_lines, headings_of, rows_of
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.text import encoding_of
 from headway_scenarios.format.trace import Flags, Series
@@ -38,11 +38,12 @@ class TextTable:
 
     def __init__(self, path: Path, text: TextIO, header: Header, time: str, wanted: Wanted, notes: list[str]) -> None:
         self._path, self._time, self._wanted = path, time, wanted
-        header_line = ["", *first_lines(text, header.line)][-1]
+        above, header_line = ["", "", *first_lines(text, header.line)][-2:]
         top = first_lines(text)
         try:
             self._top = [*rows_of(top, header.separator)]
             self._header = aligned(path, header, header_line, self._top)
+            self._above = [cell.strip().rpartition(" ")[2] for cell in headings_of(above, header.separator)]
             places = {place_of(path, time, self._header.headings): None}
             for name in (part for each in wanted for part in split_choice(each)[:2] if part):
                 with suppress(HeadwayError):
@@ -91,6 +92,12 @@ class TextTable:
         """Under the header there may be a description as well as a unit; only what is alone there must be a unit."""
         below = [split_heading(f"x {cell}")[1] or cell for cell in self._below[self._place(name)]]
         known = [unit for unit in below if find_unit(unit)] or [unit for unit in below if " " not in unit]
+        if not known and len(self._above) == len(self._header.headings):
+            known = (
+                [cell]
+                if (unit := find_unit(cell := self._above[self._place(name)])) and unit.si and si in (None, unit.si)
+                else []
+            )
         return unit_of(self._header.headings[self._place(name)], si) or next(iter(known), "")
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from headway.common.extras import extra
 from headway.logs.columns import (
-    MISSING_WORDS,
+    NO_VALUE,
+    SWITCHED_OFF,
     Column,
     Columns,
     Wanted,
@@ -44,7 +45,7 @@ def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
     with _opened(path) as file:
         for name, si in wanted.items():
             try:
-                found = {place: _channel(path, file, name, place, time) for place in _places(path, file, name)}
+                found = {place: _channel(path, file, name, place, time, si) for place in _places(path, file, name)}
                 column = _finest(path, file, name, found, notes)
                 columns[name] = replace(column, unit=column.unit or unit_of(name, si))
             except HeadwayError as error:
@@ -154,7 +155,7 @@ def _time(path: Path, file: Any, name: str, group: int, time: str) -> tuple[Any,
     raise HeadwayError(f"{path}: the axis of '{name}' is not time, but {axis}; name a channel of its group as the time")
 
 
-def _channel(path: Path, file: Any, name: str, found: Place, clock: str) -> Column:
+def _channel(path: Path, file: Any, name: str, found: Place, clock: str, si: str | None) -> Column:
     place = {"group": found[0], "index": found[1], "ignore_invalidation_bits": True}
     signal, raw = file.get(**place), file.get(**place, raw=True)
     if raw.samples.ndim != 1 or raw.samples.dtype.kind not in "biuf":
@@ -164,8 +165,10 @@ def _channel(path: Path, file: Any, name: str, found: Place, clock: str) -> Colu
     time, time_unit = _time(path, file, name, found[0], clock)
     not_numbers = ~np.isfinite(raw.samples)
     for code, word in _value_table(raw):
-        if word in MISSING_WORDS:
+        if NO_VALUE.search(word.replace("default", "")) and not word.startswith(("nofault", "noerror", "nofail")):
             values[raw.samples == code] = np.nan
+        elif SWITCHED_OFF.match(word) and si in ("", "m/s2"):
+            values[raw.samples == code] = 0.0
         elif signal.samples.dtype.kind not in "SUO":
             # Any other text names a real value: that of the rule for the rest.
             rule = raw.conversion.referenced_blocks.get("default_addr")

@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 import headway
@@ -67,10 +68,21 @@ def test_one_failure_needs_a_repeat_and_a_second_fails_the_set(runner, copy):
     assert approval(copy) == ("fail", 2 * len(CARS) + 1, 2)
 
 
-def test_a_copy_is_no_second_run(copy):
+@pytest.mark.parametrize("rows", [slice(None), slice(7, -5), slice(1, None, 5)], ids=["whole", "cut", "thinned"])
+def test_a_rounded_copy_is_no_second_run(copy, rows):
     first, second, *_ = sorted((copy / "laden").iterdir())
-    shutil.copy(first, second)
-    assert approval(copy)[0] == "incomplete"
+    header = first.read_text().partition("\n")[0]
+    np.savetxt(second, np.loadtxt(first, delimiter=",", skiprows=1)[rows], "%.2f", ",", header=header, comments="")
+    assert approval(copy) == ("incomplete", 2 * len(CARS) - 1, 0)
+
+
+def test_a_failed_run_counts_wherever_it_lies_and_whatever_it_resembles(copy):
+    for number, run in enumerate(sorted((copy / "laden").iterdir())[:2]):
+        header, table = run.read_text().partition("\n")[0], np.loadtxt(run, delimiter=",", skiprows=1)
+        table[:, -3:] = 0.0  # It gives no warning.
+        (copy / "out").mkdir(exist_ok=True)
+        np.savetxt(copy / f"out/licence_laden_{number}.csv", table, "%.6f", ",", header=header, comments="")
+    assert headway.judge(copy, out=copy / "out").approvals[0].verdict == "fail"
 
 
 def test_a_run_that_cannot_be_read_leaves_the_set_open(copy):
@@ -78,6 +90,7 @@ def test_a_run_that_cannot_be_read_leaves_the_set_open(copy):
     written(copy / "notes.md", "Dry, 12 degrees")
     results = headway.judge(copy)
     assert (results.exit_status, results.approvals[0].verdict, len(results)) == (2, "incomplete", 2 * len(CARS) + 1)
+    assert results.provenance["notes"] == ["taken for no logs: notes.md"]
 
 
 @pytest.mark.parametrize(

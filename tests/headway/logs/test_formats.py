@@ -89,6 +89,7 @@ def test_clocks(tmp_path, times, unit):
         ("time [s] own [m/s] speed [km/h]", "{t} 1 {kmh}", ""),
         ("# time own speed\n# s m/s km/h", "{t} 1 {kmh}", ""),
         ("time,speed\ns,Unit_KiloMeterPerHour", "{t},{kmh}", ""),
+        ("# units: s,km/h\ntime,speed", "{t},{kmh}", ""),
         ("time,speed\n[s],[kn]", "{t},{knots}", ""),
         ("own,time,speed", "1,{t},{v}", "\nSummary\nMean,15,8\nResult,complete,,,by the robot"),
     ],
@@ -188,6 +189,24 @@ def test_an_mdf_unit_in_the_conversion_counts_and_an_axis_of_distance_is_no_time
     assert read(tmp_path / "a.mf4")[1] == pytest.approx(SPEED)
     with pytest.raises(HeadwayError, match="is not time"):
         read(tmp_path / "b.mf4")
+
+
+@pytest.mark.parametrize(("text", "verdict"), [("Level 2", "pass"), ("Fault", "fail"), ("No warning", "fail")])
+def test_a_code_of_a_value_table_is_a_warning_only_if_its_text_allows(run, tmp_path, text, verdict):
+    asammdf, (time, columns, units) = package("asammdf"), run
+    table = {"val_0": 0, "text_0": "Off", "val_1": 3, "text_1": text}
+    with asammdf.MDF(version="4.10") as file:
+        for name, values in columns.items():
+            coded = {"samples": (3 * values).astype("u1"), "conversion": dict(table)} if "warning" in name else {}
+            file.append([asammdf.Signal(**{"samples": values} | coded, timestamps=time, unit=units[name], name=name)])
+        file.save(tmp_path / "a.mf4")
+    assert (headway.judge(tmp_path / "a.mf4", CASE)[0].verdict == "pass") == (verdict == "pass")
+
+
+def test_a_warning_of_255_is_refused(run, tmp_path):
+    columns = run[1] | {"aeb_collision_warning": 255.0 * run[1]["aeb_collision_warning"]}
+    with pytest.raises(HeadwayError, match="aeb_collision_warning reaches 255"):
+        headway.judge(write("log.csv", tmp_path, run[0], columns, UNITS), CASE)
 
 
 def test_a_gap_may_be_the_difference_of_two_positions(run, tmp_path):
