@@ -184,7 +184,10 @@ def start():
     processes = []
 
     def started(*words):
+        # A shell makes its background jobs ignore Ctrl-C, and their children would too.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         processes.append(subprocess.Popen([sys.executable, "-m", *map(str, words)], stderr=subprocess.DEVNULL))
+        signal.signal(signal.SIGINT, before)
         return processes[-1]
 
     yield started
