@@ -6,15 +6,17 @@ python -m benchmarks.openscenario FOLDER_WITH_ncap_alks_AND_golden
 import csv
 import math
 import sys
-import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import headway
+from benchmarks.masters import seconds
 from headway_scenarios.format.scenario import Scenario
 
+ROUNDS = 9
 END_ALLOWANCE = 0.2
 """s before the stop that are not compared, as players may differ by a step there."""
 
@@ -43,14 +45,10 @@ def public_runs(folder: Path) -> list[Scenario]:
     return [run for file in sorted(files) for run in headway.load_scenarios(file)]
 
 
-def cost(runner: headway.Runner, scenario: Scenario) -> float:
-    """The least of five, in s: reading, setting up, stepping and judging."""
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        runner.run(scenario)
-        times.append(time.perf_counter() - start)
-    return min(times)
+def cost_over(runner: headway.Runner, scenario: Scenario, other: Scenario) -> float:
+    """Of reading, setting up, stepping and judging. The two take turns, so that a shared machine slows both alike."""
+    times = [[seconds(partial(runner.run, each)) for each in (scenario, other)] for _ in range(ROUNDS)]
+    return float(np.median([own / others for own, others in times]))
 
 
 def main() -> None:
@@ -64,7 +62,7 @@ def main() -> None:
             result, trace = runner.run_with_trace(run)
             verdicts[result.verdict] += 1
             if trace is not None:
-                ratios.append((cost(runner, run) / cost(runner, plain.but(duration=float(trace.time[-1]))), run.id))
+                ratios.append((cost_over(runner, run, plain.but(duration=float(trace.time[-1]))), run.id))
     median, (worst, id) = np.median([ratio for ratio, _ in ratios]), max(ratios)
     print(f"{verdicts.total()} runs in closed loop: {dict(verdicts)}")
     print(f"Cost over {plain.id}, given the same length: median {median:.2f}, at most {worst:.2f} ({id})")

@@ -2,7 +2,7 @@
 
     python -m benchmarks.scaling
 
-It needs a POSIX system, and takes a few minutes.
+It needs Linux, and takes about ten minutes.
 """
 
 import os
@@ -30,6 +30,12 @@ from headway_scenarios.format.files import scenario_text
 
 WORK = FOLDER / "scaling"
 COMMON = ("--fmus", FOLDER, "--out", WORK / "out")
+PEAK_MEMORY = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+"""A small process starts each job, as a process's peak memory is never less than that of the one that started it."""
 Job = Callable[[int], tuple[object, ...]]
 
 
@@ -42,11 +48,8 @@ class Cost:
 
 def cost(*words: object) -> Cost:
     start, command = time.perf_counter(), [sys.executable, "-m", "headway", *map(str, words)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) != 0:
-        raise RuntimeError(f"{' '.join(command)} failed")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    kilobytes = subprocess.run([sys.executable, "-c", PEAK_MEMORY, *command], capture_output=True, check=True).stdout
+    return Cost(time.perf_counter() - start, int(kilobytes) / 1024)
 
 
 def written(name: str, text: str) -> Path:
