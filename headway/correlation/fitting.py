@@ -142,18 +142,23 @@ class Fitter:
         # A log shows when a request changed only to the nearest sample.
         slack, (low, high) = max(float(run.time[1]) for run in self._responses) / 2.0, intervals["dead_time"]
         intervals["dead_time"] = low and max(low - slack, 0.0), high and high + slack
-        # The FMU's dead time is a whole number of ticks, and the lag makes up for the rest.
-        final = self._solved(best | {"dead_time": round(best["dead_time"] / TICK) * TICK}, but="dead_time")
+        kept = {name: best[name] for name, interval in intervals.items() if self._is_kept(name, *interval)}
+        # The FMU's dead time is a whole number of ticks, and a figure that is not kept stays the case's own. The
+        # others are fitted again to make up for both.
+        if "dead_time" in kept:
+            kept["dead_time"] = round(kept["dead_time"] / TICK) * TICK
+        kept = self._solved(kept, but="dead_time")
         estimates = []
         for name, (low, high) in intervals.items():
-            value = float(f"{final[name]:.3g}")
+            value = float(f"{(best | kept)[name]:.3g}")
             low, high = None if low is None else min(low, value), None if high is None else max(high, value)
-            port = self._ports[name]
-            usual = [{name: port.start, **run.parameters, **self._settings}[name] for run in self._responses]
-            is_allowed = all((low or 0.0) <= float(each or 0.0) <= (np.inf if high is None else high) for each in usual)
-            estimates.append(Estimate(name, port.unit, value, low, high, None not in (low, high) or not is_allowed))
-        kept = {each.name: each.value for each in estimates if each.is_kept}
-        return Fit(estimates, self._rms(kept), before)
+            estimates.append(Estimate(name, self._ports[name].unit, value, low, high, name in kept))
+        return Fit(estimates, self._rms({each.name: each.value for each in estimates if each.is_kept}), before)
+
+    def _is_kept(self, name: str, low: float | None, high: float | None) -> bool:
+        usual = [{name: self._ports[name].start, **run.parameters, **self._settings}[name] for run in self._responses]
+        is_allowed = all((low or 0.0) <= float(each or 0.0) <= (np.inf if high is None else high) for each in usual)
+        return None not in (low, high) or not is_allowed
 
     def _speeds(self, run: Response, values: Values) -> Series:
         given = [
@@ -186,7 +191,8 @@ class Fitter:
         return float(np.sqrt(np.mean(np.concatenate(self._errors(values)) ** 2)))
 
     def _solved(self, start: Values, but: str = "") -> Values:
-        free = [name for name in BOUNDS if name != but]
+        if not (free := [name for name in start if name != but]):
+            return start
         low, high = np.array([BOUNDS[name] for name in free]).T
 
         def values(shares: Series) -> Values:

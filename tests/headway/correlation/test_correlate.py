@@ -102,3 +102,4 @@ def test_a_slow_log_gives_the_dead_time_with_a_wider_interval(setup):
     fit = headway.correlate(EXAMPLES / "logs/track.csv", case=WALL, fit=True, setup=mapped).fit
     assert fit.estimates[0].low < 0.13 < fit.settings["vehicle.dead_time"] < 0.17 < fit.estimates[0].high
     assert fit.estimates[3].quality == "only a lower bound" and "vehicle.peak_decel" not in fit.settings
+    assert fit.rms_error <= fit.rms_error_before  # The other figures must suit the peak that is left as it was.
