@@ -64,8 +64,9 @@ class JobFolder:
             earlier = {*self._earlier()}
             for name in earlier - self._places.keys() - files.keys() - {SETTINGS}:
                 (self.path / name).unlink()
-            with suppress(OSError):
-                (self.path / "traces").rmdir() if any(name.startswith("traces/") for name in earlier) else None
+            if any(name.startswith("traces/") for name in earlier):
+                with suppress(OSError):
+                    (self.path / "traces").rmdir()
             for name in {*self._places, *files} - earlier:
                 move_aside(self.path / name)
         except OSError as error:

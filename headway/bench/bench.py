@@ -204,11 +204,9 @@ class Bench:
         self, role: str, name: str, value: Setting, of_scenario: bool, own_names: bool
     ) -> Iterator[StartValue]:
         members = self.wiring.members
-        if "assist" in members and role in IN_ASSIST:
-            role, name = (
-                "assist",
-                name if name in self._our_ports["assist"] or name in members["assist"].fmu.ports else f"{role}_{name}",
-            )
+        if (holder := self.holder_of(role)) != role:
+            has_plain_name = name in self._our_ports[holder] or name in members[holder].fmu.ports
+            role, name = holder, name if has_plain_name else f"{role}_{name}"
         if role not in members:
             raise ValueError(f"there is no FMU with the role '{role}'; the roles are {', '.join(members)}")
         member = members[role]

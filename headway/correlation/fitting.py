@@ -56,14 +56,10 @@ class Estimate:
 
     @property
     def interval(self) -> str:
-        if self.low is None or self.high is None:
-            return (
-                "any"
-                if self.low == self.high
-                else f"over {self.low:.3g}"
-                if self.high is None
-                else f"under {self.high:.3g}"
-            )
+        if self.low is None:
+            return "any" if self.high is None else f"under {self.high:.3g}"
+        if self.high is None:
+            return f"over {self.low:.3g}"
         return f"{self.low:.3g} to {self.high:.3g}"
 
 
@@ -81,11 +77,10 @@ class Fit:
 
 @dataclass(frozen=True)
 class Response:
-    """One run's request at each tick, and the speed that followed."""
+    """One run's request at each tick, which is 0 while there is none, and the speed that followed."""
 
     parameters: Values
     request: Series
-    active: Series
     time: Series
     speed: Series
 
@@ -115,7 +110,7 @@ def response_in(path: Path, scenario: Scenario, track: Trace) -> Response:
     parameters = plant_parameters(scenario)["vehicle"] | {
         "initial_speed": float(track["ego_speed"][start : begin + 1].mean())
     }
-    return Response(parameters, request[rows], active[rows] * 1.0, time, track["ego_speed"][start:end])
+    return Response(parameters, request[rows], time, track["ego_speed"][start:end])
 
 
 class Fitter:
@@ -166,7 +161,7 @@ class Fitter:
             for name, value in {**run.parameters, **self._settings, **values}.items()
         ]
         # While there is no request, the driver keeps the speed, as a request of 0 does.
-        fed = {"accel_request": run.request * run.active, "accel_request_active": np.ones(len(run.request))}
+        fed = {"accel_request": run.request, "accel_request_active": np.ones(len(run.request))}
         time, table = self._master.run(Experiment(TICK, len(run.request), ("ego_speed",), given, fed=fed))
         return np.interp(run.time, time, table[:, 0])
 

@@ -16,6 +16,7 @@ from headway.logs.columns import (
     Wanted,
     advice_on_rows,
     chosen_rows,
+    each_column,
     place_of,
     split_choice,
     unit_of,
@@ -40,13 +41,12 @@ class ArrayTable:
 
     def columns(self, time: Callable[[str], str], wanted: Wanted) -> Columns:
         """`time` gives the name of a column's time."""
-        columns: Columns = {}
-        for name, si in wanted.items():
-            try:
-                columns[name] = self._column(name, si, self._full(time(self._full(split_choice(name)[0]))))
-            except HeadwayError as error:
-                columns[name] = error
-        return columns
+
+        def column(name: str) -> Column:
+            clock = time(self._full(split_choice(name)[0]))
+            return self._column(name, wanted[name], self._full(clock))
+
+        return each_column(wanted, column)
 
     def _full(self, name: str) -> str:
         return [*self._arrays][place_of(self._path, name, [*self._arrays])]

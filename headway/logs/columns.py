@@ -1,7 +1,7 @@
 """Columns of a log: asking for one, and what a reader gives back."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -107,6 +107,17 @@ def positions(name: str, headings: Sequence[str]) -> list[int]:
         return exact
     loose, forms = plain(name), [forms_of(heading) for heading in headings]
     return next(filter(None, ([n for n, each in enumerate(forms) if each[form] == loose] for form in (1, 2, 3))), [])
+
+
+def each_column(names: Iterable[str], read: Callable[[str], Column]) -> Columns:
+    """One that is refused does not keep the others from being read."""
+    columns: Columns = {}
+    for name in names:
+        try:
+            columns[name] = read(name)
+        except HeadwayError as error:
+            columns[name] = error
+    return columns
 
 
 def place_of(path: Path, name: str, headings: Sequence[str]) -> int:

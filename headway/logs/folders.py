@@ -33,7 +33,8 @@ def logs_in(folder: Path, but: Path | None = None, depth: int = 0) -> Iterator[P
 def others_in(folder: Path, logs: Collection[Path]) -> list[str]:
     """The names of the files that are no logs, and no part of one."""
     files = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix.lower() != ".info")
-    names = [path.relative_to(folder).as_posix() for path in files if not {path, *path.parents} & {*logs}]
+    taken = {*logs}
+    names = [path.relative_to(folder).as_posix() for path in files if taken.isdisjoint((path, *path.parents))]
     return [name.encode(errors="replace").decode() for name in names[:MAX_NAMED]] + ["..."] * (len(names) > MAX_NAMED)
 
 

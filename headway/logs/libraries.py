@@ -18,9 +18,8 @@ def reading_with_a_library(path: Path, kind: str) -> Iterator[None]:
             yield
     except (HeadwayError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
-    except (
-        BaseException
-    ) as error:  # A damaged file raises whatever its bytes lead to, and a panic in Rust is no Exception.
+    # A damaged file raises whatever its bytes lead to, and a panic in Rust is no Exception.
+    except BaseException as error:
         raise HeadwayError(f"{path}: a damaged {kind} file ({type(error).__name__}: {error})") from None
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from headway.logs import clocks
-from headway.logs.columns import Column, Columns, forms_of, plain
+from headway.logs.columns import Column, Columns, each_column, forms_of, plain
 from headway.logs.formats import opened
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import MAX_DURATION
@@ -90,17 +90,15 @@ def _columns(
 
 def in_seconds(path: Path, clock: ColumnRequest, columns: Columns, notes: list[str]) -> Columns:
     times: dict[int, Series] = {}
-    converted: Columns = {}
-    for name, column in columns.items():
-        try:
-            if isinstance(column, HeadwayError):
-                raise column
-            if id(column.time) not in times:
-                times[id(column.time)] = _seconds(path, clock, name, column, notes)
-            converted[name] = replace(column, time=times[id(column.time)], time_unit="s")
-        except HeadwayError as error:
-            converted[name] = error
-    return converted
+
+    def converted(name: str) -> Column:
+        if isinstance(column := columns[name], HeadwayError):
+            raise column
+        if id(column.time) not in times:
+            times[id(column.time)] = _seconds(path, clock, name, column, notes)
+        return replace(column, time=times[id(column.time)], time_unit="s")
+
+    return each_column(columns, converted)
 
 
 def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes: list[str]) -> Series:

@@ -15,6 +15,7 @@ from headway.logs.columns import (
     Wanted,
     advice_on_rows,
     chosen_rows,
+    each_column,
     place_of,
     split_choice,
     split_heading,
@@ -60,13 +61,7 @@ class TextTable:
         time, _ = self._numbers(self._time)
         is_clock = numbers.is_clock(self._blocks[self._place(self._time)])
         clock = Column(time, time, "", "s" if is_clock else self._unit(self._time, "s"), lines=self._lines)
-        columns: Columns = {}
-        for name in self._wanted:
-            try:
-                columns[name] = self._column(name, clock)
-            except HeadwayError as error:
-                columns[name] = error
-        return columns
+        return each_column(self._wanted, lambda name: self._column(name, clock))
 
     def _column(self, name: str, clock: Column) -> Column:
         own, key, _ = split_choice(name)

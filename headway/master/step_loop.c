@@ -60,6 +60,7 @@ typedef struct {
 #define ON_BUS (run->bus[call->slots[i]])
 #define CELL (run->cells + call->slots[i])
 
+/* Every getter and setter of FMI 3.0 takes one more count than that of 2.0. */
 static inline int transfer(const Run *run, const Call *call, void *values)
 {
     const Component *component = &run->components[call->component];
@@ -192,28 +193,23 @@ static inline int do_step(Run *run, const Call *call, double time)
     return fmi2OK;
 }
 
-/* Every getter and setter of FMI 3.0 takes one more count than that of 2.0. */
-#define PLAIN(values) \
-    (component->version == 2 ? (int)AS(fmi2GetReal)(component->instance, call->references, count, (void *)(values)) \
-                             : (int)AS(fmi3GetFloat64)(component->instance, call->references, count, (void *)(values), count))
-
 static inline int make_call(Run *run, const Call *call, double time)
 {
     const Component *component = &run->components[call->component];
     const int32_t *slots = call->slots;
     const int64_t count = call->count;
     double *bus = run->bus, *reals = run->values;
-    int * wholes = run->values, status;
+    int *wholes = run->values, status;
     switch (call->plain) {
     case SET_REALS:
         for (int64_t i = 0; i < count; i++) reals[i] = bus[slots[i]];
-        return PLAIN(reals);
+        return transfer(run, call, reals);
     case SET_FLAGS:
         for (int64_t i = 0; i < count; i++) wholes[i] = bus[slots[i]] != 0.0;
-        return PLAIN(wholes);
-    case GET_REALS: return PLAIN(bus + slots[0]);
+        return transfer(run, call, wholes);
+    case GET_REALS: return transfer(run, call, bus + slots[0]);
     case GET_WHOLES:
-        status = PLAIN(wholes);
+        status = transfer(run, call, wholes);
         for (int64_t i = 0; i < count; i++) bus[slots[0] + i] = wholes[i];
         return status;
     }

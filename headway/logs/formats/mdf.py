@@ -17,6 +17,7 @@ from headway.logs.columns import (
     Column,
     Columns,
     Wanted,
+    each_column,
     no_column,
     positions,
     split_choice,
@@ -41,16 +42,15 @@ def recognises(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
-    columns: Columns = {}
     with _opened(path) as file:
-        for name, si in wanted.items():
-            try:
-                found = {place: _channel(path, file, name, place, time, si) for place in _places(path, file, name)}
-                column = _finest(path, file, name, found, notes)
-                columns[name] = replace(column, unit=column.unit or unit_of(name, si))
-            except HeadwayError as error:
-                columns[name] = error
-    return columns
+
+        def column(name: str) -> Column:
+            si = wanted[name]
+            found = {place: _channel(path, file, name, place, time, si) for place in _places(path, file, name)}
+            finest = _finest(path, file, name, found, notes)
+            return replace(finest, unit=finest.unit or unit_of(name, si))
+
+        return each_column(wanted, column)
 
 
 def channel_names(path: Path, time: str | None) -> list[str]:

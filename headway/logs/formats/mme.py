@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from headway.logs import numbers
-from headway.logs.columns import Column, Columns, Wanted, no_column, plain, positions
+from headway.logs.columns import Column, Columns, Wanted, each_column, no_column, plain, positions
 from headway.logs.libraries import entries_of, reading_with_a_library
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.text import decode
@@ -45,15 +45,13 @@ def channel_names(path: Path, time: str | None) -> list[str]:
 
 def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
     channels = _channels(path)
-    columns: Columns = {}
-    for name in wanted:
-        try:
-            keys, values = _channel(path, channels, name)
-            clock, unit = _time(path, channels, name, keys, len(values))
-            columns[name] = Column(clock, values, keys.get("unit", ""), unit)
-        except HeadwayError as error:
-            columns[name] = error
-    return columns
+
+    def column(name: str) -> Column:
+        keys, values = _channel(path, channels, name)
+        clock, unit = _time(path, channels, name, keys, len(values))
+        return Column(clock, values, keys.get("unit", ""), unit)
+
+    return each_column(wanted, column)
 
 
 def _channels(path: Path) -> Channels:

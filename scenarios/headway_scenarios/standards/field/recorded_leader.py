@@ -54,8 +54,9 @@ def behind_recording(id: str, time: Series, speed: Series, time_gap: float = 1.5
             Never(name="emergency braking", condition=BRAKING),
         ),
     )
-    actors = (lead.model_copy(update={"speeds": knots if len(knots) > MAX_PAIRS else tuple(knots)}),)
-    return scenario.model_copy(update={"actors": actors}) if len(knots) > MAX_PAIRS else scenario.but(actors=actors)
+    if len(knots) > MAX_PAIRS:
+        return scenario.model_copy(update={"actors": (lead.model_copy(update={"speeds": knots}),)})
+    return scenario.but(actors=(lead.model_copy(update={"speeds": tuple(knots)}),))
 
 
 def time_too_fast(time: Series, speed: Series) -> float:
