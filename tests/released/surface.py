@@ -1,9 +1,11 @@
 """What programs can rely on, a line for each item.
 
-`python -m tests.released.surface > tests/released/COMMIT/surface.txt` records a release.
+`python -m tests.released.surface > tests/released/COMMIT/surface.txt` records a release. With `--fmi3` it prints the
+ports of the FMI 3.0 FMUs, for `fmi3.txt`.
 """
 
 import inspect
+import sys
 
 import fmpy
 import typer.main
@@ -50,4 +52,8 @@ def port_lines(path):
 
 
 if __name__ == "__main__":
-    print(*sorted(surface(headway.build().values())), sep="\n")
+    if "--fmi3" in sys.argv:
+        lines = {line for path in headway.build("build/fmi3", fmi=3).values() for line in port_lines(path)}
+    else:
+        lines = surface(headway.build().values())
+    print(*sorted(lines), sep="\n")
