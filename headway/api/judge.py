@@ -8,6 +8,7 @@ from headway.api.output import Output
 from headway.api.recorded_runs import named_logs, options_for
 from headway.bench.copies import are_copies
 from headway.bench.identifying import identified
+from headway.bench.imported import notes_on_log
 from headway.bench.mapping import Map, load_map
 from headway.bench.recorded_run import as_run_of, read_run
 from headway.bench.scenario_files import FileOptions
@@ -97,7 +98,7 @@ def judge(
 
 
 def _judged(scenario: Scenario, trace: Trace, goals: bool) -> CaseResult:
-    result = judge_trace(scenario, trace, goals=goals_for(scenario, CONTROLLERS * goals))
+    result = judge_trace(scenario, trace, notes_on_log(scenario, trace), goals=goals_for(scenario, CONTROLLERS * goals))
     # Whoever records a run of a case means it to be judged, as it was written.
     reason = f"by the declaration this case would not apply, and was judged all the same: {scenario.not_applicable}"
     return dataclasses.replace(result, notes=(*result.notes, *[reason] * bool(scenario.not_applicable)), seed=0)

@@ -1,6 +1,7 @@
 """A scenario that names an OpenSCENARIO file, with what the checks and the report need filled in from that file."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,15 @@ import numpy as np
 from headway.openscenario.action import Domain
 from headway.openscenario.network import LanePath
 from headway.openscenario.open_loop import play
-from headway.openscenario.playback import MAX_OVERRUN_TIME
+from headway.openscenario.playback import MAX_OVERRUN_TIME, NOTHING_NEAR
 from headway.openscenario.scene import Participant
 from headway.openscenario.story import Story, read_story
 from headway_fmu.errors import HeadwayError
+from headway_plant.player.nearness import LOOK_AHEAD_TIME, MIN_LOOK_AHEAD, NEAR_DISTANCE
 from headway_plant.world import Frame, frame
 from headway_scenarios.checks.general import NoContact, Signal
 from headway_scenarios.format.scenario import MAX_DURATION, MAX_STEPS, TIME_LIMIT, Actor, Road, Scenario
+from headway_scenarios.format.trace import Trace
 
 MAX_GRADE = 0.5
 GRADE_TOLERANCE = 0.005
@@ -30,6 +33,8 @@ class ImportedScenario(Scenario):
     story: Any
     start: Any
     """The ego after Init, as a Participant."""
+    comes_near: bool = True
+    """For a log: played with no controller, the file brings something near the ego's path."""
 
     @property
     def ego_size(self) -> tuple[float, float]:
@@ -94,6 +99,12 @@ def imported(scenario: Scenario) -> Scenario:
     return ImportedScenario.model_construct(**fields, source=scenario, story=story, start=ego)
 
 
+def reading_notes(scenario: Scenario) -> Sequence[str]:
+    """On how the scenario's OpenSCENARIO file is read, whatever then happens in the run."""
+    read = imported(scenario)
+    return read.story.notes if isinstance(read, ImportedScenario) else ()
+
+
 def for_a_log(scenario: Scenario) -> Scenario:
     """A log has no storyboard. It is held to the length and the first speeds that the file has with no controller."""
     nominal = play(story_of(scenario, is_driven=False), scenario.duration)
@@ -109,7 +120,27 @@ def for_a_log(scenario: Scenario) -> Scenario:
         if keys
     ]
     expect = (*(scenario.expect or [NoContact()]), *checks)
-    return scenario.model_copy(update={"duration": float(nominal.time[-1]), "expect": expect})
+    changes = {"duration": float(nominal.time[-1]), "expect": expect, "comes_near": NOTHING_NEAR not in nominal.notes}
+    return scenario.model_copy(update=changes)
+
+
+def notes_on_log(scenario: Scenario, log: Trace) -> tuple[str, ...]:
+    """For a log that is judged as a run of an OpenSCENARIO file."""
+    return (NOTHING_NEAR,) if isinstance(scenario, ImportedScenario) and not _came_near(scenario, log) else ()
+
+
+def _came_near(scenario: ImportedScenario, log: Trace) -> bool:
+    """A log places one target, along and across our heading. Where that does not show our path, the file decides."""
+    if "clearance" in log and log["clearance"].min() <= 0.0:
+        return True
+    if len(scenario.actors) != 1 or scenario.steers or scenario.story.reverses or "gap" not in log:
+        return scenario.comes_near
+    lengths = scenario.ego_size[0] + scenario.story.start[1].state.length
+    speed = log["ego_speed"] if "ego_speed" in log else 0.0
+    within_reach = (log["gap"] > -lengths) & (log["gap"] <= np.maximum(speed * LOOK_AHEAD_TIME, MIN_LOOK_AHEAD))
+    if "target_side_gap" in log:
+        return bool(np.any(within_reach & (log["target_side_gap"] <= NEAR_DISTANCE)))
+    return scenario.comes_near and bool(within_reach.any())
 
 
 def _bumper(ego: Participant) -> Frame:

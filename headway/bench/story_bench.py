@@ -11,7 +11,7 @@ from headway.bench.fmu_set import FmuSet
 from headway.bench.imported import ImportedScenario, imported
 from headway.master.master import Loop, StartValue
 from headway.master.plan import Scheme
-from headway.openscenario.playback import ATTENTION, Playback, player_fmu
+from headway.openscenario.playback import ATTENTION, CAME_NEAR, NOTHING_NEAR, Playback, player_fmu
 from headway_plant.driver import LSF_FOLLOWING
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import NO_COLLISION_TIME, Series, Trace, first
@@ -19,7 +19,15 @@ from headway_scenarios.format.trace import NO_COLLISION_TIME, Series, Trace, fir
 ROLE = "traffic"
 MAX_SPEED_ERROR = 1.0
 """m/s by which the car may differ from the file's speed, before the notes say so."""
-OWN_SIGNALS = (ATTENTION, "guide_offset", "guide_speed", "lsf_state", "aeb_accel_request_active", "ego_speed")
+OWN_SIGNALS = (
+    ATTENTION,
+    CAME_NEAR,
+    "guide_offset",
+    "guide_speed",
+    "lsf_state",
+    "aeb_accel_request_active",
+    "ego_speed",
+)
 
 
 class StoryBench(Bench):
@@ -58,7 +66,7 @@ class StoryBench(Bench):
         trace = self.record(
             replace(plain, start_values=values, stop_on=ATTENTION, goes_on=goes_on, loop=loop, scheme=scheme)
         )
-        recorded: dict[str, Series | None] = {ATTENTION: None}
+        recorded: dict[str, Series | None] = {ATTENTION: None, CAME_NEAR: None}
         board, stop = playback.board, playback.stop_time
         if scenario.story.root.stop:
             recorded["stop_trigger"] = (trace.time > (np.inf if stop is None else stop - 1e-9)) * 1.0
@@ -73,6 +81,8 @@ class StoryBench(Bench):
 
 def _notes(playback: Playback, trace: Trace) -> Iterator[str]:
     following = trace["lsf_state"] >= LSF_FOLLOWING if "lsf_state" in trace else np.zeros(len(trace.time), bool)
+    if not (trace[CAME_NEAR][-1] or trace["contact"][-1]):
+        yield NOTHING_NEAR
     if playback.story.reverses:
         yield "The ego reverses, and the sensor looks only ahead"
     if playback.story.activates and "lsf_state" in trace and not following.any():

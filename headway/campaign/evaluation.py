@@ -18,6 +18,7 @@ from headway.bench.under_test import bound_roles, goals_for
 from headway.campaign.campaign import RESERVED, Campaign
 from headway.campaign.sampling import Point
 from headway.campaign.variables import cell
+from headway.openscenario.playback import NOTHING_NEAR
 from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__
 from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
@@ -28,6 +29,8 @@ from headway_scenarios.standards import CAMPAIGN_RULES
 
 MAX_GROUP = 32
 STEPS_IN_A_GROUP = 50_000
+NOTHING_NEAR_REASON = "nothing came near our path"
+"""Ends the `reason` of such a run of an OpenSCENARIO file, also if the run passed."""
 Made = TypeVar("Made")
 Ready = tuple[Scenario, Callable[[], Trace]]
 """A run's scenario, and what steps it."""
@@ -84,13 +87,18 @@ def row_of(campaign: Campaign, number: int, run: int, point: Point, result: Case
         if (margin := check.margin) is not None:
             margins[check.name] = min(margin, margins.get(check.name, margin))
     figures = [*map(result.metrics.get, ("min_gap", "impact_speed_kmh")), *map(margins.get, campaign.check_names)]
+    reasons = [f"{check.clause}, {check.name}" for check in result.failures]
+    if NOTHING_NEAR in result.notes:
+        reasons += (
+            [NOTHING_NEAR_REASON] if reasons or result.status == "passed" else [result.status, NOTHING_NEAR_REASON]
+        )
     return [
         *(run, cell(part.name), campaign.noise_seed(run)),
         *(values.get(name, "") for name in campaign.variable_names),
         result.status,
         *({True: "passed", False: "failed", None: ""}[rule.outcome(result)] for rule in CAMPAIGN_RULES.values()),
         *("" if figure is None else f"{figure:.5g}" for figure in figures),
-        cell(result.error or "; ".join(f"{check.clause}, {check.name}" for check in result.failures)),
+        cell(result.error or "; ".join(reasons)),
     ]
 
 

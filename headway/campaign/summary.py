@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from headway.bench.imported import reading_notes
 from headway.campaign.campaign import Campaign, CampaignScenario
-from headway.campaign.evaluation import columns_of, margin_column
+from headway.campaign.evaluation import NOTHING_NEAR_REASON, columns_of, margin_column
 from headway.campaign.variables import Variable, cell
+from headway.openscenario.playback import NOTHING_NEAR
 from headway_scenarios.format.trace import Series
 from headway_scenarios.standards import CAMPAIGN_RULES
 from headway_scenarios.standards.standard import ApprovalRule
@@ -74,6 +76,8 @@ class ScenarioSummary:
         """By suite: the runs that broke that standard's own clauses."""
         self.errors = 0
         """Runs that could not finish, or could not be judged."""
+        self.nothing_near = 0
+        """Runs of an OpenSCENARIO file in which nothing came near our path."""
         self.reasons: Counter[str] = Counter()
         self.least: dict[str, tuple[float, Row]] = {}
         """By check: its least margin, and the run that had it."""
@@ -95,6 +99,7 @@ class ScenarioSummary:
         failed = np.array([row["status"] != "passed" for row in judged], dtype=float)
         gaps = np.array([row["min_gap"] or 0.0 for row in judged], dtype=float)
         self.errors += len(rows) - len(judged)
+        self.nothing_near += sum(row["reason"].endswith(NOTHING_NEAR_REASON) for row in rows)
         self.failures += Rate(int(failed.sum()), len(judged))
         self.contacts += Rate(sum(row["min_gap"] == "0" for row in judged), len(judged))
         for suite in self.breaches:
@@ -111,6 +116,14 @@ class ScenarioSummary:
         bins = {each.name: each.bins([row[cell(each.name)] for row in judged]) for each in self.part.variables}
         for tally in (*self.singles, *self.pairs):
             tally.add(bins, failed, gaps)
+
+    @property
+    def notes(self) -> list[str]:
+        """For an OpenSCENARIO file: how it was read for its first run, and the runs that met nothing."""
+        notes = [*reading_notes(next(self.part.examples()))] if self.part.base.openscenario else []
+        if self.nothing_near:
+            notes.append(f"{self.nothing_near} of the runs, which runs.csv marks under `reason`: {NOTHING_NEAR}")
+        return notes
 
     def _keep_least(self, check: str, rows: Sequence[Row]) -> None:
         column, kept = margin_column(check), [self.least[check][1]] if check in self.least else []

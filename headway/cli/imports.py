@@ -25,3 +25,5 @@ def openscenario(
         file, positions, parameters=parameters_from(parameters), only=only, time_limit=time_limit
     )
     print(f"{positions}: {', '.join(played.entities)}, for {played.time[-1]:g} s")
+    for note in played.notes:
+        print(f"Note: {note}")

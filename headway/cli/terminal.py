@@ -133,6 +133,7 @@ def show_campaign(summary: "Summary") -> None:
     _table(("Scenario", "Check", "Least margin", "Run"), margins, 3 * MAX_ROWS)
     reasons = ((part.name, reason, count) for part in parts for reason, count in part.reasons.most_common(5))
     _table(("Scenario", "Did not pass", "Runs"), reasons)
+    _table(("Scenario", "Note"), ((part.name, note) for part in parts for note in part.notes))
     chances = ((c.rule.title, f"{c.rule.campaign_category} {c.mark}", c) for c in summary.chances())
     _table(("Approval", "Mark", "Chance of passing"), chances)
     named: list[tuple[str, ScenarioSummary | Summary]] = [(part.name, part) for part in parts]

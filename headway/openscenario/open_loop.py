@@ -11,7 +11,7 @@ import numpy as np
 from headway.logs.writing import as_text
 from headway.master.master import Experiment, Master
 from headway.master.system import Series, System, Terminal
-from headway.openscenario.playback import ATTENTION, Playback, player_fmu
+from headway.openscenario.playback import ATTENTION, CAME_NEAR, NOTHING_NEAR, Playback, player_fmu
 from headway.openscenario.story import Story
 from headway_fmu import TICK
 
@@ -28,11 +28,14 @@ class Positions:
     """By name: `x`, `y`, `heading`, `speed` and `present`."""
     has_stopped: bool
     """By the stop trigger, and not at the time limit."""
+    notes: tuple[str, ...] = ()
+    """On how the file was read, and on what happened in the run."""
 
 
 def play(story: Story, time_limit: float) -> Positions:
     fmu, playback = player_fmu(), Playback(story, "player", TICK)
-    names = [ATTENTION, *(f"entity{n + 1}_{each}" for n in range(len(story.entities)) for each in QUANTITIES)]
+    names = [ATTENTION, CAME_NEAR]
+    names += (f"entity{n + 1}_{each}" for n in range(len(story.entities)) for each in QUANTITIES)
     with closing(
         Master(System({"player": fmu}, {name: Terminal("player", fmu.ports[name]) for name in names}))
     ) as master:
@@ -41,11 +44,13 @@ def play(story: Story, time_limit: float) -> Positions:
         time, table = master.run(
             Experiment(TICK, steps, tuple(names), playback.start_values(), stop_on=ATTENTION, goes_on=goes_on)
         )
-    columns = iter(table.T[1:])
+    columns, notes = iter(table.T[2:]), [*story.notes]
+    if not table[-1, 1]:
+        notes.append(NOTHING_NEAR)
     entities = {each.name: dict(zip(QUANTITIES, columns, strict=False)) for each in story.entities}
     for signals in entities.values():
         signals["heading"] = np.angle(np.exp(1j * signals["heading"]))
-    return Positions(np.round(time, 9), entities, playback.stop_time is not None)
+    return Positions(np.round(time, 9), entities, playback.stop_time is not None, tuple(notes))
 
 
 def positions_csv(played: Positions) -> bytes:

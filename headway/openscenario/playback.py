@@ -21,9 +21,16 @@ from headway_fmu.model import SNAP
 from headway_fmu.toolchain import host_platform
 from headway_fmu.variables import Variable, variables_of
 from headway_plant.player.model import Player
+from headway_plant.player.nearness import NEAR_DISTANCE
 
 ATTENTION = "attention"
 """The output at which the master pauses."""
+CAME_NEAR = "came_near"
+"""The output that is on once another entity has been near the ego's path."""
+NOTHING_NEAR = (
+    f"Nothing came within {NEAR_DISTANCE:g} m of the ego or of its path ahead, so there was nothing to avoid. "
+    "If that is not intended, check the positions with `headway import openscenario`"
+)
 OVERRUN_DECEL = 2.0
 MAX_OVERRUN_TIME = 5.0
 OVERRUN_STEP = 0.1

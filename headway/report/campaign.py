@@ -33,6 +33,7 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
         {
             "name": part.name,
             **outcome(part),
+            "notes": part.notes,
             "least_margins": {
                 name: {"margin": margin, "run": int(row["run"])} for name, (margin, row) in part.least.items()
             },

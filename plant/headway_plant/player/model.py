@@ -6,12 +6,15 @@ from headway_fmu import TICK, Model, group, maths, part, port, slots, wire
 from headway_plant.driver import PEDAL_PREVIEW_TIME, Guidance
 from headway_plant.player.entity import ENTITIES, Entity, SpeedLaw
 from headway_plant.player.measures import Watch, holds
+from headway_plant.player.nearness import is_near_path
 from headway_plant.player.path import wrapped
 from headway_plant.player.speed_laws import keep_distance, plan_speed
 from headway_plant.traffic import GroundTruth
 from headway_plant.world import EgoPose, Frame, Point, frame
 
 WATCHES = 64
+NEARNESS_TICKS = 5
+"""Nothing crosses the ego's path in fewer ticks, so nearness is tested only this often."""
 PATH_PREVIEW_TIME = 0.2
 MIN_PATH_PREVIEW = 1.0
 """s and m before and behind the ego, over which the driver sees the path's course and curvature."""
@@ -41,6 +44,7 @@ class Outcome:
 class Outputs(GroundTruth):
     attention: bool = port(True, about="In this step a watch changed, an action ended, or the wake time came")
     action_ended: bool = port(False, about="In this step")
+    came_near: bool = port(False, about="Since the start, another entity has been near the ego or its path ahead")
     guide: Guidance = group(Guidance, "guide")
     entities: list[Entity] = slots(Entity, ENTITIES, "entity")
     outcomes: list[Outcome] = slots(Outcome, WATCHES, "watch")
@@ -142,6 +146,10 @@ class Player(Model):
             if outcome != out.outcomes[i].holds:
                 out.outcomes[i].holds = outcome
                 out.attention = True
+        if not out.came_near and self.ticks % NEARNESS_TICKS == 0:
+            for k in range(1, ENTITIES):
+                if out.entities[0].present and is_near_path(out.entities[0], out.entities[k]):
+                    out.came_near = True
         if not self.parameters.ego_is_driven:
             return
         for i, actor in enumerate(out.actors):
