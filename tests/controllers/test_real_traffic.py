@@ -21,15 +21,19 @@ def contacts(runner, scenarios):
     return len(results), sum(result.metrics["min_gap"] == 0.0 for result in results)
 
 
-@pytest.mark.parametrize("step", [0.01, 0.05])
-def test_lsf_is_smoother_than_idm_behind_real_leaders(runner, step):
-    leaders, idm = recordings.ngsim_leaders(shared_data("ngsim_i80"), step), recordings.bench(lsf=Idm)
-    traces = [runner.simulate(leader) for leader in leaders]
-    assert [judge_trace(*run).explain() for run in zip(leaders, traces, strict=True)] == [""] * 45
+@pytest.mark.parametrize(
+    ("half", "step", "jerk", "accel", "excess_gap"),
+    [("tuned on", 0.01, 0.975, 0.96, 0.55), ("left out", 0.01, 1.01, 0.98, 0.43), ("left out", 0.05, 1.01, 0.98, 0.43)],
+)
+def test_lsf_against_idm_behind_real_leaders(runner, half, step, jerk, accel, excess_gap):
+    """Jerk and acceleration are shares of IDM's. LSF has less jerk only behind the leaders that it was tuned on."""
+    leaders = recordings.ngsim_leaders(shared_data("ngsim_i80"), step)[half == "left out" :: 2]
+    traces, idm = [runner.simulate(leader) for leader in leaders], recordings.bench(lsf=Idm)
+    assert {judge_trace(*run).verdict for run in zip(leaders, traces, strict=True)} == {"pass"}
     ours, theirs = driving_quality(traces), driving_quality([idm.simulate(leader) for leader in leaders])
-    assert ours["rms_jerk"] <= theirs["rms_jerk"]
-    assert ours["accel_ratio"] <= 0.97 * theirs["accel_ratio"]
-    assert ours["excess_gap"] <= 0.5
+    assert ours["rms_jerk"] / theirs["rms_jerk"] <= jerk
+    assert ours["accel_ratio"] / theirs["accel_ratio"] <= accel
+    assert ours["excess_gap"] <= excess_gap
 
 
 @pytest.mark.parametrize("step", [0.01, 0.05])
@@ -66,5 +70,4 @@ def test_aeb_saves_an_inattentive_driver(runner, quadris, time_gap):
 @pytest.mark.parametrize(("seed", "step"), [(0, 0.01), (1, 0.01), (2, 0.05)])
 def test_aeb_is_silent_in_peoples_own_driving(setup, seed, step):
     found = open_loop.interventions(setup.rig(), shared_data("ngsim_i80"), seed, step)
-    assert (found.files, found.brakings) == (40, 0)
-    assert found.warnings / found.hours <= 2.0
+    assert (found.files, found.brakings, found.warnings) == (40, 0, 0)

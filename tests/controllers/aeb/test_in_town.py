@@ -38,17 +38,16 @@ def test_ordinary_town_traffic_causes_next_to_no_alarms(town):
     from benchmarks.town.false_alarms import false_alarms
 
     found = false_alarms(*town)
-    assert found.hours > 1.0
-    assert len(found.brakings) <= 1 and len(found.warnings) <= 4.0 * found.hours
+    assert (round(found.hours, 1), len(found.brakings), len(found.warnings)) == (1.3, 0, 1)
 
 
 def test_most_conflicts_that_an_oracle_avoids_are_avoided(town):
     from benchmarks.town.conflicts import closed_loop, conflicts
 
     drawn = list(conflicts(*town, each_kind=12, seed=1))
-    assert len(drawn) >= 40
+    assert len(drawn) == 48
     assert not any(conflict.is_avoided(conflict.ego) for conflict in drawn)
-    assert np.mean([conflict.is_avoided(closed_loop(town[0], conflict)) for conflict in drawn]) >= 0.85
+    assert sum(conflict.is_avoided(closed_loop(town[0], conflict)) for conflict in drawn) >= 43
 
 
 @pytest.mark.parametrize("sensor", [{"reports_outline": False}, {"heading_noise": 0.02}], ids=str)
@@ -84,4 +83,6 @@ def test_braking_ends_once_a_car_from_the_side_is_seen_to_turn_into_the_next_lan
         {"id": "merge", "duration": 9, "ego": {"speed": "50 km/h"}, "actors": [actor]}
     )
     trace = runner.simulate(case)
-    assert not trace.flag("aeb_accel_request_active")[trace["target_speed"] > 2.5].any()
+    braking, has_turned = trace.flag("aeb_accel_request_active"), trace["target_speed"] > 2.5
+    assert braking[~has_turned].any() and has_turned.any() and not braking[has_turned].any()
+    assert trace["ego_speed"].min() > 8.0

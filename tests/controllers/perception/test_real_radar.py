@@ -11,36 +11,32 @@ from benchmarks.radar import closed_loop, false_alarms, recorded_errors
 from benchmarks.radar.drives import read_drives
 from tests.support import package, shared_data
 
-RELEASED_LEADS_WARNED_OF = 27
-
 
 @pytest.fixture(scope="module")
 def overlaid():
     return recorded_errors.bench()
 
 
-@pytest.mark.parametrize(("unclassified", "most_brakings"), [(1.0, 10.0), (0.0, 4.0)])
-def test_false_alarms_on_recorded_object_lists(fmus, unclassified, most_brakings):
+@pytest.mark.parametrize("unclassified", [1.0, 0.0])
+def test_false_alarms_on_recorded_object_lists(fmus, unclassified):
     drives = read_drives(shared_data("radar"))
     runs = false_alarms.replay(fmus["assist"], drives, {"brake_for_unclassified_standing": unclassified})
     score = false_alarms.score(drives, runs)
-    assert score.brakings / score.hours <= most_brakings
-    assert score.warnings / score.hours <= 25.0
-    assert (score.leads_warned_of >= 0.9 * RELEASED_LEADS_WARNED_OF, score.failures) == (True, 0)
+    assert (round(score.hours, 2), score.leads, score.failures) == (0.89, 42, 0)
+    assert score.brakings <= 3 and score.warnings <= 10 and score.leads_warned_of >= 26
 
 
-@pytest.mark.parametrize(("speed_kmh", "allowed_kmh"), [(40, 0.0), (60, 35.0)])
-def test_a_standing_car_under_recorded_errors(overlaid, speed_kmh, allowed_kmh):
+@pytest.mark.parametrize("speed_kmh", [40, 60])
+def test_a_standing_car_under_recorded_errors(overlaid, speed_kmh):
     sequences = recorded_errors.read_errors(shared_data("radar") / "errors/approach.csv")
-    impacts = np.array([*closed_loop.approaches(overlaid, sequences, speed_kmh)])
-    assert (len(impacts), impacts.max() <= allowed_kmh, np.mean(impacts > 0.0) <= 0.02) == (558, True, True)
+    assert list(closed_loop.approaches(overlaid, sequences, speed_kmh)) == [0.0] * 558
 
 
 def test_recorded_duplicates_leave_the_gap_as_it_is(overlaid):
     clean = closed_loop.behind_lead(overlaid)
     sequences = recorded_errors.read_errors(shared_data("radar") / "errors/follow.csv")
     runs = [closed_loop.behind_lead(overlaid, each) for each in sequences if not each.name.startswith("vtti")]
-    assert runs == [closed_loop.Following(pytest.approx(clean.mean_gap, abs=0.5), False, 0)] * 3
+    assert runs == [closed_loop.Following(pytest.approx(clean.mean_gap, abs=0.05), False, 0)] * 3
 
 
 def test_no_missed_cycle_ends_in_contact(overlaid):

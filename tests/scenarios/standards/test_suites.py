@@ -8,7 +8,12 @@ import headway
 
 
 def problems(results):
-    return {case.id: case.explain() for case in results.cases if not case.passed}
+    """`passed` stays true when a signal is missing, so the verdict counts too. Only the dark tests may lack one."""
+    return {
+        case.id: case.explain() or case.verdict
+        for case in results.cases
+        if not case.passed or case.verdict != ("incomplete" if "dark" in case.id else "pass")
+    }
 
 
 @pytest.mark.parametrize("suite", ["iso22178", "ncap", "field"])

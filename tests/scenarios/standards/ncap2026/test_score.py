@@ -25,11 +25,11 @@ def calculated(folder):
     return sheet["D2"].value + sheet["D3"].value
 
 
-def test_aeb_earns_over_50_of_the_points_that_can_be_shown(results):
+def test_aeb_earns_the_published_points(results):
     score = results.standards()[0].score
     assert (results.exit_status, all(case.rating for case in results)) == (0, True)
     assert score.showable == pytest.approx(52.348, abs=0.001)
-    assert 50.0 < score.points <= score.showable
+    assert score.points == pytest.approx(51.8, abs=0.05)
 
 
 def test_only_a_green_cell_is_a_pass_and_the_others_say_what_was_within_reach(results):
