@@ -23,7 +23,7 @@ def read_real(low: int, high: int, size: int, start: int) -> float:
 
 @dataclass
 class Buffer:
-    """The host keeps the memory alive while the model steps. A read outside it is an error, and never happens."""
+    """A message, which the model may read while it steps. A read outside it is an error, and never happens."""
 
     low: int = port(0, about="The lower 32 bits of the address")
     high: int = port(0, about="The upper 32 bits of the address")
@@ -35,6 +35,12 @@ class Buffer:
     def real(self, start: int) -> float:
         """The double in the 8 bytes from `start` on."""
         return read_real(self.low, self.high, self.size, start)
+
+    def content(self) -> bytes:
+        """For the host: a copy of the bytes. It is empty if there is no address."""
+        if self.size <= 0 or not (self.low or self.high):
+            return b""
+        return ctypes.string_at(_address(self.low, self.high, self.size, 0, 1), self.size)
 
     def point_at(self, address: int, size: int) -> None:
         """For the host. FMI's Integers have a sign."""

@@ -31,7 +31,7 @@ OSMP_NAMESPACE = "http://xsd.pmsf.net/OSISensorModelPackaging"
 OSMP_VERSIONS = {"version": "1.6.0", "osi-version": "3.8.0"}
 LOG_CATEGORIES = {
     "logStatusError": "Why a call failed; always on",
-    "logStatusWarning": "A step that does not start where the last ended, or passes the stop time; always on",
+    "logStatusWarning": "A step that does not start where the last ended, or passes the stop time",
     "logCalls": "Every FMI call",
     "logAll": "Everything",
 }

@@ -1,5 +1,6 @@
 """A model run by the Python interpreter, with the behaviour that the C shell gives the native one."""
 
+import ctypes
 import json
 import math
 from copy import deepcopy
@@ -7,6 +8,7 @@ from dataclasses import fields, is_dataclass, replace
 from functools import reduce
 from typing import Any
 
+from headway_fmu.buffer import Buffer
 from headway_fmu.model import Clock, Model
 from headway_fmu.variables import Variable, range_text, variables_of
 
@@ -24,6 +26,10 @@ class Instance:
         self._stale = True
         self._variables = variables_of(model)
         self._find = {key: variable for variable in self._variables for key in (variable.name, variable.reference)}
+        self._buffers = {each.message.name: each.path[:-1] for each in self._variables if each.message}
+        self._messages = dict.fromkeys(self._buffers, b"")
+        """Copies, as the host's memory lasts for one step only."""
+        self._has_new_address: set[str] = set()
 
     def variable(self, key: str | int, kind: str = "") -> Variable:
         found = self._find.get(key)
@@ -47,6 +53,8 @@ class Instance:
         if variable.causality == "parameter" and self.stepping:
             raise ValueError(f"{variable.name} is fixed once initialization has ended")
         self._stale = not self._has_started
+        if variable.message:
+            self._has_new_address.add(variable.message.name)
         owner = reduce(_step, variable.path[:-1], self.model)
         setattr(owner, str(variable.path[-1]), CONVERSIONS[variable.type](value))
 
@@ -58,17 +66,42 @@ class Instance:
         if not self.stepping:
             raise ValueError("fmi2DoStep is allowed only between fmi2ExitInitializationMode and fmi2Terminate")
         ticks = self.clock.advance(step)
-        self.model.sample()
+        self._fetch_messages()
+        self._has_new_address.clear()
+        self._sample()
         for _ in range(ticks):
             self.model.tick()
 
     def save(self) -> str:
-        return json.dumps([self.stepping, self._stale, _plain(self.clock), _plain(self.model)])
+        self._fetch_messages()
+        messages = {name: content.hex() for name, content in self._messages.items()}
+        return json.dumps([self.stepping, self._stale, _plain(self.clock), _plain(self.model), messages])
 
     def restore(self, saved: str) -> None:
-        self.stepping, self._stale, clock, model = json.loads(saved)
+        self.stepping, self._stale, clock, model, messages = json.loads(saved)
+        self._messages = {name: bytes.fromhex(content) for name, content in messages.items()}
+        self._has_new_address.clear()
         self._has_started = self.stepping
         self.clock, self.model = _revive(self.clock, clock), _revive(self.model, model)
+
+    def _buffer(self, name: str) -> Buffer:
+        buffer: Buffer = reduce(_step, self._buffers[name], self.model)
+        return buffer
+
+    def _fetch_messages(self) -> None:
+        self._messages |= {name: self._buffer(name).content() for name in self._has_new_address}
+
+    def _sample(self) -> None:
+        """The model sees where the copies are only for this call."""
+        given = {name: replace(self._buffer(name)) for name, content in self._messages.items() if content}
+        for name in given:
+            content = self._messages[name]
+            self._buffer(name).point_at(ctypes.cast(ctypes.c_char_p(content), ctypes.c_void_p).value or 0, len(content))
+        try:
+            self.model.sample()
+        finally:
+            for name, buffer in given.items():
+                vars(self._buffer(name)).update(vars(buffer))
 
     def _initialize(self) -> None:
         self._stale = False

@@ -30,8 +30,8 @@ MAIN = """\
 #include "fmi{fmi}_shell.h"
 """
 SHELL_FILES = {
-    2: ("runtime.h", "instance.h", "saved_state.h", "fmi2_shell.h"),
-    3: ("runtime.h", "instance.h", "saved_state.h", "fmi3_shell.h", "fmi3_host.h", "fmi3_unsupported.h"),
+    2: ("runtime.h", "instance.h", "messages.h", "saved_state.h", "fmi2_shell.h"),
+    3: ("runtime.h", "instance.h", "messages.h", "saved_state.h", "fmi3_shell.h", "fmi3_host.h", "fmi3_unsupported.h"),
 }
 READS_INPUTS = "#define HW_FIRST_OUTPUTS_READ_INPUTS 1"
 
@@ -53,7 +53,8 @@ def model_sources(model: type[Model], fmi: int = 2) -> dict[str, str]:
         *(f"#define {alias} {unit.function_name(function)}" for alias, function in entries.items()),
         f"\nstatic const HwModel hw_start = {unit.initializer(state, instance)};\n",
         *_tables(variables if fmi == 2 else tuple(variable for variable in variables if not variable.message)),
-        *(_fmi3_tables(variables) if fmi == 3 else ()),
+        *_message_table(variables),
+        f"#define HW_TIME_REFERENCE {reference_of(TIME)}u",
     ]
     head = f"/* Translated from {model.__module__}.{model.__name__}. Change the Python, not this file. */\n"
     return {
@@ -84,12 +85,11 @@ def _offset(path: tuple[str | int, ...]) -> str:
     return f"offsetof(HwModel, {''.join(steps)[1:]})"
 
 
-def _fmi3_tables(variables: tuple[Variable, ...]) -> list[str]:
+def _message_table(variables: tuple[Variable, ...]) -> list[str]:
     firsts = [(each.message, each.path) for each in variables if each.message and each.path[-1] == "low"]
     rows = [f"    {{{reference_of(message.name)}u, {_offset(path)}}}," for message, path in firsts]
     return [
-        f"\n#define HW_TIME_REFERENCE {reference_of(TIME)}u",
-        f"#define HW_MESSAGE_COUNT {len(rows)}",
+        f"\n#define HW_MESSAGE_COUNT {len(rows)}",
         *("static const HwMessagePort hw_message_ports[] = {", *rows, "    {0, 0}\n};"),
     ]
 

@@ -31,6 +31,7 @@ int main(int argc, char **argv)
         fmu->state.model.inputs.sensor_data.low = (int32_t)(uintptr_t)message;
         fmu->state.model.inputs.sensor_data.high = (int32_t)((uintptr_t)message >> 32);
         fmu->state.model.inputs.sensor_data.size = (int64_t)size;
+        fmu->messages[0].has_new_address = true;
         if (fmi2DoStep(fmu, 0.01 * (double)n, 0.01, fmi2True) != fmi2OK) return 1;
         counts[fmu->state.model.outputs.message_fault]++;
         free(message);

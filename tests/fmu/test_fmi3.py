@@ -58,6 +58,7 @@ def test_start_values_and_time_can_be_read_but_time_cannot_be_set(fmu):
 def test_a_step_past_the_stop_time_is_refused_in_fmi_3_and_logged_once_in_fmi_2(archives):
     old, new = (Fmu(path).start(stop=1.0).step(0.01, 100) for path in archives.values())
     assert old.messages == new.messages == []
+    old.raw.setDebugLogging(True, ["logStatusWarning"])
     assert refusal(new, new.step) == "a step passes the stop time of 1 s"
     assert old.step(0.01, 100)["ticks"] == 200
     assert len(old.messages) == 1 and "stop time" in old.messages[0]

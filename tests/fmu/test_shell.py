@@ -64,9 +64,11 @@ def test_an_impossible_step_is_refused(fmu, step):
     assert "communication step" in refusal(fmu.start(), lambda: fmu.step(step))
 
 
-def test_a_jump_in_time_draws_a_warning(fmu):
-    fmu.start().raw.doStep(5.0, 0.01)
-    assert fmu.messages == ["a step starts at 5 s, but the last ended at 0 s"]
+def test_a_jump_in_time_is_logged_only_with_logging_on(fmu):
+    assert fmu.start().raw.fmi2DoStep(fmu.raw.component, 1.0, 1.0, True) == 1 and fmu.messages == []
+    fmu.raw.setDebugLogging(True, ["logStatusWarning"])
+    fmu.raw.doStep(5.0, 0.01)
+    assert fmu.messages == ["a step starts at 5 s, but the last ended at 2 s"]
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ class Inputs(aeb_ports.Controls, lsf_ports.Controls, Car):
 
 @dataclass
 class Outputs(assist.Outputs):
-    message_fault: bool = port(False, about="The last message was bad, or there has been none for 0.5 s")
+    message_fault: bool = port(False, about="The last message was bad, or there has been no new one for 0.5 s")
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,11 @@ class AssistOSI(Model):
     sightings: list[Sighting] = array(Sighting, OBJECT_SLOTS)
     earlier: list[Sighting] = array(Sighting, OBJECT_SLOTS)
     count: int = 0
+    has_objects: bool = False
+    needs_time: bool = False
+    """An object of the last message has no velocity."""
+    position_sum: float = 0.0
+    """Over the objects of the last message. It tells a new measurement from one that is sent again."""
     silent_for: float = 0.0
     has_message: bool = False
 
@@ -96,13 +101,14 @@ class AssistOSI(Model):
         data = self.inputs.sensor_data
         self.has_message = data.size != 0 and (data.low != 0 or data.high != 0)
         if self.has_message:
-            before = self.decoder.time
+            time = self.decoder.time
+            position_sum = self.position_sum
             self.read(data)
-            # Assist notices objects that stand still against their rates, but an empty list that stays needs this.
-            self.has_message = self.count > 0 or self.decoder.time != before or before <= 0.0
+            self.has_message = self.decoder.time != time or self.is_alive_without_time(position_sum)
             self.silent_for = 0.0 if self.has_message else self.silent_for
         elif self.silent_for > MAX_SENSOR_CYCLE_TIME:
-            self.empty_slots_from(0)
+            for slot in self.core.inputs.objects:
+                wire(self.blank, slot)
         self.outputs.message_fault = self.decoder.is_bad or self.silent_for > MAX_SILENCE_TIME
         wire(self.inputs, self.core.inputs)
         self.core.inputs.fault_sensor = self.inputs.fault_sensor or self.outputs.message_fault
@@ -114,12 +120,26 @@ class AssistOSI(Model):
         self.core.tick()
         wire(self.core.outputs, self.outputs)
 
+    def is_alive_without_time(self, last_position_sum: float) -> bool:
+        """Whether a message whose time has not moved on can still come from a working sensor."""
+        if self.needs_time:
+            return False
+        if self.position_sum != last_position_sum:
+            return True
+        if self.decoder.time > 0.0:
+            return False
+        # Assist notices objects that stand still against their rates. An empty list needs at least a timestamp.
+        return self.has_objects or (self.decoder.time == 0.0 and not self.decoder.has_view)
+
     def read(self, data: Buffer) -> None:
         decoder = self.decoder
         whole = Field(1, LENGTH_DELIMITED, 0, data.size)
         for i, sighting in enumerate(self.sightings):
             self.earlier[i] = sighting
         self.count = 0
+        self.has_objects = False
+        self.needs_time = False
+        self.position_sum = 0.0
         decoder.begin()
         decoder.is_bad = data.size < 0
         decoder.read_frame(data, whole)
@@ -131,11 +151,8 @@ class AssistOSI(Model):
             if field.is_message(MOVING_OBJECT) or field.is_message(STATIONARY_OBJECT):
                 decoder.read_object(data, field)
                 self.add(field.number == MOVING_OBJECT)
-        self.empty_slots_from(0 if decoder.is_bad else self.count)
-
-    def empty_slots_from(self, first: int) -> None:
         for i, slot in enumerate(self.core.inputs.objects):
-            if i >= first:
+            if i >= self.count or decoder.is_bad:
                 wire(self.blank, slot)
                 self.sightings[i] = Sighting()
 
@@ -155,8 +172,10 @@ class AssistOSI(Model):
             self.decoder.is_bad = True
             return
         position = rotated(found.position, angles)
-        x = position.first + (mount.first - p.bumper_distance if mount.is_given else 0.0)
+        x = position.first + (mount.first - p.bumper_distance if self.decoder.has_mounting else 0.0)
         y = position.second + mount.second
+        self.has_objects = True
+        self.position_sum += x + y
         sighting = Sighting(found.id, self.decoder.time, x, y)
         if not moves:
             rate = self.inputs.yaw_rate
@@ -165,6 +184,7 @@ class AssistOSI(Model):
             velocity = rotated(found.velocity, angles)
             sighting = with_rates(sighting, velocity.first, velocity.second)
         else:
+            self.needs_time = True
             sighting = self.with_rates_from_before(sighting)
         facing = rotated(rotated(Vector(1.0), found.orientation), angles)
         is_upright = angles.first == 0.0 and angles.second == 0.0
@@ -172,6 +192,9 @@ class AssistOSI(Model):
             sighting, found.orientation.third + angles.third if is_upright else maths.atan2(facing.second, facing.first)
         )
         underside = AXLE_HEIGHT + mount.third + position.third - found.dimension.third / 2.0
+        if found.position.has_third and found.dimension.third > 0.0:
+            # The port is the height of the top above the road. Downhill a box may seem to lie under the road.
+            self.candidate.height += max(underside, 0.0)
         is_in_range = lowest_range(self.candidate.length) <= self.candidate.range and abs(x) + abs(y) <= MAX_RANGE
         if found.existence >= p.least_existence and underside <= p.clearance_height and is_in_range:
             self.keep(sighting)
@@ -185,6 +208,9 @@ class AssistOSI(Model):
         if last.id < 0 or now.time < last.time:
             return now
         elapsed = now.time - last.time
+        may_be_resent = not self.decoder.has_measurement_time and elapsed <= MAX_SENSOR_CYCLE_TIME
+        if may_be_resent and apart(last, now) == 0.0:
+            return last
         return with_rates(now, (now.x - last.x) / elapsed, (now.y - last.y) / elapsed) if elapsed > 0.0 else last
 
     def describe(self, sighting: Sighting, heading: float) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.osi.protobuf import Field, field_at
+from headway_controllers.osi.protobuf import FIXED64, LENGTH_DELIMITED, VARINT, Field, field_at
 from headway_controllers.signals import BICYCLE, MAX_HEADING, PEDESTRIAN, UNKNOWN, VEHICLE
 from headway_fmu import maths, part
 from headway_fmu.buffer import Buffer
@@ -11,8 +11,14 @@ MAX_FIELDS = 100_000
 """That are looked at in one message, at all depths together. One with more is refused, which bounds a step's time."""
 ID_LIMIT = 2**31 - 1
 """A tracking id is folded into an FMI Integer."""
-TIMESTAMP, MOUNTING_POSITION, STATIONARY_OBJECT, MOVING_OBJECT_HEADER, MOVING_OBJECT = 2, 6, 11, 12, 13
-"""Fields of SensorData."""
+VERSION, TIMESTAMP, HOST_LOCATION, HOST_LOCATION_RMSE, SENSOR_ID, MOUNTING_POSITION = 1, 2, 3, 4, 5, 6
+MOUNTING_RMSE, SENSOR_VIEW, LAST_MEASUREMENT_TIME, STATIONARY_OBJECT_HEADER, STATIONARY_OBJECT = 7, 8, 9, 10, 11
+MOVING_OBJECT_HEADER, MOVING_OBJECT, LAST_FIELD = 12, 13, 29
+"""Fields of SensorData. All up to the last are messages."""
+FIRST_SPECIFIC_VIEW, LAST_SPECIFIC_VIEW = 1000, 1004
+"""Fields that only SensorView and its configuration have."""
+BOUNDING_BOX_SECTION, LAST_HOST_VEHICLE_FIELD = 9, 14
+"""The one field of BaseMoving that is no vector, and the last field of HostVehicleData."""
 NOT_AVAILABLE, BLINDNESS = 4, 5
 """Data qualifiers."""
 OSI_VEHICLE, OSI_PEDESTRIAN, OSI_ANIMAL, OSI_BICYCLE = 2, 3, 4, 11
@@ -27,6 +33,7 @@ class Vector:
     second: float = 0.0
     third: float = 0.0
     is_given: bool = False
+    has_third: bool = False
 
 
 def rotated(vector: Vector, angles: Vector) -> Vector:
@@ -75,7 +82,10 @@ class Decoder:
     is_bad: bool = False
     fields: int = 0
     time: float = -1.0
-    """Negative if the message has none."""
+    """When the objects were measured, or else when the message was sent. Negative if it gives neither."""
+    has_measurement_time: bool = False
+    has_view: bool = False
+    has_mounting: bool = False
     mounting_position: Vector = Vector()
     mounting_orientation: Vector = Vector()
     found: DetectedObject = part(DetectedObject)
@@ -84,6 +94,8 @@ class Decoder:
         self.is_bad = False
         self.fields = 0
         self.time = -1.0
+        self.has_view = False
+        self.has_mounting = False
         self.mounting_position = Vector()
         self.mounting_orientation = Vector()
 
@@ -99,20 +111,76 @@ class Decoder:
 
     def read_frame(self, message: Buffer, sensor_data: Field) -> None:
         """The time and the mounting, which may come after the objects."""
+        measured = 0.0
+        listed = 0.0
         field = Field()
         for _ in range(MAX_FIELDS + 1):
             field = self.after(message, field, sensor_data)
             if field.number == 0:
                 break
+            self.check_shape(message, field)
             if field.is_message(TIMESTAMP):
-                seconds = self.whole_in(message, field, 1)
-                nanos = self.whole_in(message, field, 2)
-                self.time = max(seconds, 0) + 1e-9 * max(nanos, 0)
+                self.time = self.seconds_in(message, field)
+            elif field.is_message(LAST_MEASUREMENT_TIME):
+                measured = self.seconds_in(message, field)
             elif field.is_message(MOUNTING_POSITION):
+                self.has_mounting = True
                 self.read_mounting(message, field)
+            elif field.is_message(SENSOR_VIEW):
+                self.has_view = True
             elif field.is_message(MOVING_OBJECT_HEADER):
-                qualifier = self.whole_in(message, field, 3)
-                self.is_bad = self.is_bad or qualifier in (NOT_AVAILABLE, BLINDNESS)
+                qualifier = self.last_in(message, field, 3, VARINT)
+                self.is_bad = self.is_bad or qualifier.value in (NOT_AVAILABLE, BLINDNESS)
+                stamp = self.last_in(message, field, 1, LENGTH_DELIMITED)
+                listed = self.seconds_in(message, stamp)
+        # A time of measurement of 0 is most often one that the sensor never fills in.
+        self.has_measurement_time = measured > 0.0 or listed > 0.0
+        if self.has_measurement_time:
+            self.time = measured if measured > 0.0 else listed
+
+    def check_shape(self, message: Buffer, field: Field) -> None:
+        """A message does not state its type, but OSI's other types hold other things under SensorData's numbers."""
+        number = field.number
+        if FIRST_SPECIFIC_VIEW <= number <= LAST_SPECIFIC_VIEW:
+            self.is_bad = True
+        elif number <= LAST_FIELD and field.wire_type != LENGTH_DELIMITED:
+            self.is_bad = True
+        elif number in (VERSION, TIMESTAMP, SENSOR_ID, LAST_MEASUREMENT_TIME):
+            self.expect(message, field, 3, VARINT)
+        elif number in (HOST_LOCATION, HOST_LOCATION_RMSE, MOUNTING_POSITION, MOUNTING_RMSE):
+            self.expect_vectors(message, field)
+        elif number == SENSOR_VIEW:
+            self.expect(message, field, 8, LENGTH_DELIMITED)
+        elif number in (STATIONARY_OBJECT_HEADER, MOVING_OBJECT_HEADER):
+            self.expect(message, field, 1, LENGTH_DELIMITED)
+            in_place_of_counter = self.last_in(message, field, 2, LENGTH_DELIMITED)
+            self.is_bad = self.is_bad or in_place_of_counter.number != 0
+
+    def expect(self, message: Buffer, within: Field, last_number: int, wire_type: int) -> None:
+        """The message is bad unless the fields of `within`, up to this number, are of this wire type."""
+        field = Field()
+        for _ in range(MAX_FIELDS + 1):
+            field = self.after(message, field, within)
+            if field.number == 0:
+                break
+            if field.number <= last_number and field.wire_type != wire_type:
+                self.is_bad = True
+
+    def expect_vectors(self, message: Buffer, within: Field) -> None:
+        """BaseMoving and MountingPosition are made of vectors. Ids, objects and a host vehicle's data are not."""
+        field = Field()
+        for _ in range(MAX_FIELDS + 1):
+            field = self.after(message, field, within)
+            if field.number == 0:
+                break
+            if field.number <= LAST_HOST_VEHICLE_FIELD and field.number != BOUNDING_BOX_SECTION:
+                self.is_bad = self.is_bad or field.wire_type != LENGTH_DELIMITED
+                self.expect(message, field, LAST_HOST_VEHICLE_FIELD, FIXED64)
+
+    def seconds_in(self, message: Buffer, timestamp: Field) -> float:
+        seconds = self.last_in(message, timestamp, 1, VARINT)
+        nanos = self.last_in(message, timestamp, 2, VARINT)
+        return seconds.value + 1e-9 * nanos.value
 
     def read_mounting(self, message: Buffer, mounting: Field) -> None:
         field = Field()
@@ -148,9 +216,9 @@ class Decoder:
             if field.number == 0:
                 break
             if field.is_message(1):
-                value = self.whole_in(message, field, 1)
+                given = self.last_in(message, field, 1, VARINT)
                 # All ones is OSI's "invalid", and becomes our "not supplied".
-                self.found.id = self.found.id if value < 0 else value % (ID_LIMIT + 1) % ID_LIMIT
+                self.found.id = self.found.id if given.number == 0 else given.value % (ID_LIMIT + 1) % ID_LIMIT
             elif field.is_real(3):
                 self.found.existence = message.real(field.start)
 
@@ -185,7 +253,8 @@ class Decoder:
             elif field.is_whole(2):
                 object_type = field.value
             elif field.is_message(3):
-                vehicle_type = self.whole_in(message, field, 1)
+                given = self.last_in(message, field, 1, VARINT)
+                vehicle_type = given.value
         if probability > self.found.kind_probability:
             self.found.kind_probability = probability
             self.found.kind = class_of(object_type, vehicle_type)
@@ -194,6 +263,7 @@ class Decoder:
         first = before.first
         second = before.second
         third = before.third
+        has_third = before.has_third
         field = Field()
         for _ in range(MAX_FIELDS + 1):
             field = self.after(message, field, vector)
@@ -205,19 +275,20 @@ class Decoder:
                 second = message.real(field.start)
             elif field.is_real(3):
                 third = message.real(field.start)
-        return Vector(first, second, third, True)
+                has_third = True
+        return Vector(first, second, third, True, has_third)
 
-    def whole_in(self, message: Buffer, within: Field, number: int) -> int:
-        """The varint of this number; -1 if there is none."""
-        value = -1
+    def last_in(self, message: Buffer, within: Field, number: int, wire_type: int) -> Field:
+        """The last field of this number and type; an empty one of number 0 if there is none."""
+        found = Field()
         field = Field()
         for _ in range(MAX_FIELDS + 1):
             field = self.after(message, field, within)
             if field.number == 0:
                 break
-            if field.is_whole(number):
-                value = field.value
-        return value
+            if field.number == number and field.wire_type == wire_type:
+                found = field
+        return found
 
 
 def class_of(object_type: int, vehicle_type: int) -> int:

@@ -1,5 +1,6 @@
 /* The FMI 2.0 co-simulation interface, the same for every model. The file that includes this one supplies HwModel,
-   its functions and its tables. All memory comes from the host, and only instantiation and saving a state allocate. */
+   its functions and its tables. All memory comes from the host. Only instantiation, saving a state and a longer
+   message than before allocate. */
 
 #define HW_FMI "fmi2"
 #define HW_GUID_TERM "GUID"
@@ -27,6 +28,7 @@ static void *hw_allocate(const HwHost *host, size_t size) { return host->allocat
 static void hw_release(const HwHost *host, void *memory) { host->release(memory); }
 
 #include "instance.h"
+#include "messages.h"
 #include "saved_state.h"
 
 #define HW_READABLE (HW_INITIALIZING | HW_STEPPING | HW_TERMINATED | HW_FAILED)
@@ -52,10 +54,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     return m;
 }
 
-void fmi2FreeInstance(fmi2Component c)
-{
-    if (c) hw_release(&((HwInstance *)c)->host, c);
-}
+void fmi2FreeInstance(fmi2Component c) { hw_free(c); }
 
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count, const fmi2String categories[])
 {
@@ -92,13 +91,22 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
     HW_ENTER("fmi2DoStep", HW_STEPPING);
     (void)no_rollback;
     if (hw_passes_stop_time(m, time, step)) { /* The standard wants an error, but programs rely on going on. */
-        HW_LOG(m, fmi2Warning, "logStatusWarning", "a step passes the stop time of %g s", m->state.stop_time);
+        HW_WARN(m, "a step passes the stop time of %g s", m->state.stop_time);
         m->state.stop_time = DBL_MAX;
     }
-    return hw_step(m, time, step);
+    return hw_step_with_messages(m, time, step);
 }
 
 /* ---- Values ---- */
+
+static void hw_note_new_addresses(HwInstance *m, const fmi2ValueReference references[], size_t count)
+{
+    HW_EACH_MESSAGE(i) for (size_t n = 0; references && n < count; n++) {
+        const HwVariable *variable = hw_find(references[n], HW_INTEGER);
+        const bool is_part = variable && variable->offset - hw_message_ports[i].offset < HW_PARTS * sizeof(int64_t);
+        if (is_part) m->messages[i].has_new_address = true;
+    }
+}
 
 #define HW_ACCESS(Type, type, Field, fits, converted) \
     fmi2Status fmi2Get##Type(fmi2Component c, const fmi2ValueReference references[], size_t count, fmi2##Type values[]) \
@@ -110,6 +118,7 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
                              const fmi2##Type values[]) \
     { \
         HW_ENTER("fmi2Set" #Type, HW_WRITABLE); \
+        if (type == HW_INTEGER) hw_note_new_addresses(m, references, count); \
         HW_SET("fmi2Set" #Type, type, Field, converted); \
     }
 

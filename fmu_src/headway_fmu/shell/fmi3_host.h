@@ -3,14 +3,8 @@
 #include <stdarg.h>
 
 typedef struct {
-    uint8_t *bytes;
-    size_t size, capacity;
-} HwMessage;
-
-typedef struct {
     fmi3LogMessageCallback logger;
     fmi3InstanceEnvironment environment;
-    HwMessage messages[HW_MESSAGE_COUNT + 1]; /* copies of the Binary inputs */
 } HwHost;
 
 #ifdef _WIN64

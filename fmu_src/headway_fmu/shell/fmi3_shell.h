@@ -15,6 +15,7 @@ typedef fmi3Byte HwByte;
 
 #include "fmi3_host.h"
 #include "instance.h"
+#include "messages.h"
 #include "saved_state.h"
 
 /* ---- Life cycle ---- */
@@ -27,7 +28,7 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
                                          fmi3InstanceEnvironment environment, fmi3LogMessageCallback logger,
                                          fmi3IntermediateUpdateCallback update)
 {
-    const HwHost host = {logger, environment, {{NULL, 0, 0}}};
+    const HwHost host = {logger, environment};
     const char *problem = "this FMU has no event mode";
     HwInstance *m = uses_events ? NULL : hw_create(&host, name, token, logging, &problem);
     (void)resources, (void)visible, (void)allows_early_return, (void)intermediates, (void)intermediate_count, (void)update;
@@ -35,14 +36,7 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
     return m;
 }
 
-void fmi3FreeInstance(fmi3Instance c)
-{
-    HwInstance *m = c;
-    if (!m) return;
-    for (HwMessage *each = m->host.messages; each < m->host.messages + HW_MESSAGE_COUNT; each++)
-        if (each->bytes) hw_release(&m->host, each->bytes);
-    hw_release(&m->host, m);
-}
+void fmi3FreeInstance(fmi3Instance c) { hw_free(c); }
 
 fmi3Status fmi3SetDebugLogging(fmi3Instance c, fmi3Boolean on, size_t count, const fmi3String categories[])
 {
@@ -65,20 +59,7 @@ fmi3Status fmi3Reset(fmi3Instance c)
 {
     HW_ENTER("fmi3Reset", HW_ALWAYS);
     hw_restart(&m->state);
-    for (HwMessage *each = m->host.messages; each < m->host.messages + HW_MESSAGE_COUNT; each++) each->size = 0;
     return fmi3OK;
-}
-
-/* The model sees where its messages are only during a step, so that a saved state holds no address. */
-static void hw_show_messages(HwInstance *m, bool shown)
-{
-    for (int i = 0; i < HW_MESSAGE_COUNT; i++) {
-        int64_t *buffer = hw_field(m, hw_message_ports[i].offset);
-        const uint64_t address = shown ? (uintptr_t)m->host.messages[i].bytes : 0;
-        buffer[0] = (int64_t)(address & UINT32_MAX);
-        buffer[1] = (int64_t)(address >> 32);
-        buffer[2] = shown ? (int64_t)m->host.messages[i].size : 0;
-    }
 }
 
 fmi3Status fmi3DoStep(fmi3Instance c, fmi3Float64 time, fmi3Float64 step, fmi3Boolean no_rollback, fmi3Boolean *has_event,
@@ -90,9 +71,7 @@ fmi3Status fmi3DoStep(fmi3Instance c, fmi3Float64 time, fmi3Float64 step, fmi3Bo
     *has_event = *terminates = *returns_early = false;
     *reached = m->state.time;
     if (hw_passes_stop_time(m, time, step)) return HW_ERROR(m, "a step passes the stop time of %g s", m->state.stop_time);
-    hw_show_messages(m, true);
-    const fmi3Status status = hw_step(m, time, step);
-    hw_show_messages(m, false);
+    const fmi3Status status = hw_step_with_messages(m, time, step);
     *reached = m->state.time;
     return status;
 }
@@ -122,11 +101,11 @@ HW_ACCESS(Float64, HW_REAL, double, true, references[i] == HW_TIME_REFERENCE)
 HW_ACCESS(Int32, HW_INTEGER, int64_t, HW_FITS_32_BITS, false)
 HW_ACCESS(Boolean, HW_BOOLEAN, HwBool, true, false)
 
-static HwMessage *hw_find_message(HwInstance *m, fmi3ValueReference reference)
+/* -1 if there is none. */
+static int hw_find_message(fmi3ValueReference reference)
 {
-    for (int i = 0; i < HW_MESSAGE_COUNT; i++)
-        if (hw_message_ports[i].reference == reference) return &m->host.messages[i];
-    return NULL;
+    HW_EACH_MESSAGE(i) if (hw_message_ports[i].reference == reference) return i;
+    return -1;
 }
 
 fmi3Status fmi3GetBinary(fmi3Instance c, const fmi3ValueReference references[], size_t count, size_t sizes[],
@@ -136,10 +115,10 @@ fmi3Status fmi3GetBinary(fmi3Instance c, const fmi3ValueReference references[], 
     HW_ONE_VALUE_EACH("fmi3GetBinary");
     HW_REQUIRE("fmi3GetBinary", count == 0 || (references && sizes && values));
     for (size_t i = 0; i < count; i++) {
-        const HwMessage *message = hw_find_message(m, references[i]);
-        if (!message) return HW_ERROR(m, HW_UNKNOWN, "fmi3GetBinary", references[i]);
-        sizes[i] = message->size;
-        values[i] = message->bytes ? message->bytes : (fmi3Binary) "";
+        const int found = hw_find_message(references[i]);
+        if (found < 0) return HW_ERROR(m, HW_UNKNOWN, "fmi3GetBinary", references[i]);
+        sizes[i] = hw_byte_count(m->state.message_sizes[found]);
+        values[i] = sizes[i] > 0 ? m->messages[found].bytes : (fmi3Binary) "";
     }
     return fmi3OK;
 }
@@ -151,18 +130,10 @@ fmi3Status fmi3SetBinary(fmi3Instance c, const fmi3ValueReference references[], 
     HW_ONE_VALUE_EACH("fmi3SetBinary");
     HW_REQUIRE("fmi3SetBinary", count == 0 || (references && sizes && values));
     for (size_t i = 0; i < count; i++) {
-        HwMessage *message = hw_find_message(m, references[i]);
-        const size_t size = values[i] ? sizes[i] : 0;
-        if (!message) return HW_ERROR(m, HW_UNKNOWN, "fmi3SetBinary", references[i]);
-        if (size > message->capacity) {
-            uint8_t *bytes = size <= INT32_MAX ? hw_allocate(&m->host, size + size / 2) : NULL;
-            if (!bytes) return HW_ERROR(m, "out of memory");
-            if (message->bytes) hw_release(&m->host, message->bytes);
-            message->bytes = bytes;
-            message->capacity = size + size / 2;
-        }
-        if (size > 0 && values[i] != message->bytes) memcpy(message->bytes, values[i], size);
-        message->size = size;
+        const int found = hw_find_message(references[i]);
+        if (found < 0) return HW_ERROR(m, HW_UNKNOWN, "fmi3SetBinary", references[i]);
+        if (values[i] && sizes[i] > INT32_MAX) return HW_ERROR(m, "out of memory");
+        if (hw_keep_message(m, found, values[i], values[i] ? (int64_t)sizes[i] : 0) != HW_OK) return fmi3Error;
     }
     return fmi3OK;
 }

@@ -9,25 +9,34 @@ typedef enum { HW_INSTANTIATED = 1, HW_INITIALIZING = 2, HW_STEPPING = 4, HW_TER
 #define HW_WARNING ((HwStatus)1)
 #define HW_REFUSED ((HwStatus)3)
 
-/* What a host can save. It holds no pointer, so its bytes are also its serialized form. */
+/* What a host can save. It holds no pointer that is ever followed, so its bytes can be serialized as they are. */
 typedef struct {
     char guid[40];
     int64_t phase;
     HwBool stale; /* something that the first outputs depend on has been set since they were worked out */
     double time, stop_time;
+    int64_t message_sizes[HW_MESSAGE_COUNT + 1];
     HwClock clock;
     HwModel model;
 } HwState;
 
 typedef struct {
+    uint8_t *bytes;
+    size_t capacity;
+    bool has_new_address; /* FMI 2.0: the host has set one of its Integers since the last step */
+} HwMessage;
+
+typedef struct {
     HwState state;
     HwHost host;
-    bool log_calls;
+    HwMessage messages[HW_MESSAGE_COUNT + 1];
+    bool log_calls, log_warnings;
     char given[offsetof(HwModel, outputs) + 1]; /* the host's parameters and inputs, while the model may change them */
     char name[];
 } HwInstance;
 
 #define HW_ERROR(m, ...) (HW_LOG(m, HW_REFUSED, "logStatusError", __VA_ARGS__), (m)->state.phase = HW_FAILED, HW_REFUSED)
+#define HW_WARN(m, ...) ((m)->log_warnings ? HW_LOG(m, HW_WARNING, "logStatusWarning", __VA_ARGS__) : (void)0)
 
 /* Opens every function: names the instance `m`, and refuses a call that is not legal in the present phase. */
 #define HW_ENTER(call, phases) \
@@ -84,7 +93,7 @@ static HwInstance *hw_create(const HwHost *host, const char *name, const char *g
     if (!m) return NULL;
     memcpy(m->name, name, length + 1);
     m->host = *host;
-    m->log_calls = logging;
+    m->log_calls = m->log_warnings = logging;
     hw_restart(&m->state);
     return m;
 }
@@ -93,13 +102,14 @@ static HwStatus hw_set_logging(void *c, bool on, size_t count, const char *const
 {
     HW_ENTER(HW_FMI "SetDebugLogging", HW_ALWAYS);
     HW_REQUIRE(HW_FMI "SetDebugLogging", count == 0 || categories);
-    if (count == 0) m->log_calls = on;
+    if (count == 0) m->log_calls = m->log_warnings = on;
     for (size_t i = 0; i < count; i++) {
         const char *category = categories[i];
         HW_REQUIRE(HW_FMI "SetDebugLogging", category);
-        if (hw_same_text(category, "logCalls") || hw_same_text(category, "logAll")) m->log_calls = on;
-        else if (!hw_same_text(category, "logStatusError") && !hw_same_text(category, "logStatusWarning"))
-            return HW_ERROR(m, "there is no log category %s", category);
+        if (hw_same_text(category, "logAll")) m->log_calls = m->log_warnings = on;
+        else if (hw_same_text(category, "logCalls")) m->log_calls = on;
+        else if (hw_same_text(category, "logStatusWarning")) m->log_warnings = on;
+        else if (!hw_same_text(category, "logStatusError")) return HW_ERROR(m, "there is no log category %s", category);
     }
     return HW_OK;
 }
@@ -163,7 +173,7 @@ static HwStatus hw_step(HwInstance *m, double time, double step)
     if (fault.cause) return hw_report(m, &fault);
     m->state.time = time + step;
     if (fabs(time - expected) <= 2.0 * HW_TICK) return HW_OK;
-    HW_LOG(m, HW_WARNING, "logStatusWarning", "a step starts at %g s, but the last ended at %g s", time, expected);
+    HW_WARN(m, "a step starts at %g s, but the last ended at %g s", time, expected);
     return HW_WARNING;
 }
 

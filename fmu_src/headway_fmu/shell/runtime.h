@@ -158,7 +158,7 @@ typedef struct {
     const char *text;
 } HwRange;
 
-/* A Binary input of FMI 3.0, and where the model's Buffer for it is. */
+/* A message's value reference as a Binary of FMI 3.0, and where the model's Buffer for it is. */
 typedef struct {
     uint32_t reference;
     uint32_t offset;
