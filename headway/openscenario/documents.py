@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from xml.parsers import expat
 
+from headway.openscenario.encodings import xml_text
 from headway_fmu.errors import HeadwayError
 
 MAX_FILE_BYTES = 50 * 10**6
@@ -78,5 +79,5 @@ def _parse(path: Path, _version: object) -> Element:
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.StartDoctypeDeclHandler = refuse_doctype
     with path.open("rb") as file:
-        parser.Parse(file.read(MAX_FILE_BYTES), True)
+        parser.Parse(xml_text(path, file.read(MAX_FILE_BYTES)), True)
     return open_elements[0].children[0]
