@@ -1,11 +1,20 @@
 """Vector's Euro NCAP files and BMW's ALKS files, with the positions that esmini gives."""
 
+import re
+from collections import Counter
+
 import pytest
 
 import headway
 from benchmarks import ncap_files
 from benchmarks.openscenario import errors_against_reference, public_runs, reference_runs
+from headway.openscenario.playback import NOTHING_NEAR
 from tests.support import shared_data
+
+CONTACTS = {
+    "CMCscp": 34, "CCCscp": 24, "CCFhos": 36, "CCFhol": 3, "CCFtap": 5, "CMFtap": 4, "CPRA": 10, "CPNCO": 2,
+}  # fmt: skip
+"""By Euro NCAP's test. They sum to the 118 of docs/measurements.md, so a change here changes that page too."""
 
 
 @pytest.fixture(scope="module")
@@ -16,19 +25,30 @@ def folder():
 def test_every_entity_is_where_esmini_has_it(folder):
     errors = {run["run"]: errors_against_reference(folder, run) for run in reference_runs(folder)}
     assert len(errors) == 23
-    assert {name: error for name, error in errors.items() if error[0] > 0.1 or error[1] > 0.011} == {}
+    assert {name: error for name, error in errors.items() if error[0] > 0.085 or error[1] > 0.011} == {}
 
 
-def test_every_run_runs_and_none_strays_from_its_path(folder, runner):
+def name_of_test(result):
+    return re.sub(r"^NCAP_AEB_(C2C|VRU)_", "", result.id).replace("/", "_").split("_")[0]
+
+
+def test_the_runs_have_the_published_outcomes(folder, runner):
     results = [runner.run(run) for run in public_runs(folder)]
-    assert len(results) == 1183 + 15
-    assert {result.verdict for result in results} == {"pass", "fail", "incomplete"}
-    assert all("stop trigger" in result.explain() for result in results if result.verdict == "incomplete")
+    assert Counter(result.verdict for result in results) == {"pass": 1061 + 15, "fail": 118, "incomplete": 4}
+    assert Counter(name_of_test(result) for result in results if result.has_contact) == CONTACTS
+    for result in results:
+        assert result.has_contact == (result.verdict == "fail"), result.id
+        if result.verdict == "incomplete":
+            assert name_of_test(result) == "CBLA" and "stop trigger" in result.explain()
+    assert [result.id for result in results if NOTHING_NEAR in result.notes] == [
+        "alks_scenario_4_1_1_free_driving_template",
+        "alks_scenario_4_6_1_forward_detection_range_template",
+    ]
 
 
 def test_with_a_blind_sensor_the_ncap_runs_collide(folder, runner):
     runs = [run for run in public_runs(folder)[::7] if not run.id.startswith("alks")]
-    assert len(runs) > 150
+    assert len(runs) == 169
     assert [run.id for run in runs if not runner.run(run.but(actions=ncap_files.BLIND)).has_contact] == []
 
 
