@@ -1,6 +1,7 @@
 """What verify, run and replay share: driving cases through the FMUs, one after another."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -87,10 +88,15 @@ def _stop_if_always_lost(runner: Runner, first: CaseResult, later: Sequence[Task
 def _prepare_all(runner: Runner, tasks: Sequence[Task]) -> dict[int, Scenario]:
     """Every case is checked before any runs, and all that is refused is told at once."""
     prepared, problems = {}, dict[str, None]()
+    refused_runs = Counter[str]()
     for number, task in enumerate(tasks):
+        file = task.scenario.openscenario.file if task.scenario.openscenario else task.scenario.id
+        if refused_runs[file] >= MAX_PROBLEMS:
+            continue  # The rest of a large distribution would take minutes to give the same reasons.
         try:
             scenario = runner.prepared(task.scenario)
         except HeadwayError as error:
+            refused_runs[file] += 1
             problems |= dict.fromkeys(str(error).splitlines())
             if len(problems) > MAX_PROBLEMS:
                 break

@@ -77,10 +77,18 @@ def story_of(scenario: Scenario, is_driven: bool) -> Story:
 
 
 def time_limit_of(scenario: Scenario, story: Story) -> float:
-    """The default limit gives way to a later time that the stop trigger names."""
+    """The default limit gives way to a later time that the stop trigger names, if a run can be that long."""
     if scenario.duration != TIME_LIMIT:
         return scenario.duration
-    return max(TIME_LIMIT, min(story.latest_stop_time + MAX_OVERRUN_TIME, MAX_DURATION, MAX_STEPS * scenario.step))
+    longest = min(MAX_DURATION, MAX_STEPS * scenario.step)
+    reachable = [time for time in story.stop_times if time < longest]
+    if story.stop_times and not reachable:
+        raise HeadwayError(
+            f"{story.path}: its stop trigger cannot fire before {min(story.stop_times):g} s, and a run "
+            f"must end before {longest:g} s. Let it stop sooner, or play its beginning with a time limit: "
+            "--time-limit, or `duration` in a scenario file"
+        )
+    return max(TIME_LIMIT, min(max(reachable, default=0.0) + MAX_OVERRUN_TIME, longest))
 
 
 def imported(scenario: Scenario) -> Scenario:

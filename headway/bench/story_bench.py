@@ -76,7 +76,7 @@ class StoryBench(Bench):
             time_left = min(playback.time_to_contact(self.master.instances[-1]), NO_COLLISION_TIME)
             recorded["final_time_to_contact"] = np.full(len(trace.time), time_left)
             recorded["events_begun"] = np.full(len(trace.time), float(board.has_begun()))
-        return trace.but(recorded, (*scenario.story.notes, *_notes(playback, trace)))
+        return trace.but(recorded, (*playback.notes, *_notes(playback, trace)))
 
 
 def _notes(playback: Playback, trace: Trace) -> Iterator[str]:

@@ -44,9 +44,6 @@ def _one_of(readers: Mapping[str, Reader]) -> Reader:
 
 def _teleport(node: Node, context: Context) -> Action:
     position = read_position(node.child("Position"), context)
-    if (lane := node.child("Position").find("LanePosition")) and not lane.find("Orientation"):
-        if context.road(lane).direction_of(lane.integer("laneId")) < 0:
-            node.note("An entity with no Orientation faces along s, against its lane's traffic; some players turn it")
 
     def start(scene: Scene, actor: Participant, _: float) -> None:
         place = position.get(scene)
@@ -169,7 +166,11 @@ def _variable(node: Node, context: Context) -> Action:
 PRIVATE_ACTIONS: dict[str, Reader] = {
     "TeleportAction": _teleport,
     "LongitudinalAction": _one_of(
-        {"SpeedAction": longitudinal.read_speed, "LongitudinalDistanceAction": longitudinal.read_distance}
+        {
+            "SpeedAction": longitudinal.read_speed,
+            "SpeedProfileAction": longitudinal.read_speed_profile,
+            "LongitudinalDistanceAction": longitudinal.read_distance,
+        }
     ),
     "SynchronizeAction": longitudinal.read_synchronize,
     "LateralAction": _one_of(

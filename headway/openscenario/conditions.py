@@ -4,17 +4,19 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from headway.openscenario.context import Context
+from headway.openscenario.documents import Element
 from headway.openscenario.expressions import Value
 from headway.openscenario.longitudinal import ALONG_ROAD
 from headway.openscenario.nodes import Node
 from headway.openscenario.parameters import RULES, compares, like
-from headway.openscenario.positions import read_position
+from headway.openscenario.positions import Position, read_position
 from headway.openscenario.scene import Scene
-from headway_plant.player.measures import Axis, Measure, Rule, Watch, satisfies
+from headway_fmu.errors import HeadwayError
+from headway_plant.player.measures import Axis, Measure, Rule, Watch, holds, satisfies
 from headway_plant.player.model import WATCHES
 
 TIME_TOLERANCE = 1e-6
-EDGES = {
+EDGES: dict[str, Callable[[bool | None, bool], bool]] = {
     "none": lambda before, now: now,
     "rising": lambda before, now: before is False and now,
     "falling": lambda before, now: before is True and not now,
@@ -32,6 +34,7 @@ AXES = {
     "euclidianDistance": Axis.EUCLIDEAN,
     "cartesianDistance": Axis.EUCLIDEAN,
 }
+DIRECTIONS = {"longitudinal": Axis.LONGITUDINAL, "lateral": Axis.LATERAL}
 OBJECT_TYPES = {"vehicle": "Vehicle", "pedestrian": "Pedestrian", "miscellaneous": "MiscObject"}
 COMPARED = {
     "SpeedCondition": Measure.SPEED,
@@ -57,6 +60,8 @@ class Moment:
     variables: Mapping[str, Value]
     states: Collection[tuple[str, str]]
     """Elements by their full names, each with its state and with each transition that it has just made."""
+    moving_outcomes: Sequence[bool] = ()
+    """Of the context's `moving_watches`."""
 
 
 @dataclass(eq=False)
@@ -75,22 +80,44 @@ class Condition:
     time: float | None = None
     """At which the test changes by itself."""
     is_on_parameter: bool = False
+    earliest: float = 0.0
+    """Before this time the test, after its edge, cannot be true."""
+    is_polled: bool = False
+    """The Player FMU does not tell when the test changes, so it is made at every step."""
 
 
 Trigger = Sequence[Sequence[Condition]]
 """It fires when all conditions of any one group hold."""
 
 
-def read_trigger(node: Node | None, context: Context, references: list[ElementReference]) -> Trigger | None:
+def earliest_time(group: Sequence[Condition]) -> float:
+    """Before which these conditions cannot all hold."""
+    return max(each.earliest + each.delay for each in group)
+
+
+def read_trigger(
+    node: Node | None, context: Context, references: list[ElementReference], left_out: Collection[Element] = ()
+) -> Trigger | None:
     def condition(each: Node) -> Condition:
         edge, delay = each.choice("conditionEdge", EDGES), each.number("delay", least=0.0)
         kind = each.one_of(("ByValueCondition", "ByEntityCondition"))
-        test, time = _by_value(kind, context, references) if kind.tag == "ByValueCondition" else (None, None)
-        return Condition(test or _by_entity(kind, context), edge, delay, time, bool(kind.find("ParameterCondition")))
+        if kind.tag == "ByEntityCondition":
+            known = len(context.moving_watches)
+            test = _by_entity(kind, context)
+            return Condition(test, edge, delay, is_polled=len(context.moving_watches) > known)
+        test, time = _by_value(kind, context, references)
+        earliest = 0.0
+        if time is not None and time > 0.0 and not edge(None, test(Moment(0.0, (), {}, ()))):
+            earliest = time
+        return Condition(test, edge, delay, time, bool(kind.find("ParameterCondition")), earliest)
 
-    if node is None:
-        return None
-    return [found for group in node.children("ConditionGroup") if (found := group.each("Condition", condition))]
+    def conditions(group: Node) -> list[Condition]:
+        found = group.each("Condition", lambda each: None if each.element in left_out else condition(each))
+        return [each for each in found if each]
+
+    return (
+        None if node is None else [found for group in node.children("ConditionGroup") if (found := conditions(group))]
+    )
 
 
 def _by_value(
@@ -120,11 +147,39 @@ def _by_entity(parent: Node, context: Context) -> Callable[[Moment], bool]:
         raise triggering.refuse("needs an EntityRef")
     node = parent.child("EntityCondition").one_of([*COMPARED, *OTHERS])
     alternatives = list(_watches(node, context))
+    if any(watch.measure >= Measure.DISTANCE and watch.other < 0 for watch in alternatives):
+        context.referred = set()
+        position = read_position((node.find("TimeToCollisionConditionTarget") or node).child("Position"), context)
+        if not position.is_fixed:
+            first = len(context.moving_watches)
+            context.moving_watches += (
+                _moving_watch(alternatives[0], each, position, context.referred) for each in entities
+            )
+            context.referred = set()
+            return lambda now: combine(now.moving_outcomes[first : first + len(entities)])
+        pose = position.get(Scene([], {})).pose
+        alternatives = [replace(watch, x=pose.x, y=pose.y) for watch in alternatives]
     numbers = [
         [_number_of(replace(watch, entity=entity), node, context) for watch in alternatives if watch.other != entity]
         for entity in entities
     ]
     return lambda now: combine(any(now.outcomes[number] for number in each) for each in numbers)
+
+
+def _moving_watch(watch: Watch, entity: int, position: Position, referred: Collection[int]) -> Callable[[Scene], bool]:
+    """`referred` are the entities that the position is relative to. While it does not exist, the test is false."""
+
+    def test(scene: Scene) -> bool:
+        if not all(scene[each].state.present for each in referred):
+            return False
+        try:
+            pose = position.get(scene).pose
+        except HeadwayError as error:
+            scene.notes.setdefault(position, f"A condition was false while its position did not exist: {error}")
+            return False
+        return holds(replace(watch, x=pose.x, y=pose.y), [scene[entity].state])
+
+    return test
 
 
 def _number_of(watch: Watch, node: Node, context: Context) -> int:
@@ -164,9 +219,12 @@ def _watches(node: Node, context: Context) -> Iterator[Watch]:
 
 def _compared(node: Node, context: Context) -> Watch:
     watch = Watch(COMPARED[node.tag], node.choice("rule", RULES), node.number("value"))
+    if watch.measure == Measure.RELATIVE_SPEED:
+        watch.axis = node.choice("direction", DIRECTIONS) if node.has("direction") else Axis.EUCLIDEAN
+        return replace(watch, other=context.entity(node))
     if watch.measure < Measure.DISTANCE:
         node.choice("direction", {"longitudinal": True}, "longitudinal")
-        return _toward(watch, node, context) if watch.measure == Measure.RELATIVE_SPEED else watch
+        return watch
     along_route = node.flag("alongRoute", False)
     watch.freespace = node.flag("freespace")
     watch.along_road = node.choice("coordinateSystem", ALONG_ROAD, "road" if along_route else "entity")
@@ -177,12 +235,6 @@ def _compared(node: Node, context: Context) -> Watch:
 
 
 def _toward(watch: Watch, node: Node, context: Context) -> Watch:
-    """Measured against the entity or the position that the node gives."""
+    """Measured against the entity that the node gives. If it gives a position, the caller fills that in."""
     target = node if node.has("entityRef") else node.one_of(("EntityRef", "Position"))
-    if target.tag != "Position":
-        return replace(watch, other=context.entity(target))
-    position = read_position(target, context)
-    if not position.is_fixed:
-        raise target.refuse("in a condition, a position that is relative to an entity is not supported")
-    pose = position.get(Scene([], {})).pose
-    return replace(watch, x=pose.x, y=pose.y)
+    return watch if target.tag == "Position" else replace(watch, other=context.entity(target))

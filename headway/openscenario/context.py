@@ -23,6 +23,8 @@ class Context:
     catalogs: Catalogs
     is_driven: bool
     """The ego has a driver and controllers."""
+    is_carla: bool = False
+    """The file is written for CARLA's ScenarioRunner, whose y and headings have the other sign."""
     network: Network | None = None
     """None if it was refused."""
     entities: dict[str, int] = field(default_factory=dict)
@@ -32,8 +34,15 @@ class Context:
     variables: dict[str, Value] = field(default_factory=dict)
     """Their first values. A parameter, which older files change in the same way, is here as `$name`."""
     watches: list[Watch] = field(default_factory=list)
+    moving_watches: list[Callable[[Scene], bool]] = field(default_factory=list)
+    """Comparisons with a position that is relative to an entity. They are made here, and not in the Player FMU."""
     referred: set[int] = field(default_factory=set)
     """The entities that have been named since this was last emptied."""
+
+    @property
+    def y_sign(self) -> float:
+        """Of a y or a heading as the file gives it."""
+        return -1.0 if self.is_carla else 1.0
 
     @property
     def roads(self) -> Network:

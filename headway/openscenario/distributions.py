@@ -5,6 +5,7 @@ import math
 import random
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from statistics import NormalDist
 
@@ -74,7 +75,7 @@ def _deterministic(node: Node) -> list[Run]:
             if not factors[-1]:
                 raise child.refuse("has no values")
     if (count := math.prod(map(len, factors))) > MAX_RUNS:
-        raise node.refuse(f"that is {count:.6g} runs; the limit is {MAX_RUNS}")
+        raise node.refuse(f"that is {Decimal(count):.6g} runs; the limit is {MAX_RUNS}")
     return [{name: value for part in parts for name, value in part.items()} for parts in itertools.product(*factors)]
 
 

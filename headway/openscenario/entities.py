@@ -58,6 +58,7 @@ def _entity(parent: Node, name: str, number: int, context: Context) -> Declared:
     if node.tag == "Pedestrian":
         kind = "child" if height < CHILD_HEIGHT else "adult"
     elif node.tag == "Vehicle":
+        _refuse_towing(node)
         kind, limits = node.choice("vehicleCategory", VEHICLE_TYPES), node.child("Performance")
         limits.ignore("maxAccelerationRate", "maxDecelerationRate")  # They limit only followingMode="follow".
         performance = Performance(
@@ -67,3 +68,12 @@ def _entity(parent: Node, name: str, number: int, context: Context) -> Declared:
     body = {"kind": shape.kind, "cross_section": shape.cross_section, "lidar_coefficient": shape.lidar_coefficient}
     body |= {"length": length, "width": width, "height": height, "elevation": elevation}
     return Declared(name, kind, body | {"centre_x": centre.number("x"), "centre_y": centre.number("y")}, performance)
+
+
+def _refuse_towing(vehicle: Node) -> None:
+    """A hitch or a coupler moves nothing. Catalogs give cars a Trailer that by default names no entity."""
+    vehicle.ignore("TrailerHitch", "TrailerCoupler")
+    for trailer in vehicle.children("Trailer"):
+        for towed in trailer.children():
+            if towed.tag not in ("TrailerRef", "EntityRef") or towed.text("entityRef", "").strip():
+                raise trailer.refuse("a trailer that is towed is not supported")

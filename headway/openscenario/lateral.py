@@ -136,6 +136,8 @@ def read_follow_trajectory(node: Node, context: Context) -> Action:
             raise ValueError(f"initialDistanceOffset is {first:g} m, and the trajectory {table.length:g} m long")
         actor.take_path(table, table.distance_of(state.x, state.y) if actor.is_driven else first)
         actor.on_trajectory, state.present, state.path_end = True, True, max(table.length, 1e-9)
+        actor.wrong_way_note = ""
+        actor.find_crossed_lane()
         if is_timed:
             state.speed_law = int(SpeedLaw.TIMED)
             skipped = float(np.interp(first, table.rows[:, Column.DISTANCE], table.rows[:, Column.TIME]))

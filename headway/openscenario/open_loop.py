@@ -14,9 +14,12 @@ from headway.master.system import Series, System, Terminal
 from headway.openscenario.playback import ATTENTION, CAME_NEAR, NOTHING_NEAR, Playback, player_fmu
 from headway.openscenario.story import Story
 from headway_fmu import TICK
+from headway_fmu.errors import HeadwayError
 
 QUANTITIES = ("x", "y", "heading", "speed", "present")
 ROW_STEPS = 10
+MAX_PLAY_TIME = 10_000.0
+"""s. Every step of every entity is kept in memory, which for nine entities is then 380 MB."""
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,16 @@ def play(story: Story, time_limit: float) -> Positions:
         Master(System({"player": fmu}, {name: Terminal("player", fmu.ports[name]) for name in names}))
     ) as master:
         goes_on = partial(playback.goes_on, master.instances[0])
-        steps = round(time_limit / TICK)
+        steps = round(min(time_limit, MAX_PLAY_TIME) / TICK)
         time, table = master.run(
             Experiment(TICK, steps, tuple(names), playback.start_values(), stop_on=ATTENTION, goes_on=goes_on)
         )
-    columns, notes = iter(table.T[2:]), [*story.notes]
+    if playback.stop_time is None and time_limit > MAX_PLAY_TIME:
+        raise HeadwayError(
+            f"{story.path}: has not stopped after {MAX_PLAY_TIME:g} s, the limit for playing with no controller. "
+            "Let it stop sooner, or give a time limit up to that"
+        )
+    columns, notes = iter(table.T[2:]), playback.notes
     if not table[-1, 1]:
         notes.append(NOTHING_NEAR)
     entities = {each.name: dict(zip(QUANTITIES, columns, strict=False)) for each in story.entities}

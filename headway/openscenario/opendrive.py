@@ -104,7 +104,7 @@ def _section(node: Node) -> Section:
         raise node.refuse("singleSide is not supported")
     for side in (*node.children("left"), *node.children("right")):
         for lane in side.children("lane"):
-            if not lane.find("width"):
+            if lane.find("border") and not lane.find("width"):
                 raise lane.refuse("needs a width; lanes that are given by their border are not supported")
             ends = link.children() if (link := lane.find("link")) else ()
             links = {ENDS[end.tag]: end.integer("id") for end in ends if end.tag in ENDS}

@@ -95,6 +95,11 @@ class Playback:
         self._ports = player_fmu().ports
         self._outcomes = [self._ports[f"watch{n + 1}_holds"].reference for n in range(len(story.watches))]
 
+    @property
+    def notes(self) -> list[str]:
+        """On how the file was read, and on what its actions and conditions have met so far."""
+        return [*dict.fromkeys((*self.story.notes, *self.board.scene.notes.values()))]
+
     def start_values(self) -> Iterator[StartValue]:
         yield self.role, self._ports["ego_is_driven"], self.story.is_driven
         yield self.role, self._ports["watch_count"], len(self.story.watches)

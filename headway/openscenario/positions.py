@@ -42,28 +42,30 @@ def read_position(parent: Node, context: Context) -> Position:
     position = POSITIONS[node.tag](node, context)
     if (orientation := node.find("Orientation")) is None or not orientation.element.attributes:
         return position
-    default = "relative" if context.minor_version >= 3 else "absolute"
+    default = "relative" if context.minor_version >= 3 or context.is_carla else "absolute"
     relative = orientation.choice("type", {"relative": True, "absolute": False}, default)
-    heading = orientation.number("h", 0.0)
+    heading = context.y_sign * orientation.number("h", 0.0)
+    gives_angle = heading != 0.0 or (orientation.has("h") and not relative)
     orientation.ignore("p", "r")
 
     def turned(scene: Scene) -> Place:
         place = position.get(scene)
         pose = replace(place.pose, heading=heading + place.pose.heading * relative)
-        return Place(pose, place.on_road, is_oriented=True)
+        return Place(pose, place.on_road, is_oriented=True, advice="" if gives_angle else place.advice)
 
     return deferred(node, turned, [position])
 
 
-def _world(node: Node, _: Context) -> Position:
+def _world(node: Node, context: Context) -> Position:
     node.ignore("z", "p", "r")
-    pose = Pose(node.number("x"), node.number("y"), node.number("h", 0.0))
-    return deferred(node, lambda _: Place(pose, is_oriented=node.has("h")), ())
+    pose = Pose(node.number("x"), context.y_sign * node.number("y"), context.y_sign * node.number("h", 0.0))
+    advice = "" if node.has("h") else "Its WorldPosition gives no `h`, so it faces along x"
+    return deferred(node, lambda _: Place(pose, is_oriented=node.has("h"), advice=advice), ())
 
 
 def _relative(node: Node, context: Context) -> Position:
     node.ignore("dz")
-    entity, dx, dy = context.entity(node), node.number("dx"), node.number("dy")
+    entity, dx, dy = context.entity(node), node.number("dx"), context.y_sign * node.number("dy")
 
     def place(scene: Scene) -> Place:
         pose = scene.placed(entity).pose
@@ -182,9 +184,14 @@ def _on_route(node: Node, context: Context) -> Position:
             remaining -= leg.road.length
         # Lane ids, offsets and the heading follow the route, also on a road that it runs against.
         road, s, sign = leg.road, leg.along(remaining), leg.direction
-        return _placed(
-            _at_t(road, s, sign * left) if lane is None else _in_lane(road, s, sign * lane, sign * left), sign
+        if lane is None:
+            return _placed(_at_t(road, s, sign * left), sign)
+        advice = (
+            f'Its laneId="{lane}" counts in the direction of its route, which runs against s; some players do not '
+            f'mirror it. laneId="{-lane}" puts it in lane {lane}, and an `h` of pi turns it'
         )
+        in_lane = _placed(_in_lane(road, s, sign * lane, sign * left), sign)
+        return replace(in_lane, advice=advice) if sign < 0 else in_lane
 
     return deferred(where, place, [route])
 

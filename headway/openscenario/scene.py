@@ -1,6 +1,7 @@
 """The world as actions see and change it, between two steps."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -9,12 +10,18 @@ from headway.openscenario.expressions import Value
 from headway.openscenario.network import LanePath, Leg, Network, RoadPlace
 from headway.openscenario.paths import PathTable, straight_from
 from headway_fmu import wire
-from headway_plant.player.entity import RESTING_SPEED, Entity, SpeedLaw
+from headway_plant.player.entity import RESTING_SPEED, Entity, SpeedLaw, Transition
+from headway_plant.player.path import Path
 from headway_scenarios.format.catalogue import ActorType
 from headway_scenarios.format.paths import Pose
 
 MAX_LANE_YAW = 0.5
 """rad. An entity that faces further across the road goes straight ahead, and not along its lane."""
+NO_ANGLE_ADVICE = (
+    "Its position gives no angle, or a relative one of 0. Some players then face it with the traffic, but the standard "
+    "does not: a relative Orientation with an `h` of pi turns it"
+)
+VEHICLES = ("car", "motorcycle", "bicycle")
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,8 @@ class Place:
     """Where the file gave it by road; any other is looked up when that is needed."""
     is_oriented: bool = False
     """The file stated its heading."""
+    advice: str = NO_ANGLE_ADVICE
+    """For the author of a vehicle that faces against the traffic here. Empty if the file gave that angle itself."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,12 @@ class Participant:
     is_driven: bool = False
     """A driver steers it along its path, so nothing can put it elsewhere."""
     reverses: bool = False
+    crossed_lane: LanePath | None = None
+    """Where its own path begins across a road, the lane along which its distances in road coordinates are measured."""
+    later_ramps: deque[tuple[float, Transition]] = field(default_factory=deque)
+    """What is left of its speed profile, each ramp with the time at which it begins."""
+    wrong_way_note: str = ""
+    """Set if it was put against its lane's traffic, and the file may not have meant that."""
 
     @property
     def pose(self) -> Pose:
@@ -89,8 +104,22 @@ class Participant:
             self.state.yaw = math.remainder(yaw, math.pi)
         else:
             self.take_path(straight_from(place.pose), 0.0)
-        self.state.present = True
+            self.find_crossed_lane(on_road)
+        self.state.present, self.wrong_way_note = True, ""
         self.locate()
+        if on_road and place.advice and isinstance(self.table, LanePath) and self.declared.type in VEHICLES:
+            lane, outside = on_road.road.lane_at(on_road.s, on_road.t)
+            if not outside and on_road.road.direction_of(lane) * math.cos(yaw) < 0.0:
+                self.wrong_way_note = f"{self.declared.name} starts against the traffic of lane {lane}. {place.advice}"
+
+    def find_crossed_lane(self, on_road: RoadPlace | None = None) -> None:
+        """For an entity that has just been given a path that is no lane."""
+        state = self.state
+        here = state.path.at(state.distance)
+        place = on_road or self.network.locate(Pose(here.place.x, here.place.y, here.heading), self.route)
+        if place and abs(math.sin(yaw := here.heading - place.pose.heading)) >= math.sin(MAX_LANE_YAW):
+            self.crossed_lane, state.road_distance = self.network.lane_path(place, 1 if math.cos(yaw) >= 0.0 else -1)
+            wire(self.crossed_lane.path, state.road)
 
     def take_lane(self, place: RoadPlace, direction: int) -> None:
         table, distance = self.network.lane_path(place, direction, self.route)
@@ -100,6 +129,7 @@ class Participant:
 
     def take_path(self, table: PathTable, distance: float, offset: float = 0.0) -> None:
         state, self.table, self.on_trajectory = self.state, table, False
+        self.crossed_lane, state.road = None, Path()
         wire(table.path, state.path)
         state.distance, state.offset, state.direction, state.yaw, state.path_end = distance, offset, 1.0, 0.0, 0.0
         self.stop_shift()
@@ -140,11 +170,24 @@ class Participant:
     def stop_lateral(self) -> None:
         self.stop_shift()
         if self.on_trajectory:
-            self.put(Place(self.pose))
+            self.put(Place(self.pose, advice=""))
             self.state.yaw = 0.0
 
     def stop_longitudinal(self) -> None:
         self.state.speed_law, self.sync_goals = int(SpeedLaw.KEEP), None
+        self.later_ramps.clear()
+
+    def continue_profile(self, time: float) -> None:
+        """Take up the ramp of its speed profile that holds at this time."""
+        state = self.state
+        while self.later_ramps and state.speed_law == SpeedLaw.KEEP:
+            begin, ramp = self.later_ramps.popleft()
+            ramp.done = max(time - begin, 0.0)
+            if ramp.is_over or ramp.done:
+                self.set_speed(ramp.at(ramp.done).value)
+            if not ramp.is_over:
+                self.face_for(ramp.start or ramp.end)
+                state.speed_law, state.ramp = int(SpeedLaw.RAMP), ramp
 
 
 @dataclass
@@ -156,6 +199,8 @@ class Scene:
     """Those whose state is of this moment. They are sent back before the next step."""
     indicators: set[str] = field(default_factory=set)
     activates: bool = False
+    notes: dict[object, str] = field(default_factory=dict)
+    """On what has happened in this run. Of each subject, the first note is kept."""
 
     def __getitem__(self, number: int) -> Participant:
         if number not in self.fetched:
@@ -167,6 +212,12 @@ class Scene:
         if self.participants[number].table is None:
             raise ValueError(f"{self.participants[number].declared.name} has no position yet")
         return self[number]
+
+    def note_wrong_ways(self) -> None:
+        """After all actions of a step, since a later one may turn the vehicle or give it a trajectory."""
+        for each in self.participants:
+            if each.wrong_way_note:
+                self.notes.setdefault(each, each.wrong_way_note)
 
     def aim_synchronizations(self) -> None:
         """A goal is a distance along a path, so it has to follow whenever either path changes."""

@@ -1,6 +1,6 @@
 """One run of a scenario file, read and checked, and ready to be played."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -9,7 +9,7 @@ from pathlib import Path
 from headway.openscenario.action import Action
 from headway.openscenario.actions import read_action
 from headway.openscenario.catalogs import Catalogs
-from headway.openscenario.conditions import ElementReference, read_trigger
+from headway.openscenario.conditions import ElementReference, earliest_time, read_trigger
 from headway.openscenario.context import Context
 from headway.openscenario.documents import beside, read_document
 from headway.openscenario.entities import read_entities
@@ -19,6 +19,7 @@ from headway.openscenario.nodes import Node, Reading
 from headway.openscenario.opendrive import read_network
 from headway.openscenario.parameters import TYPES, enter
 from headway.openscenario.scene import Declared, Participant, Scene
+from headway.openscenario.stop_trigger import read_stop_trigger
 from headway.openscenario.storyboard import Storyboard, StoryElement
 from headway_fmu.errors import HeadwayError
 from headway_plant.player.entity import Entity
@@ -27,17 +28,23 @@ from headway_scenarios.format.units import nearest
 
 NEWEST_MINOR_VERSION = 3
 PRIORITIES = {"override": "override", "overwrite": "override", "skip": "skip", "parallel": "parallel"}
+CARLA_PREFIX = "CARLA:"
+CARLA_NOTE = (
+    f'The description begins with "{CARLA_PREFIX}", so the axes are CARLA\'s: y, dy and h are read with the other sign'
+)
 ACTIONS = ("PrivateAction", "GlobalAction")
 
 
 @dataclass
 class Story:
+    path: Path
     title: str
     network: Network
     entities: Sequence[Declared]
     """The ego comes first."""
     variables: Mapping[str, Value]
     watches: Sequence[Watch]
+    moving_watches: Sequence[Callable[[Scene], bool]]
     init: Sequence[tuple[Action, int]]
     root: StoryElement
     is_driven: bool
@@ -52,10 +59,9 @@ class Story:
     """The entities after Init."""
 
     @property
-    def latest_stop_time(self) -> float:
-        """That the stop trigger names, or else 0."""
-        conditions = (each for group in self.root.stop or () for each in group)
-        return max((each.time + each.delay for each in conditions if each.time is not None), default=0.0)
+    def stop_times(self) -> list[float]:
+        """For each group of the stop trigger, the time before which it cannot fire."""
+        return [earliest_time(group) for group in self.root.stop or ()]
 
     def begin(self) -> Storyboard:
         """A new run, with the actions of Init done."""
@@ -63,10 +69,12 @@ class Story:
         for number, declared in enumerate(self.entities):
             participants.append(Participant(number, declared, self.network, Entity()))
             vars(participants[-1].state).update(declared.body)
-        board = Storyboard(self.root, Scene(participants, dict(self.variables), fetched=set(range(len(participants)))))
+        scene = Scene(participants, dict(self.variables), fetched=set(range(len(participants))))
+        board = Storyboard(self.root, scene, self.moving_watches)
         for action, actor in self.init:
             board.start_action(action, actor)
-        board.scene.aim_synchronizations()
+        scene.aim_synchronizations()
+        scene.note_wrong_ways()
         participants[0].is_driven, participants[0].reverses = self.is_driven, self.reverses
         return board
 
@@ -83,7 +91,10 @@ def read_story(path: Path, parameters: Mapping[str, Value], ego: str | None, is_
     if major != 1 or not 0 <= minor <= NEWEST_MINOR_VERSION:
         raise header.refuse(f"version {major}.{minor}; Headway reads 1.0 to 1.{NEWEST_MINOR_VERSION}")
     enter(root, parameters)
-    context = Context(minor, Catalogs(root.find("CatalogLocations")), is_driven)
+    title = header.element.attributes.get("description", "")
+    context = Context(minor, Catalogs(root.find("CatalogLocations")), is_driven, title.startswith(CARLA_PREFIX))
+    if context.is_carla:
+        header.note(CARLA_NOTE)
     with root.attempt():
         context.network = _network(root.child("RoadNetwork"))
     reading.excused.discard(root.element)
@@ -95,11 +106,13 @@ def read_story(path: Path, parameters: Mapping[str, Value], ego: str | None, is_
     reading.refuse_unread()
     reading.raise_problems()
     story = Story(
-        header.element.attributes.get("description", ""), context.roads, entities, context.variables, context.watches,
+        path, title, context.roads, entities, context.variables, context.watches, context.moving_watches,
         init, elements, is_driven, (*context.roads.notes, *reading.notes), reader.friction_scale,
         reader.gear < 0.0, reader.activates, {*(element.file for element in reading.read), *context.roads.files},
     )  # fmt: skip
-    story.start = started = story.begin().scene.participants
+    scene = story.begin().scene
+    story.start = started = scene.participants
+    story.notes = (*story.notes, *scene.notes.values())
     for number in sorted(reader.acting | (reader.moved - reader.placed) | ({0} if is_driven else set())):
         if started[number].table is None:
             board.child("Init").report(f"gives {entities[number].name} no position")
@@ -166,7 +179,7 @@ class StoryReader:
 
     def storyboard(self, node: Node) -> StoryElement:
         root = self._element("storyboard", node, "", node.each("Story", self._story))
-        root.stop = read_trigger(node.find("StopTrigger"), self.context, self._references)
+        root.stop = read_stop_trigger(node, root, self.context, self._references)
         paths = dict(_paths(root, ""))
         for reference in self._references:
             candidates = [each for each in paths if each.type == reference.type]

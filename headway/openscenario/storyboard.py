@@ -2,15 +2,18 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from headway.openscenario.action import Action, Domain
 from headway.openscenario.conditions import TIME_TOLERANCE, Condition, Moment, Trigger
 from headway.openscenario.scene import Participant, Scene
+from headway_fmu.errors import HeadwayError
 from headway_plant.player.entity import SpeedLaw
 
 STANDBY, RUNNING, COMPLETE = "standbyState", "runningState", "completeState"
+MAX_EVALUATIONS = 100_000
+"""Of one run's storyboard. That is 1,000 s of a storyboard that has something to do at every step."""
 
 
 @dataclass(eq=False)
@@ -27,6 +30,8 @@ class StoryElement:
     priority: str = "parallel"
     action: Action | None = None
     actors: Sequence[int] = ()
+    awaits_stop: bool = False
+    """It runs until its stop trigger fires, even when all its children are complete."""
 
     @property
     def moves(self) -> bool:
@@ -64,8 +69,9 @@ class History:
 
 
 class Storyboard:
-    def __init__(self, root: StoryElement, scene: Scene) -> None:
-        self.root, self.scene = root, scene
+    def __init__(self, root: StoryElement, scene: Scene, moving_watches: Sequence[Callable[[Scene], bool]]) -> None:
+        self.root, self.scene, self._moving_watches = root, scene, moving_watches
+        self._evaluations = 0
         self.states: dict[StoryElement, str] = {root: RUNNING, **dict.fromkeys(root.children, STANDBY)}
         self.wake_time = 0.0
         """When `advance` is next needed, unless a watch changes or an action ends before."""
@@ -89,15 +95,23 @@ class Storyboard:
     def advance(self, time: float, outcomes: Sequence[bool], action_ended: bool) -> bool:
         """Evaluate the triggers and start what they start. False once the stop trigger has fired."""
         self.wake_time = math.inf
+        self._evaluations += 1
+        if self._evaluations > MAX_EVALUATIONS:
+            raise HeadwayError(
+                f"the storyboard has had work to do at more than the limit of {MAX_EVALUATIONS} steps; "
+                "an event may repeat without end, or a condition on a relative position may never come true"
+            )
         if action_ended:
-            self._end_finished(range(len(self.scene.participants)))
+            self._end_finished(range(len(self.scene.participants)), time)
         states = {(element.full_name, state) for element, state in self.states.items()} | self._transitions
-        self._now = Moment(time, outcomes, dict(self.scene.variables), states)
+        moving_outcomes = [test(self.scene) for test in self._moving_watches]
+        self._now = Moment(time, outcomes, dict(self.scene.variables), states, moving_outcomes)
         had_transitions, self._transitions = bool(self._transitions), set()
         if self.root.stop and self._fires(self.root.stop):
             return False
         self._visit(self.root)
-        self._end_finished(self.scene.fetched)
+        self._end_finished(self.scene.fetched, time)
+        self.scene.note_wrong_ways()
         self.scene.aim_synchronizations()
         if had_transitions or self._transitions:
             self._wake_at(time)
@@ -131,8 +145,8 @@ class Storyboard:
         if value != history.latest:
             history.changes.append((time + condition.delay, value))
             history.latest = value
-        if value != condition.edge(tested, tested):
-            self._wake_at(time)  # An edge lasts for one step.
+        if condition.is_polled or value != condition.edge(tested, tested):  # An edge lasts for one step.
+            self._wake_at(time)
         if history.changes and history.changes[0][0] <= time + TIME_TOLERANCE:
             history.shown = history.changes.popleft()[1]
         if history.changes:
@@ -145,12 +159,14 @@ class Storyboard:
         for element in parent.children:
             if self.states.get(parent) != RUNNING:
                 return
+            now = self._now
             if self.states[element] == STANDBY and (element.start is None or self._fires(element.start)):
                 self._start(element, parent)
             if self.states[element] == RUNNING and element.stop and self._fires(element.stop):
                 self._stop(element)
             if self.states[element] == RUNNING:
                 self._visit(element)
+            self._now = now
 
     def _start(self, element: StoryElement, parent: StoryElement) -> None:
         if element.priority != "parallel":
@@ -163,6 +179,8 @@ class Storyboard:
         self._change(element, RUNNING, "startTransition")
         self._executions[element] += 1
         self._started.add(element)
+        if self._executions[element] > 1:
+            self._forget_last_run(element)
         for child in element.children:
             self.states[child], self._executions[child] = STANDBY, 0
         for condition in (each for group in element.start or () for each in group):
@@ -170,6 +188,18 @@ class Storyboard:
         if element.action:
             for actor in element.actors:
                 self.start_action(element.action, actor, element)
+
+    def _forget_last_run(self, element: StoryElement) -> None:
+        """Triggers inside an element that starts again find all in it waiting. Others see that a step later."""
+        names = set()
+        for inner in element.walk():
+            if inner is not element:
+                names.add(inner.full_name)
+                self.states[inner] = STANDBY
+                for condition in (each for group in inner.start or () for each in group):
+                    self._histories.pop(condition, None)
+        kept = {(name, state) for name, state in self._now.states if name not in names or state.endswith("Transition")}
+        self._now = replace(self._now, states=kept | {(name, STANDBY) for name in names})
 
     def _stop(self, stopped: StoryElement) -> None:
         for element in stopped.walk():
@@ -190,9 +220,10 @@ class Storyboard:
         if Domain.LATERAL in running.action.domains:
             actor.stop_lateral()
 
-    def _end_finished(self, entities: Collection[int]) -> None:
+    def _end_finished(self, entities: Collection[int], time: float) -> None:
         for each in [each for each in self._running if each.actor in entities]:
             actor = self.scene[each.actor]
+            actor.continue_profile(time)
             if not actor.state.present or not (each.action.never_ends or _is_moved_by(each.action, actor)):
                 present = actor.state.present
                 self._cancel(each)
@@ -208,7 +239,7 @@ class Storyboard:
         for element in parent.children:
             if self.states.get(element) == RUNNING:
                 self._end_children(element)
-                busy = any(self.states[child] != COMPLETE for child in element.children)
+                busy = element.awaits_stop or any(self.states[child] != COMPLETE for child in element.children)
                 if not busy and not any(each.element is element for each in self._running):
                     again = self._executions[element] < element.executions
                     self._change(element, STANDBY if again else COMPLETE, "endTransition")

@@ -104,6 +104,8 @@ class Entity(Body):
     rest_time: float = port(0.0, "s", "For which it has stood")
 
     path: Path = group(Path, "path")
+    road: Path = group(Path, "road")
+    road_distance: float = port(0.0, "m", "Along `road`, which is empty unless its own path began across that lane")
     path_end: float = port(0.0, "m", "Where its trajectory ends; 0 if it follows none")
     distance: float = port(0.0, "m", "Along its path")
     direction: float = port(1.0, about="-1 if a negative speed takes it along the path")

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from headway_fmu import maths, port
 from headway_plant.player.entity import RESTING_SPEED, Entity
-from headway_plant.player.path import wrapped
+from headway_plant.player.path import Path, wrapped
 from headway_plant.script import codes
 from headway_plant.world import Frame, Outline, Point, clearance, frame
 
@@ -94,17 +94,23 @@ def seen_from(axes: Frame, outline: Outline) -> Outline:
     return Outline(Frame(centre.x, centre.y, cos, sin), outline.half_length, outline.half_width)
 
 
-def on_path(entity: Entity, outline: Outline) -> Outline:
-    """In the coordinates of the entity's path: along it, and to its left."""
-    distance = entity.path.project(outline.centre.x, outline.centre.y, entity.distance)
-    seen = seen_from(entity.path.at(distance).place, outline)
+def on_road(entity: Entity, outline: Outline) -> Outline:
+    """Along the entity's path and to its left; or, if the entity crosses a road, along that road."""
+    if entity.road.size > 0:
+        return on_path(entity.road, entity.road_distance, outline)
+    return on_path(entity.path, entity.distance, outline)
+
+
+def on_path(path: Path, guess: float, outline: Outline) -> Outline:
+    distance = path.project(outline.centre.x, outline.centre.y, guess)
+    seen = seen_from(path.at(distance).place, outline)
     return Outline(Frame(distance, seen.centre.y, seen.centre.cos, seen.centre.sin), seen.half_length, seen.half_width)
 
 
 def separation(entity: Entity, other: Outline, other_speed: float, freespace: bool, along_road: bool) -> Separation:
     extent = extent_of(entity, freespace)
-    own = on_path(entity, extent) if along_road else seen_from(extent.centre, extent)
-    its = on_path(entity, other) if along_road else seen_from(extent.centre, other)
+    own = on_road(entity, extent) if along_road else seen_from(extent.centre, extent)
+    its = on_road(entity, other) if along_road else seen_from(extent.centre, other)
     return Separation(
         its.centre.x - own.centre.x,
         its.centre.y - own.centre.y,
@@ -126,7 +132,7 @@ def holds(watch: Watch, entities: list[Entity]) -> bool:
     if watch.measure == Measure.SPEED:
         value = entity.speed
     elif watch.measure == Measure.RELATIVE_SPEED:
-        value = entity.speed - other.speed
+        value = relative_speed(entity, other, watch.axis)
     elif watch.measure == Measure.ACCELERATION:
         value = entity.accel
     elif watch.measure == Measure.TRAVELED:
@@ -143,6 +149,15 @@ def holds(watch: Watch, entities: list[Entity]) -> bool:
         value = approach(watch, entity, Outline(Frame(watch.x, watch.y), 0.0, 0.0), 0.0)
     # A headway or a time to collision that does not exist meets no rule.
     return math.isfinite(value) and satisfies(value, watch.rule, watch.limit)
+
+
+def relative_speed(entity: Entity, other: Entity, axis: int) -> float:
+    """The entity's velocity minus the other's, along one of the entity's axes; or else the difference of the speeds."""
+    if axis == Axis.LONGITUDINAL:
+        return entity.speed - other.speed * maths.cos(other.heading - entity.heading)
+    if axis == Axis.LATERAL:
+        return -other.speed * maths.sin(other.heading - entity.heading)
+    return entity.speed - other.speed
 
 
 def approach(watch: Watch, entity: Entity, other: Outline, other_speed: float) -> float:

@@ -19,10 +19,11 @@ def plan_speed(entity: Entity, other: Entity) -> None:
         synchronize(entity, other)
 
 
-def keep_distance(entity: Entity, other: Entity) -> None:
-    """Put the entity at its distance from the other, and at that one's speed."""
+def keep_distance(entity: Entity, other: Entity) -> float:
+    """Put the entity at its distance from the other, and at that one's speed. Returns its last error in m."""
     wanted = entity.relation
     gap = wanted.distance + wanted.time_gap * abs(other.speed)
+    error = 0.0
     for _ in range(10):
         found = separation(entity, extent_of(other, wanted.freespace), 0.0, wanted.freespace, wanted.along_road)
         error = found.ahead + wanted.side * (gap + found.depth)
@@ -32,6 +33,7 @@ def keep_distance(entity: Entity, other: Entity) -> None:
         entity.locate()
     entity.planned_speed = other.speed
     entity.speed = other.speed
+    return error
 
 
 def synchronize(entity: Entity, master: Entity) -> None:

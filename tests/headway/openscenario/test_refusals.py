@@ -116,6 +116,44 @@ def test_a_catalog_entry_that_refers_to_itself_is_refused(tmp_path):
     assert "nested more than 8 deep" in refusal(scenario(tmp_path, init=start("Ego", position), head=head))
 
 
+@pytest.mark.parametrize(
+    "stop", [at(1e9), at(86_400), at(1, delay=1e9), at(1e9, "lessThan", edge="falling"), at(1) + at(1e6)]
+)
+def test_a_stop_that_no_run_can_reach_is_refused(tmp_path, setup, stop):
+    file = scenario(tmp_path, stop=stop)
+    assert "a run must end before 86400 s" in refusal(file)
+    with pytest.raises(headway.HeadwayError, match="its stop trigger cannot fire before"):
+        headway.run(file, setup=setup)
+
+
+@pytest.mark.parametrize(
+    ("other_group", "time_limit"), [("", 600), (entity('<StandStillCondition duration="1"/>'), None)]
+)
+def test_such_a_stop_does_not_lengthen_a_run_that_has_another_end(tmp_path, other_group, time_limit):
+    file = scenario(tmp_path, stop=f"{at(1e9)}</ConditionGroup><ConditionGroup>{other_group}")
+    with pytest.warns(UserWarning, match="ended at the time limit of 600 s"):
+        headway.import_openscenario(file, time_limit=time_limit)
+
+
+def test_playing_with_no_controller_has_a_limit(tmp_path):
+    assert "has not stopped after 10000 s" in refusal(scenario(tmp_path, stop=20_000))
+
+
+def test_a_storyboard_that_never_rests_has_a_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("headway.openscenario.storyboard.MAX_EVALUATIONS", 50)
+    assert "limit of 50 steps" in refusal(scenario(tmp_path, event("again", speed(5), at(0), count=10**9)))
+    assert headway.import_openscenario(scenario(tmp_path, event("once", speed(5), at(0)))).has_stopped
+
+
+def test_a_product_of_distributions_has_a_limit(tmp_path):
+    values = '<DistributionSet><Element value="1"/><Element value="2"/></DistributionSet>'
+    tag = "DeterministicSingleParameterDistribution"
+    one = f'<{tag} parameterName="A">{values}</{tag}>'
+    inside = f'<ScenarioFile filepath="a.xosc"/><Deterministic>{one * 1100}</Deterministic>'
+    text = f"<OpenSCENARIO><ParameterValueDistribution>{inside}</ParameterValueDistribution></OpenSCENARIO>"
+    assert "1.35830e+331 runs; the limit is 100000" in refusal(written(tmp_path / "d.xosc", text))
+
+
 def test_a_distribution_has_a_limit(tmp_path):
     text = (EXAMPLES / "openscenario/cut_in_speeds.xosc").read_text("utf-8")
     assert "limit of 100000 runs" in refusal(written(tmp_path / "d.xosc", text.replace('"10"', '"1e-9"')))
