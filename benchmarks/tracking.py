@@ -30,7 +30,7 @@ from stonesoup.updater.kalman import KalmanUpdater
 
 from benchmarks import recordings
 from headway.bench.bench import Bench
-from headway_controllers.perception.selector import Selector
+from headway_controllers.selection.selector import Selector
 from headway_plant.world import ACTORS
 from headway_scenarios.format.catalogue import SHAPES
 from headway_scenarios.format.scenario import Actor, Ego, LaneChange, Scenario

@@ -7,9 +7,10 @@ from headway_controllers.aeb import ports as aeb_ports
 from headway_controllers.aeb.controller import AEB
 from headway_controllers.lsf import ports as lsf_ports
 from headway_controllers.lsf.controller import LSF
-from headway_controllers.perception import ports as selector_ports
-from headway_controllers.perception.selector import Selector
+from headway_controllers.selection import ports as selector_ports
+from headway_controllers.selection.selector import Selector
 from headway_controllers.signals import AebTarget, Car, Installation, LsfTarget
+from headway_controllers.tracking.object_list import ObjectList
 from headway_fmu import Model, group, part, wire
 
 
@@ -22,7 +23,7 @@ class Parameters(selector_ports.Policy, Installation):
 
 
 @dataclass
-class Inputs(selector_ports.ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
+class Inputs(ObjectList, aeb_ports.Controls, lsf_ports.Controls, Car):
     pass
 
 

@@ -1,6 +1,6 @@
 """How hard we would have to brake."""
 
-from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.tracking.longitudinal import Lead
 
 IMPOSSIBLE_DECEL = 100.0
 """m/s2. Stands for a gap that no braking can keep; it is finite so that it can be compared and clamped."""

@@ -1,5 +1,5 @@
 """The released import path of the Selector model."""
 
-from headway_controllers.perception.selector import Selector
+from headway_controllers.selection.selector import Selector
 
 __all__ = ["Selector"]

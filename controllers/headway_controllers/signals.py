@@ -9,6 +9,8 @@ MIN_PEDAL_TRAVEL = 0.02
 """Share of full travel. Below it a foot is only resting on the pedal, or the signal is noise."""
 STANDSTILL_SPEED = 0.05
 """m/s. Below it the car counts as stopped: wheel speed sensors resolve nothing slower."""
+LAMP_CHECK_TIME = 1.0
+"""s for which the lamps light at ignition (R152 5.5): long enough to be seen."""
 
 UNKNOWN, VEHICLE, PEDESTRIAN, BICYCLE = 0, 1, 2, 3
 """The codes of an object's class on the ports."""

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cache
 
 from headway_controllers import assist
-from headway_controllers.perception import selector
-from headway_controllers.perception.detections import Detection, Scan, Slot
-from headway_controllers.perception.ports import OBJECT_SLOTS, Inputs, Object
-from headway_controllers.perception.relevance import Relevance
-from headway_controllers.perception.track import Track
-from headway_controllers.perception.tracker import TRACKS_PER_SLOT, Match, Tracker
+from headway_controllers.selection import selector
+from headway_controllers.selection.ports import Inputs
+from headway_controllers.selection.relevance import Relevance
+from headway_controllers.tracking.detections import Detection, Scan, Slot
+from headway_controllers.tracking.object_list import OBJECT_SLOTS, Object
+from headway_controllers.tracking.track import Track
+from headway_controllers.tracking.tracker import TRACKS_PER_SLOT, Match, Tracker
 from headway_fmu import array, part
 
 MAX_OBJECT_SLOTS = 64

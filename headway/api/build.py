@@ -14,7 +14,7 @@ from headway.api.stock_guids import stock_guid
 from headway.bench.fmu_set import REPLACEABLE
 from headway.bench.models import MODELS, slots_of, with_slots
 from headway.master.archive import Fmu, open_zip
-from headway_controllers.perception.ports import OBJECT_SLOTS
+from headway_controllers.tracking.object_list import OBJECT_SLOTS
 from headway_fmu import Model
 from headway_fmu.build import Backend, build_fmu
 from headway_fmu.errors import HeadwayError

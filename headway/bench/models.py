@@ -8,7 +8,7 @@ from headway_controllers.arbiter import Arbiter
 from headway_controllers.assist import Assist
 from headway_controllers.lsf.controller import LSF
 from headway_controllers.osi.assist import AssistOSI
-from headway_controllers.perception.selector import Selector
+from headway_controllers.selection.selector import Selector
 from headway_controllers.slots import assist_with_slots, selector_with_slots
 from headway_fmu import Model
 from headway_fmu.errors import HeadwayError

@@ -18,8 +18,8 @@ from headway.logs.reading import (
     read_log,
     read_rows,
 )
-from headway_controllers.perception.ports import Object
 from headway_controllers.slots import MAX_OBJECT_SLOTS
+from headway_controllers.tracking.object_list import Object
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Series
 from headway_scenarios.format.units import nearest

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Inputs
 from headway_controllers.signals import (
+    LAMP_CHECK_TIME,
     MAX_OBJECT_WIDTH,
     MAX_ROAD_FRICTION,
     MAX_YAW_RATE,
@@ -20,10 +21,8 @@ MIN_INITIALISATION_SPEED = 10.0 / 3.6
 """m/s. 5.1.4.1.2 counts the time without an initialised sensor only above 10 km/h."""
 MAX_INITIALISATION_TIME = 15.0
 """s in total above that speed, after which 5.1.4.1.2 wants the driver told."""
-SELF_TEST_TIME = 0.05
+ARMING_TIME = 0.05
 """s from ignition until AEB is armed. It is short, so that a simulation can start at speed."""
-LAMP_CHECK_TIME = 1.0
-"""s for which the lamps light at ignition (5.5): long enough to be seen."""
 MAX_CONFIRM_TIME = 5.0
 """s within which the second action of switching off must follow the first, so that both are one decision."""
 MIN_READY_TIME = 0.3
@@ -100,7 +99,7 @@ class Availability:
             self.manual_off = False
             self.off_with_esc = False
         self.deactivated = now.ignition and (self.manual_off or self.off_with_esc or now.auto_off_condition)
-        self.ready = self.on_for >= SELF_TEST_TIME and now.sensor_ready
+        self.ready = self.on_for >= ARMING_TIME and now.sensor_ready
         self.off_switch.clear()
         self.off_confirm.clear()
         self.esc_switch.clear()

@@ -27,11 +27,11 @@ class DriverOverride:
     def active(self) -> bool:
         return self.holdoff_left > 0.0
 
-    def update(self, now: Inputs, intervening: bool, holding: bool) -> None:
+    def update(self, now: Inputs, warning_or_braking: bool, holding: bool) -> None:
         pedal = now.accelerator_pedal
         travel = pedal - self.lightest_pedal
         kicked = pedal >= KICK_DOWN_POSITION and travel >= KICK_DOWN_TRAVEL
         acted = kicked or self.indicator.pressed or (holding and travel >= DRIVE_OFF_TRAVEL)
-        self.holdoff_left = OVERRIDE_HOLDOFF_TIME if intervening and acted else self.holdoff_left - TICK
-        self.lightest_pedal = min(self.lightest_pedal, pedal) if intervening else pedal
+        self.holdoff_left = OVERRIDE_HOLDOFF_TIME if warning_or_braking and acted else self.holdoff_left - TICK
+        self.lightest_pedal = min(self.lightest_pedal, pedal) if warning_or_braking else pedal
         self.indicator.clear()

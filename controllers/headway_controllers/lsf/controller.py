@@ -11,8 +11,8 @@ from headway_controllers.lsf.override import AcceleratorOverride
 from headway_controllers.lsf.ports import MAX_TIME_GAP, MIN_TIME_GAP, Inputs, Mode, Outputs, Parameters
 from headway_controllers.lsf.target import FollowedTarget
 from headway_controllers.lsf.trim import Trim
-from headway_controllers.perception.ego import EgoState
 from headway_controllers.signals import MIN_PEDAL_TRAVEL, STANDSTILL_SPEED, Button
+from headway_controllers.tracking.ego import EgoState
 from headway_fmu import TICK, Model, maths, part
 
 SPEED_TOLERANCE = 0.02

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from headway_controllers.lsf.ports import Inputs
+from headway_controllers.signals import LAMP_CHECK_TIME
 from headway_fmu import TICK
 
 SELF_TEST_TIME = 0.1
 """s from switching on to standby (6.1). It is short, so that a simulation can start at speed."""
-LAMP_CHECK_TIME = 1.0
-"""s for which the failure lamp lights at ignition: long enough to be seen."""
 
 
 class Failure(IntEnum):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from headway_controllers.kinematics import needed_decel, travel
 from headway_controllers.lsf.ports import Calibration
-from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.tracking.longitudinal import Lead
 from headway_fmu import TICK, maths
 
 GAIN_SCHEDULE_SPEED = 11.0

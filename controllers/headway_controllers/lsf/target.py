@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 from headway_controllers.lsf.departure import Departure
 from headway_controllers.lsf.ports import MAX_TIME_GAP, Inputs, Parameters
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.report import Report
-from headway_controllers.perception.single_target import SingleTargetTracker
 from headway_controllers.signals import MAX_BRIDGED_TIME, STANDSTILL_SPEED
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.measurement import Measurement
+from headway_controllers.tracking.single_target import SingleTargetTracker
 from headway_fmu import TICK, part
 
-BLIND_ZONE_RANGE = 2.5
+TOO_NEAR_RANGE = 2.5
 """m: the standard's d0, and an allowance for noise. A target that is lost nearer than this has not gone."""
-MAX_BLIND_TIME = 3.0
+MAX_TOO_NEAR_TIME = 3.0
 """s for which such a target is kept: longer than a stop from that range takes."""
 MAX_REAPPEARANCE_RANGE = 5.0
 """m within which such a target is ranged again: the standard's d1, and an allowance for noise and delay."""
-MIN_MOVING_SPEED = 1.0
-"""m/s. 6.2.2 calls an object stationary up to the greater of this and MIN_MOVING_SHARE."""
-MIN_MOVING_SHARE = 0.1
+MAX_STATIONARY_SPEED = 1.0
+"""m/s. 6.2.2 calls an object stationary up to the greater of this and MAX_STATIONARY_SHARE."""
+MAX_STATIONARY_SHARE = 0.1
 """Share of our own speed, from the same clause."""
 TARGET_RANGE_TIME = 3.0 * MAX_TIME_GAP
 """s of travel. 6.2.4 allows no target beyond the greater of this and MIN_TARGET_RANGE."""
@@ -61,9 +61,11 @@ class FollowedTarget:
         track = tracker.track
         was_too_near = self.too_near
         present = now.target_present and not now.target_valid
-        blind = self.exists and track.exists and track.lead.gap < BLIND_ZONE_RANGE and ego.speed > STANDSTILL_SPEED
-        self.too_near = present or (blind and not now.target_measured and track.unseen_for < MAX_BLIND_TIME)
-        tracker.update(now, Report(now.range, now.range_rate, id=now.target_id), ego, p.lead_agility, self.too_near)
+        blind = self.exists and track.exists and track.lead.gap < TOO_NEAR_RANGE and ego.speed > STANDSTILL_SPEED
+        self.too_near = present or (blind and not now.target_measured and track.unseen_for < MAX_TOO_NEAR_TIME)
+        tracker.update(
+            now, Measurement(now.range, now.range_rate, id=now.target_id), ego, p.lead_agility, self.too_near
+        )
         lead = track.lead
         # What comes out of the blind zone is what went into it, whatever number the sensor now gives it.
         self.replaced = tracker.replaced and not (was_too_near and lead.gap < MAX_REAPPEARANCE_RANGE)
@@ -73,7 +75,7 @@ class FollowedTarget:
         self.trend = (lead.speed - self.recent_speed) / p.trend_smoothing
         self.recent_speed += self.trend * TICK
         # 6.2.2: what has been seen to move stays a target when it stops.
-        self.has_moved = self.has_moved or lead.speed > max(MIN_MOVING_SPEED, MIN_MOVING_SHARE * ego.speed)
+        self.has_moved = self.has_moved or lead.speed > max(MAX_STATIONARY_SPEED, MAX_STATIONARY_SHARE * ego.speed)
         in_reach = lead.gap <= max(TARGET_RANGE_TIME * ego.speed, MIN_TARGET_RANGE)
         bridged = now.target_valid or track.unseen_for <= MAX_BRIDGED_TIME
         tracked = track.exists and bridged and not self.too_near

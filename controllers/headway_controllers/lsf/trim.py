@@ -11,7 +11,7 @@ CAR_LAG_TIME = 0.45
 """s by which a typical car's acceleration follows the request; that lag is no shortfall."""
 LEARNING_TIME = 8.0
 """s. The time constant of the estimate: much slower than the gap law, so that the two do not interact."""
-MAX_TRIM_ACCEL = 0.3
+MAX_LEARNT_ACCEL = 0.3
 """m/s2 that may be learnt. More than this is a transient or a limit of the car, and no steady error."""
 MIN_LEARNING_SPEED = 2.0
 """m/s. Stopping and moving off say nothing about the shortfall, and are left as they are planned."""
@@ -27,7 +27,7 @@ class Trim:
         if not in_control:
             self.expected = accel
         elif speed > MIN_LEARNING_SPEED:
-            missing = maths.clamp(self.expected - accel, -MAX_TRIM_ACCEL, MAX_TRIM_ACCEL)
+            missing = maths.clamp(self.expected - accel, -MAX_LEARNT_ACCEL, MAX_LEARNT_ACCEL)
             self.shortfall += (missing - self.shortfall) * TICK / LEARNING_TIME
 
     def at(self, speed: float) -> float:

@@ -16,9 +16,9 @@ from headway_controllers.osi.sensor_data import (
     is_sane,
     rotated,
 )
-from headway_controllers.perception.ports import OBJECT_SLOTS, Object
-from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME
 from headway_controllers.signals import MAX_RANGE, Car, lowest_range
+from headway_controllers.tracking.measurement import MAX_SENSOR_CYCLE_TIME
+from headway_controllers.tracking.object_list import OBJECT_SLOTS, Object
 from headway_fmu import TICK, Model, array, maths, part, port, wire
 from headway_fmu.buffer import Buffer, message
 

@@ -1,1 +1,1 @@
-"""From measurements to targets: tracks, our own path, and which object each controller gets."""
+"""The released import paths of what is now in `tracking`, `prediction` and `selection`."""

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from headway_controllers.kinematics import needed_decel, travel
-from headway_controllers.perception.longitudinal import Lead
+from headway_controllers.tracking.longitudinal import Lead
 from tests.support import Fmu
 
 OFF, ARMED, WARNING, BRAKING, HOLDING, FAILED = range(6)

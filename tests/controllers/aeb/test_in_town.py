@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headway
-from headway_controllers.perception import plane
+from headway_controllers.tracking import outline
 from headway_plant import world
 from tests.support import Fmu, package
 
@@ -17,8 +17,8 @@ SIZE, PLACE, ANGLE = st.floats(0.2, 3.0), st.floats(-8.0, 8.0), st.floats(-4.0, 
 
 @given(PLACE, PLACE, ANGLE, SIZE, SIZE)
 def test_the_controllers_outlines_touch_exactly_when_the_plants_do(x, y, heading, half_length, half_width):
-    other = plane.Box(x, y, np.cos(heading), np.sin(heading), half_length, half_width)
-    gap = plane.separation(plane.Box(-2.25, 0.0, 1.0, 0.0, 2.25, 0.9), other)
+    other = outline.Box(x, y, np.cos(heading), np.sin(heading), half_length, half_width)
+    gap = outline.separation(outline.Box(-2.25, 0.0, 1.0, 0.0, 2.25, 0.9), other)
     truth = world.clearance(
         world.Outline(world.Frame(-2.25), 2.25, 0.9), world.Outline(world.frame(x, y, heading), half_length, half_width)
     )

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import is_described
-from headway_controllers.perception.lateral import LateralFilter, LateralState
-from headway_controllers.perception.longitudinal import Lead, LongitudinalFilter
-from headway_controllers.perception.planar import PlanarFilter
-from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, Report, classes_differ, repeats
 from headway_controllers.signals import MIN_RANGE
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.lateral import LateralFilter, LateralState
+from headway_controllers.tracking.longitudinal import Lead, LongitudinalFilter
+from headway_controllers.tracking.measurement import MAX_SENSOR_CYCLE_TIME, Measurement, classes_differ, repeats
+from headway_controllers.tracking.planar import PlanarFilter
 from headway_fmu import TICK, maths, part
 
 RANGE_GATE = 2.0
@@ -89,7 +88,7 @@ class Motion(IntEnum):
 class Track:
     exists: bool = False
     id: int = 0
-    report: Report = Report()
+    measurement: Measurement = Measurement()
     """The last one."""
     reported: bool = False
     """The sensor has it now. Otherwise the track is coasting."""
@@ -139,21 +138,21 @@ class Track:
     @property
     def half_depth(self) -> float:
         """From its nearest point to its centre, along x."""
-        if self.report.length > 0.0:
+        if self.measurement.length > 0.0:
             return self.planar.box.half_extent(1.0, 0.0)
-        return PERSON_HALF_LENGTH if self.report.is_person else VEHICLE_HALF_LENGTH
+        return PERSON_HALF_LENGTH if self.measurement.is_person else VEHICLE_HALF_LENGTH
 
     def width_across_path(self, ego: EgoState) -> float:
         """A car on our bend is at an angle to us, but not to our path where it is."""
-        if self.report.length <= 0.0 or ego.curvature == 0.0:
-            return self.report.width
+        if self.measurement.length <= 0.0 or ego.curvature == 0.0:
+            return self.measurement.width
         bend = maths.clamp(ego.curvature * self.lateral.centre_ahead, -1.0, 1.0)
         return 2.0 * self.planar.box.half_extent(-bend, math.sqrt(1.0 - bend * bend))
 
-    def start(self, report: Report, ego: EgoState, number: int, accel: float) -> None:
+    def start(self, measurement: Measurement, ego: EgoState, number: int, accel: float) -> None:
         self.exists = True
         self.id = number
-        self.report = report
+        self.measurement = measurement
         self.reported = True
         self.fresh = True
         self.seen_for = 0.0
@@ -161,10 +160,10 @@ class Track:
         self.was_missed = False
         self.log_odds = INITIAL_LOG_ODDS
         self.log_odds_when_seen = self.log_odds
-        self.longitudinal.start(Lead(report.range, report.range_rate + ego.delayed_speed, accel))
-        self.planar.start(ego, report)
-        self.lateral.locate(ego, report.range, self.half_depth)
-        self.lateral.begin(ego, report)
+        self.longitudinal.start(Lead(measurement.range, measurement.range_rate + ego.delayed_speed, accel))
+        self.planar.start(ego, measurement)
+        self.lateral.locate(ego, measurement.range, self.half_depth)
+        self.lateral.begin(ego, measurement)
         self.motion = Motion.NEVER_MOVED
         self.moving_for = 0.0
         self.crossed_distance = 0.0
@@ -180,19 +179,19 @@ class Track:
     def predict(self, ego: EgoState) -> None:
         self.fresh = False
         self.longitudinal.predict(ego, not self.reported)
-        if is_described(self.report):
+        if self.measurement.has_class_or_size:
             self.planar.predict(ego)
         self.lateral.locate(ego, self.longitudinal.state.gap, self.half_depth)
         self.lateral.predict(ego)
-        if not self.reported and self.motion != Motion.CROSSING and not self.report.is_person:
+        if not self.reported and self.motion != Motion.CROSSING and not self.measurement.is_person:
             self.lateral.keep_to_lane(ego, self.longitudinal.state.speed)
 
-    def expected_report(self, ego: EgoState) -> Report:
+    def expected_measurement(self, ego: EgoState) -> Measurement:
         """What a sensor without noise would say now."""
         state = self.longitudinal.state
         lateral_rate = self.lateral.speed + self.lateral.sweep_rate(ego)
-        last = self.report
-        return Report(
+        last = self.measurement
+        return Measurement(
             state.gap,
             state.speed - ego.delayed_speed,
             self.lateral.offset,
@@ -205,35 +204,39 @@ class Track:
             last.body_width,
         )
 
-    def cost(self, report: Report, ego: EgoState) -> float:
+    def cost(self, measurement: Measurement, ego: EgoState) -> float:
         """How badly a report fits: the sum of its squared errors, each in gates. It is infinite outside any gate."""
-        if repeats(report, self.report):
+        if repeats(measurement, self.measurement):
             return 0.0
-        same_id = report.id != 0 and report.id == self.report.id
+        same_id = measurement.id != 0 and measurement.id == self.measurement.id
         widening = 1.0 + GATE_GROWTH_RATE * min(self.unseen_for, MAX_GATE_GROWTH_TIME)
         state = self.longitudinal.state
-        along = abs(report.range - state.gap) / (RANGE_GATE * widening)
-        speed = abs(report.range_rate + ego.delayed_speed - state.speed) / (RANGE_RATE_GATE * widening)
-        offset_gate = OFFSET_GATE + BEARING_GATE * abs(report.range) + OFFSET_GATE_GROWTH_SPEED * self.unseen_for
-        across = abs(report.lateral_offset - self.lateral.offset) / offset_gate
+        along = abs(measurement.range - state.gap) / (RANGE_GATE * widening)
+        speed = abs(measurement.range_rate + ego.delayed_speed - state.speed) / (RANGE_RATE_GATE * widening)
+        offset_gate = OFFSET_GATE + BEARING_GATE * abs(measurement.range) + OFFSET_GATE_GROWTH_SPEED * self.unseen_for
+        across = abs(measurement.lateral_offset - self.lateral.offset) / offset_gate
         outside = speed > 1.0 or max(along, across) > (SAME_ID_GATE_RATIO if same_id else 1.0)
-        if outside or (classes_differ(report, self.report) and not same_id):
+        if outside or (classes_differ(measurement, self.measurement) and not same_id):
             return math.inf
         return along * along + speed * speed + across * across + (0.0 if same_id else OTHER_ID_COST)
 
-    def measure(self, report: Report, ego: EgoState, jerk_noise: float) -> None:
-        overdue = self.longitudinal.elapsed > MAX_SENSOR_CYCLE_TIME and abs(report.range_rate) <= MAX_RESTING_RANGE_RATE
+    def measure(self, measurement: Measurement, ego: EgoState, jerk_noise: float) -> None:
+        overdue = (
+            self.longitudinal.elapsed > MAX_SENSOR_CYCLE_TIME and abs(measurement.range_rate) <= MAX_RESTING_RANGE_RATE
+        )
         self.reported = True
-        self.fresh = overdue or not repeats(report, self.report)
+        self.fresh = overdue or not repeats(measurement, self.measurement)
         if self.fresh:
             noise_ratio = max(self.lateral.noise.ratio / LATERAL_NOISE_RATIO, 1.0)
-            self.longitudinal.measure(report.range, report.range_rate + ego.delayed_speed, jerk_noise, noise_ratio)
-            self.lateral.measure(ego, report)
-            if is_described(self.report):
-                self.planar.measure(ego, report)
-            elif is_described(report):
-                self.planar.start(ego, report)
-        self.report = report
+            self.longitudinal.measure(
+                measurement.range, measurement.range_rate + ego.delayed_speed, jerk_noise, noise_ratio
+            )
+            self.lateral.measure(ego, measurement)
+            if self.measurement.has_class_or_size:
+                self.planar.measure(ego, measurement)
+            elif measurement.has_class_or_size:
+                self.planar.start(ego, measurement)
+        self.measurement = measurement
 
     def conclude(self, ego: EgoState, keep: bool) -> None:
         """End the tick. `keep` lets the track coast on, whatever its existence probability has fallen to."""

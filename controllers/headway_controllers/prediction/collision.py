@@ -3,10 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import MAX_CURVATURE, EgoState
-from headway_controllers.perception.plane import Box, Mover, driven, lengthened, separation, shifted
-from headway_controllers.perception.report import Report
-from headway_controllers.signals import UNKNOWN
+from headway_controllers.tracking.ego import MAX_CURVATURE, EgoState
+from headway_controllers.tracking.measurement import Measurement
+from headway_controllers.tracking.outline import Box, ObjectState, driven, lengthened, separation, shifted
 from headway_fmu import maths
 
 MAX_STEPS = 40
@@ -23,7 +22,7 @@ MIN_CROSSING_SINE = 0.4
 """Of the angle between two vehicles, 24 degrees. A lane change stays under it."""
 SAME_WAY_COSINE = 0.8
 """Of the angle between a vehicle and our path where it is, 37 degrees, up to which it goes our way."""
-MIN_MOVER_SPEED = 1.0
+MIN_DRIVING_SPEED = 1.0
 """m/s from which a vehicle is under way, and not creeping in a queue."""
 MIN_SWERVE_SPEED = 6.0
 """m/s. A slower driver turns the wheel no further for a swerve, and so gets less out of it."""
@@ -32,7 +31,7 @@ FRONT_DEPTH = 1.2
 
 
 @dataclass(frozen=True)
-class Guess:
+class MotionHypothesis:
     """One way in which the next seconds may go. The default is that everything goes on as it is."""
 
     steering_trend: float = 0.0
@@ -51,13 +50,13 @@ LIKELY_TREND = 0.5
 
 
 @dataclass(frozen=True)
-class Encounter:
+class PredictedCollision:
     time: float = math.inf
     """Until the outlines meet."""
     clearance: float = math.inf
     """The least that is predicted."""
     own: Box = Box()
-    other: Mover = Mover()
+    other: ObjectState = ObjectState()
     """These two are as the outlines meet."""
 
     @property
@@ -77,27 +76,22 @@ class Encounter:
         return ahead + self.other.box.half_extent(own.cos, own.sin) > own.half_length - FRONT_DEPTH
 
 
-def is_described(report: Report) -> bool:
-    """A bare radar's lateral figures are too poor to predict an outline with."""
-    return report.kind != UNKNOWN or report.length > 0.0
-
-
 def is_turning(ego: EgoState) -> bool:
     return abs(ego.curvature) > MIN_TURN_CURVATURE
 
 
-def goes_our_way(ego: EgoState, other: Mover) -> bool:
+def goes_our_way(ego: EgoState, other: ObjectState) -> bool:
     bend = maths.clamp(ego.curvature * (other.box.x + ego.pivot_distance), -1.0, 1.0)
     along = other.box.cos * math.sqrt(1.0 - bend * bend) + other.box.sin * bend
-    return other.speed > MIN_MOVER_SPEED and along > SAME_WAY_COSINE and other.box.x > 0.0
+    return other.speed > MIN_DRIVING_SPEED and along > SAME_WAY_COSINE and other.box.x > 0.0
 
 
-def needs_the_plane(ego: EgoState, report: Report, other: Mover) -> bool:
+def needs_2d_prediction(ego: EgoState, measurement: Measurement, other: ObjectState) -> bool:
     """Where a gap and an offset are not enough: in our turn, for what comes toward us, and a vehicle across."""
-    if not is_described(report) or (goes_our_way(ego, other) and not report.is_person):
+    if not measurement.has_class_or_size or (goes_our_way(ego, other) and not measurement.is_person):
         return False
-    oncoming = other.speed * other.box.cos < -MIN_MOVER_SPEED
-    return is_turning(ego) or oncoming or (not report.is_person and abs(other.box.sin) > MIN_CROSSING_SINE)
+    oncoming = other.speed * other.box.cos < -MIN_DRIVING_SPEED
+    return is_turning(ego) or oncoming or (not measurement.is_person and abs(other.box.sin) > MIN_CROSSING_SINE)
 
 
 def own_pivot(ego: EgoState) -> Box:
@@ -109,16 +103,18 @@ def own_body(ego: EgoState, pivot: Box) -> Box:
     return shifted(pivot, ego.pivot_distance - ego.length / 2.0)
 
 
-def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horizon: float, margin: float) -> Encounter:
+def predict_collision(
+    ego: EgoState, own_accel: float, other: ObjectState, hypothesis: MotionHypothesis, horizon: float, margin: float
+) -> PredictedCollision:
     """They meet when they come within `margin`. Each step is as long as the gap between them allows."""
     pivot = own_pivot(ego)
     other_pivot = shifted(other.box, -other.pivot_offset)
     speed = max(ego.speed, 0.0)
     other_speed = other.speed
-    other_accel = min(other.accel, -guess.other_decel) if guess.other_decel > 0.0 else other.accel
+    other_accel = min(other.accel, -hypothesis.other_decel) if hypothesis.other_decel > 0.0 else other.accel
     curvature = ego.curvature
     other_curvature = other.curvature
-    swerve = guess.other_swerve / max(other.speed * other.speed, MIN_SWERVE_SPEED * MIN_SWERVE_SPEED)
+    swerve = hypothesis.other_swerve / max(other.speed * other.speed, MIN_SWERVE_SPEED * MIN_SWERVE_SPEED)
     time = 0.0
     step = 0.0
     last_gap = math.inf
@@ -129,14 +125,16 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
         gap = separation(body, box) - margin
         if gap <= 0.0:
             early = step * gap / (gap - last_gap) if step > 0.0 else 0.0
-            return Encounter(time - early, gap + margin, body, Mover(box, other_speed))
+            return PredictedCollision(time - early, gap + margin, body, ObjectState(box, other_speed))
         least = min(least, gap + margin)
         if time >= horizon:
             break
         last_gap = gap
-        step = maths.clamp(gap / (speed + other_speed + MIN_MOVER_SPEED), MIN_STEP_TIME, MAX_STEP_TIME)
+        step = maths.clamp(gap / (speed + other_speed + MIN_DRIVING_SPEED), MIN_STEP_TIME, MAX_STEP_TIME)
         lasting = 1.0 if time < MAX_TREND_TIME else 0.0
-        change = (lasting * guess.steering_trend * ego.curvature_rate - guess.own_fade_rate * curvature) * step
+        change = (
+            lasting * hypothesis.steering_trend * ego.curvature_rate - hypothesis.own_fade_rate * curvature
+        ) * step
         after = max(speed + min(own_accel, lasting * own_accel) * step, 0.0)
         distance = (speed + after) / 2.0 * step
         pivot = driven(pivot, distance, (curvature + change / 2.0) * distance)
@@ -145,16 +143,16 @@ def encounter(ego: EgoState, own_accel: float, other: Mover, guess: Guess, horiz
         after = max(other_speed + min(other_accel, lasting * other_accel) * step, 0.0)
         distance = (other_speed + after) / 2.0 * step
         change = (
-            lasting * guess.steering_trend * other.curvature_rate - guess.other_fade_rate * other_curvature
+            lasting * hypothesis.steering_trend * other.curvature_rate - hypothesis.other_fade_rate * other_curvature
         ) * step
         other_pivot = driven(other_pivot, distance, (other_curvature + change / 2.0 + swerve) * distance)
         other_curvature = maths.clamp(other_curvature + change, -MAX_CURVATURE, MAX_CURVATURE)
         other_speed = after
         time += step
-    return Encounter(clearance=least)
+    return PredictedCollision(clearance=least)
 
 
-def distance_to_path(ego: EgoState, other: Mover, behind: float, ahead: float, reach: float) -> float:
+def distance_to_path(ego: EgoState, other: ObjectState, behind: float, ahead: float, reach: float) -> float:
     """How far we can drive on our circle before we touch the strip that the other drives along.
 
     The strip runs from `behind` its outline to `ahead` of it. Beyond `reach` the distance is infinite.

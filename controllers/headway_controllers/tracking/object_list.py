@@ -1,4 +1,4 @@
-"""The Selector's ports and parameters."""
+"""The sensor's object list, as ports."""
 
 import math
 from dataclasses import dataclass
@@ -6,45 +6,14 @@ from dataclasses import dataclass
 from headway_controllers.signals import (
     CLASS_CODES,
     UNKNOWN,
-    AebTarget,
-    Installation,
-    LsfTarget,
     lateral_plausible,
     outline_plausible,
     range_plausible,
 )
-from headway_fmu import group, maths, port, slots
+from headway_fmu import maths, port, slots
 
 OBJECT_SLOTS = 8
 """Objects that the input list holds, unless it is built with another number. A sensor with more passes its nearest."""
-
-
-@dataclass
-class Calibration:
-    lane_entry: float = port(0.2, "m", "An object this near to our side is in our lane", minimum=-1.0, maximum=2.0)
-    lane_exit: float = port(
-        0.6, "m", "It has left when this far off; the difference stops flicker", minimum=-1.0, maximum=3.0
-    )
-    lowest_obstacle: float = port(0.15, "m", "Anything lower is driven over", minimum=0.0, maximum=1.0)
-    clutter_rejection_time: float = port(
-        1.9,
-        "s",
-        "An object of unknown class that has not driven our way must be squarely in our path for this long, at 60 km/h",
-        minimum=0.0,
-        maximum=5.0,
-    )
-
-
-@dataclass
-class Policy:
-    brake_for_unclassified_standing: bool = port(
-        True, about="If false, an object of unknown class that has never moved is warned of, but causes no braking"
-    )
-
-
-@dataclass
-class Parameters(Policy, Calibration, Installation):
-    pass
 
 
 @dataclass
@@ -83,16 +52,3 @@ class Object:
 @dataclass
 class ObjectList:
     objects: list[Object] = slots(Object, OBJECT_SLOTS, "object")
-
-
-@dataclass
-class Inputs(ObjectList):
-    ego_speed: float = port(0.0, "m/s", "Own speed")
-    yaw_rate: float = port(0.0, "rad/s", "Positive to the left")
-
-
-@dataclass
-class Outputs:
-    lsf: LsfTarget = group(LsfTarget, "lsf")
-    aeb: AebTarget = group(AebTarget, "aeb")
-    object_list_fault: bool = port(False, about="Our own motion is impossible, or the list stays impossible or frozen")

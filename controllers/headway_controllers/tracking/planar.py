@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import MAX_CURVATURE, EgoState
-from headway_controllers.perception.plane import Box, Mover, driven
-from headway_controllers.perception.report import Report
 from headway_controllers.signals import BICYCLE, PEDESTRIAN
+from headway_controllers.tracking.ego import MAX_CURVATURE, STEERING_SMOOTHING_TIME, EgoState
+from headway_controllers.tracking.measurement import Measurement
+from headway_controllers.tracking.outline import Box, ObjectState, driven
 from headway_fmu import TICK, maths
 
 PLACE_SMOOTHING_TIME = 0.12
@@ -23,8 +23,6 @@ NOISY_HEADING_SHARE = 0.3
 """Of a new heading that is then taken."""
 JITTER_SMOOTHING_TIME = 0.5
 """s. The time constant of the mean jitter: ten measurements."""
-STEERING_SMOOTHING_TIME = 0.2
-"""s. The same on the change of curvature."""
 REAR_AXLE_SHARE = 0.6
 """Of a car's half length, from its centre back to its rear axle."""
 CURVATURE_RATE_NOISE = 0.005
@@ -49,19 +47,25 @@ BICYCLE_LENGTH, PERSON_SIZE = 1.8, 0.5
 """m. A typical bicycle's length, and the width of its rider or of a pedestrian."""
 
 
-def reported_outline(report: Report, cos: float, sin: float) -> Box:
+def reported_outline(measurement: Measurement, cos: float, sin: float) -> Box:
     """Without a length, a typical body with the heading (cos, sin) is fitted into the reported extent."""
-    body = Box(0.0, 0.0, cos, sin, report.length / 2.0, report.body_width / 2.0)
-    if report.length <= 0.0:
-        length = PERSON_SIZE if report.kind == PEDESTRIAN else BICYCLE_LENGTH if report.kind == BICYCLE else CAR_LENGTH
-        width = PERSON_SIZE if report.is_person else CAR_WIDTH
-        scale = report.width / (length * abs(sin) + width * abs(cos))
+    body = Box(0.0, 0.0, cos, sin, measurement.length / 2.0, measurement.body_width / 2.0)
+    if measurement.length <= 0.0:
+        length = (
+            PERSON_SIZE
+            if measurement.kind == PEDESTRIAN
+            else BICYCLE_LENGTH
+            if measurement.kind == BICYCLE
+            else CAR_LENGTH
+        )
+        width = PERSON_SIZE if measurement.is_person else CAR_WIDTH
+        scale = measurement.width / (length * abs(sin) + width * abs(cos))
         # Seen end on, the extent says nothing of the length, and no more than a typical car's width says nothing
         # of the width: what is wider stands at an angle.
         half_length = maths.blend(abs(sin), 0.0, 1.0, 0.5, scale) * length / 2.0
         body = Box(0.0, 0.0, cos, sin, half_length, min(scale, 1.0 + abs(sin)) * width / 2.0)
-    x = report.range + body.half_extent(1.0, 0.0)
-    return Box(x, report.lateral_offset, cos, sin, body.half_length, body.half_width)
+    x = measurement.range + body.half_extent(1.0, 0.0)
+    return Box(x, measurement.lateral_offset, cos, sin, body.half_length, body.half_width)
 
 
 def beyond_noise(value: float, noise: float) -> float:
@@ -99,7 +103,7 @@ class PlanarFilter:
         noise = TURN_RATE_NOISE if self.heading_known else INFERRED_TURN_NOISE / speed
         return maths.clamp(beyond_noise(self.turn_rate, noise) / speed, -MAX_CURVATURE, MAX_CURVATURE)
 
-    def start(self, ego: EgoState, report: Report) -> None:
+    def start(self, ego: EgoState, measurement: Measurement) -> None:
         self.box = Box()
         self.vx = 0.0
         self.vy = 0.0
@@ -109,7 +113,7 @@ class PlanarFilter:
         self.elapsed = TICK
         self.measurements = 0
         self.has_moved = False
-        self.measure(ego, report)
+        self.measure(ego, measurement)
 
     def predict(self, ego: EgoState) -> None:
         box = self.box
@@ -128,17 +132,17 @@ class PlanarFilter:
         """Of a new measurement. The first few are simply averaged."""
         return max(self.elapsed / (self.elapsed + smoothing_time), 1.0 / self.measurements)
 
-    def measure(self, ego: EgoState, report: Report) -> None:
+    def measure(self, ego: EgoState, measurement: Measurement) -> None:
         self.measurements += 1
         before = self.box
         speed_before = self.speed
-        ahead = ego.pivot_distance + report.range + before.half_extent(1.0, 0.0)
+        ahead = ego.pivot_distance + measurement.range + before.half_extent(1.0, 0.0)
         share = self.share(VELOCITY_SMOOTHING_TIME)
         self.vx += share * (
-            report.range_rate + ego.delayed_speed - ego.delayed_yaw_rate * report.lateral_offset - self.vx
+            measurement.range_rate + ego.delayed_speed - ego.delayed_yaw_rate * measurement.lateral_offset - self.vx
         )
-        self.vy += share * (report.lateral_rate + ego.delayed_yaw_rate * ahead - self.vy)
-        seen = self.outline(report)
+        self.vy += share * (measurement.lateral_rate + ego.delayed_yaw_rate * ahead - self.vy)
+        seen = self.outline(measurement)
         share = self.share(PLACE_SMOOTHING_TIME)
         x = before.x + share * (seen.x - before.x)
         self.box = Box(x, before.y + share * (seen.y - before.y), seen.cos, seen.sin, seen.half_length, seen.half_width)
@@ -160,24 +164,29 @@ class PlanarFilter:
         self.box = driven(self.box, 0.0, (share - 1.0) * error)
         self.turn_rate += share * share * error / (self.elapsed + HEADING_RATE_SMOOTHING_TIME)
 
-    def outline(self, report: Report) -> Box:
-        self.heading_known = report.length > 0.0
+    def outline(self, measurement: Measurement) -> Box:
+        self.heading_known = measurement.length > 0.0
         speed = math.sqrt(self.vx * self.vx + self.vy * self.vy)
         if self.heading_known:
-            return reported_outline(report, maths.cos(report.heading), maths.sin(report.heading))
+            return reported_outline(measurement, maths.cos(measurement.heading), maths.sin(measurement.heading))
         if speed > MIN_HEADING_SPEED:
             self.has_moved = self.measurements > 2
-            return reported_outline(report, self.vx / speed, self.vy / speed)
+            return reported_outline(measurement, self.vx / speed, self.vy / speed)
         self.turn_rate = 0.0
-        if not (self.has_moved or report.is_person) and report.width > MAX_END_ON_WIDTH:
+        if not (self.has_moved or measurement.is_person) and measurement.width > MAX_END_ON_WIDTH:
             # It stands at an angle, and nothing says which way round. Only its middle is certain to be there.
             return Box(
-                report.range + CAR_LENGTH / 2.0, report.lateral_offset, 1.0, 0.0, CAR_WIDTH / 2.0, CAR_WIDTH / 2.0
+                measurement.range + CAR_LENGTH / 2.0,
+                measurement.lateral_offset,
+                1.0,
+                0.0,
+                CAR_WIDTH / 2.0,
+                CAR_WIDTH / 2.0,
             )
         norm = math.sqrt(self.box.cos * self.box.cos + self.box.sin * self.box.sin)
-        return reported_outline(report, self.box.cos / norm, self.box.sin / norm)
+        return reported_outline(measurement, self.box.cos / norm, self.box.sin / norm)
 
-    def now(self, ego: EgoState) -> Mover:
+    def now(self, ego: EgoState) -> ObjectState:
         """Carried over the sensor's delay. What reverses is turned round, so that its speed is positive."""
         sign = -1.0 if self.speed < 0.0 else 1.0
         speed = abs(self.speed) if abs(self.speed) > MIN_SPEED else 0.0
@@ -188,7 +197,7 @@ class PlanarFilter:
         x = box.x - (ego.delayed_speed + ego.speed) / 2.0 * ego.delay + own_turn * box.y
         y = box.y - own_turn * (box.x + ego.pivot_distance)
         turned = driven(Box(x, y, sign * box.cos, sign * box.sin, box.half_length, box.half_width), 0.0, -own_turn)
-        return Mover(
+        return ObjectState(
             driven(turned, speed * ego.delay, curvature * speed * ego.delay),
             speed,
             sign * beyond_noise(self.accel, ACCEL_NOISE) if speed > 0.0 else 0.0,

@@ -7,7 +7,7 @@ quick. Each counts by how well it has predicted the latest speeds (Blom and Bar-
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import EgoState
+from headway_controllers.tracking.ego import EgoState
 from headway_fmu import TICK, maths
 
 RANGE_VARIANCE = 0.15 * 0.15

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.report import FreezeMonitor, Report
-from headway_controllers.perception.track import Track
 from headway_controllers.signals import Target
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.measurement import FreezeMonitor, Measurement
+from headway_controllers.tracking.track import Track
 from headway_fmu import part
 
 
@@ -34,22 +34,22 @@ class SingleTargetTracker:
         """It runs through a failure too, so that the failure lasts as long as its cause."""
         self.monitor.update(target.target_measured and target.target_plausible(length), target.range, target.range_rate)
 
-    def update(self, target: Target, report: Report, ego: EgoState, jerk_noise: float, keep: bool) -> None:
+    def update(self, target: Target, measurement: Measurement, ego: EgoState, jerk_noise: float, keep: bool) -> None:
         """`keep` lets the track coast on, as while the target is too near to be ranged."""
         track = self.track
         if track.exists:
             track.predict(ego)
-        identified = report.id != 0 and track.id != 0
-        other_id = identified and report.id != track.id
+        identified = measurement.id != 0 and track.id != 0
+        other_id = identified and measurement.id != track.id
         # What the Selector predicts can start a track, but it corrects none.
-        jumped = target.target_measured and track.cost(report, ego) == math.inf
+        jumped = target.target_measured and track.cost(measurement, ego) == math.inf
         self.restarted = target.target_valid and (not track.exists or other_id or jumped)
         self.replaced = self.restarted and (other_id if identified else track.exists)
         if self.restarted:
-            track.start(report, ego, report.id, target.target_accel)
+            track.start(measurement, ego, measurement.id, target.target_accel)
             track.inherit(target.target_age, target.target_has_moved)
         elif target.target_measured:
-            track.measure(report, ego, jerk_noise)
+            track.measure(measurement, ego, jerk_noise)
         track.reported = target.target_measured
         if track.exists:
             track.conclude(ego, keep or target.target_valid)

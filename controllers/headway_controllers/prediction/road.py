@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.perception.track import Track
+from headway_controllers.tracking.track import Track
 
 MIN_LEAD_SPEED = 3.0
 """m/s. A slower lead's heading is lost in the noise of its lateral rate."""

@@ -16,7 +16,7 @@ MIN_FROZEN_DISTANCE = 2.0
 
 
 @dataclass(frozen=True)
-class Report:
+class Measurement:
     range: float = 0.0
     range_rate: float = 0.0
     lateral_offset: float = 0.0
@@ -33,18 +33,23 @@ class Report:
     def is_person(self) -> bool:
         return self.kind in (PEDESTRIAN, BICYCLE)
 
+    @property
+    def has_class_or_size(self) -> bool:
+        """A bare radar gives neither, and its lateral figures are too poor to predict an outline with."""
+        return self.kind != UNKNOWN or self.length > 0.0
 
-def repeats(report: Report, before: Report) -> bool:
+
+def repeats(measurement: Measurement, before: Measurement) -> bool:
     """Whether it is the same measurement, held between two cycles of the sensor."""
-    along = same(report.range, before.range) and same(report.range_rate, before.range_rate)
-    return along and same(report.lateral_offset, before.lateral_offset)
+    along = same(measurement.range, before.range) and same(measurement.range_rate, before.range_rate)
+    return along and same(measurement.lateral_offset, before.lateral_offset)
 
 
 def same(value: float, before: float) -> bool:
     return abs(value - before) <= RESOLUTION
 
 
-def classes_differ(one: Report, other: Report) -> bool:
+def classes_differ(one: Measurement, other: Measurement) -> bool:
     return one.kind != other.kind and one.kind != UNKNOWN and other.kind != UNKNOWN
 
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.detections import Detection, Scan, duplicates
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.ports import OBJECT_SLOTS
-from headway_controllers.perception.track import Track
 from headway_controllers.signals import MIN_RANGE
+from headway_controllers.tracking.detections import Detection, Scan, duplicates
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.object_list import OBJECT_SLOTS
+from headway_controllers.tracking.track import Track
 from headway_fmu import array
 
 TRACKS_PER_SLOT = 2
@@ -75,13 +75,13 @@ class Tracker:
         for number, bid in enumerate(self.bids):
             if bid.index != NONE:
                 scan.detections[bid.index].assigned = True
-                self.tracks[number].measure(scan.detections[bid.index].report, ego, JERK_NOISE)
+                self.tracks[number].measure(scan.detections[bid.index].measurement, ego, JERK_NOISE)
 
     def best_track(self, detection: Detection, ego: EgoState) -> Match:
         best = Match()
         for number, track in enumerate(self.tracks):
             if track.exists and not track.reported:
-                cost = track.cost(detection.report, ego) + (0.0 if track.confirmed else UNCONFIRMED_COST)
+                cost = track.cost(detection.measurement, ego) + (0.0 if track.confirmed else UNCONFIRMED_COST)
                 if cost < best.cost:
                     best = Match(number, cost)
         return best
@@ -90,26 +90,26 @@ class Tracker:
         """Of two tracks that have come to lie on one object, the older goes on."""
         for number, track in enumerate(self.tracks):
             if track.exists:
-                expected = track.expected_report(ego)
+                expected = track.expected_measurement(ego)
                 for other_number, other in enumerate(self.tracks):
                     younger = other.exists and other_number != number and other.seen_for <= track.seen_for
-                    if younger and duplicates(expected, other.expected_report(ego)):
+                    if younger and duplicates(expected, other.expected_measurement(ego)):
                         other.exists = False
                         if other.reported and not track.reported:
-                            track.measure(other.report, ego, JERK_NOISE)
+                            track.measure(other.measurement, ego, JERK_NOISE)
 
     def start_track(self, detection: Detection, ego: EgoState) -> None:
         """In a free place, or else in that of the coasting track that is least likely to exist."""
         place = NONE
         least = math.inf
-        id_in_use = detection.report.id == 0
+        id_in_use = detection.measurement.id == 0
         for number, track in enumerate(self.tracks):
-            id_in_use = id_in_use or (track.exists and track.id == detection.report.id)
+            id_in_use = id_in_use or (track.exists and track.id == detection.measurement.id)
             log_odds = track.log_odds if track.exists else -math.inf
             if log_odds < least and not (track.exists and track.reported):
                 place = number
                 least = log_odds
         if id_in_use:
             self.own_ids_given = (self.own_ids_given + 1) % FIRST_OWN_ID
-        new_id = FIRST_OWN_ID + self.own_ids_given if id_in_use else detection.report.id
-        self.tracks[place].start(detection.report, ego, new_id, 0.0)
+        new_id = FIRST_OWN_ID + self.own_ids_given if id_in_use else detection.measurement.id
+        self.tracks[place].start(detection.measurement, ego, new_id, 0.0)

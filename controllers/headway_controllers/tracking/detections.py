@@ -2,8 +2,14 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.perception.ports import OBJECT_SLOTS, Object
-from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, FreezeMonitor, Report, classes_differ, repeats
+from headway_controllers.tracking.measurement import (
+    MAX_SENSOR_CYCLE_TIME,
+    FreezeMonitor,
+    Measurement,
+    classes_differ,
+    repeats,
+)
+from headway_controllers.tracking.object_list import OBJECT_SLOTS, Object
 from headway_fmu import TICK, array, maths, part
 
 MAX_BAD_LIST_TIME = 0.4
@@ -18,7 +24,7 @@ DUPLICATE_WIDTH_SHARE = 0.6
 """Share of the narrower one's width. Two objects whose centres are nearer than this would overlap."""
 
 
-def duplicates(one: Report, other: Report) -> bool:
+def duplicates(one: Measurement, other: Measurement) -> bool:
     depth = DUPLICATE_PERSON_RANGE if one.is_person or other.is_person else DUPLICATE_RANGE
     return (
         abs(one.range - other.range) < depth
@@ -34,31 +40,31 @@ class Slot:
 
     usable: bool = False
     id: int = 0
-    report: Report = Report()
+    measurement: Measurement = Measurement()
     monitor: FreezeMonitor = part(FreezeMonitor)
 
 
 @dataclass
 class Detection:
-    report: Report = Report()
+    measurement: Measurement = Measurement()
     """The mean of its reports."""
     reports: int = 0
     """0 for no detection."""
     assigned: bool = False
 
-    def add(self, report: Report) -> None:
+    def add(self, measurement: Measurement) -> None:
         self.reports += 1
         share = 1.0 / self.reports
-        mean = self.report if self.reports > 1 else report
-        outline = report if report.length > mean.length else mean
-        self.report = Report(
-            mean.range + share * (report.range - mean.range),
-            mean.range_rate + share * (report.range_rate - mean.range_rate),
-            mean.lateral_offset + share * (report.lateral_offset - mean.lateral_offset),
-            mean.lateral_rate + share * (report.lateral_rate - mean.lateral_rate),
-            max(mean.width, report.width),
-            max(mean.kind, report.kind),
-            min(mean.id, report.id),
+        mean = self.measurement if self.reports > 1 else measurement
+        outline = measurement if measurement.length > mean.length else mean
+        self.measurement = Measurement(
+            mean.range + share * (measurement.range - mean.range),
+            mean.range_rate + share * (measurement.range_rate - mean.range_rate),
+            mean.lateral_offset + share * (measurement.lateral_offset - mean.lateral_offset),
+            mean.lateral_rate + share * (measurement.lateral_rate - mean.lateral_rate),
+            max(mean.width, measurement.width),
+            max(mean.kind, measurement.kind),
+            min(mean.id, measurement.id),
             outline.length,
             outline.heading,
             outline.body_width,
@@ -99,9 +105,11 @@ class Scan:
         changed = usable != slot.usable
         slot.usable = usable
         if usable:
-            changed = changed or not repeats(Report(found.range, found.range_rate, found.lateral_offset), slot.report)
+            changed = changed or not repeats(
+                Measurement(found.range, found.range_rate, found.lateral_offset), slot.measurement
+            )
             if changed or self.is_new:
-                slot.report = Report(
+                slot.measurement = Measurement(
                     found.range,
                     found.range_rate,
                     found.lateral_offset,
@@ -122,6 +130,6 @@ class Scan:
         for slot in self.slots:
             if slot.usable:
                 for detection in self.detections:
-                    if detection.reports == 0 or duplicates(detection.report, slot.report):
-                        detection.add(slot.report)
+                    if detection.reports == 0 or duplicates(detection.measurement, slot.measurement):
+                        detection.add(slot.measurement)
                         break

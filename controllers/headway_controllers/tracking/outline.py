@@ -62,7 +62,7 @@ def separation(one: Box, other: Box) -> float:
 
 
 @dataclass(frozen=True)
-class Mover:
+class ObjectState:
     """A road user. The point that does not slip sideways, a car's rear axle, moves along its heading."""
 
     box: Box = Box()

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.report import Report
 from headway_controllers.signals import UNKNOWN
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.measurement import Measurement
 from headway_fmu import TICK, maths, part
 
 OFFSET_VARIANCE = 0.1 * 0.1
@@ -80,19 +80,19 @@ class NoiseMonitor:
     def rate_variance(self) -> float:
         return LATERAL_RATE_VARIANCE * (1.0 + RATE_NOISE_RATIO * (self.ratio - 1.0))
 
-    def begin(self, report: Report) -> None:
-        self.reckoned_offset = report.lateral_offset
+    def begin(self, measurement: Measurement) -> None:
+        self.reckoned_offset = measurement.lateral_offset
         self.elapsed = 0.0
         # What was learnt on the last object still holds, as the noise is the sensor's.
         unclassified = max(self.mismatch_variance, UNCLASSIFIED_MISMATCH_VARIANCE)
-        self.mismatch_variance = unclassified if report.kind == UNKNOWN else 0.0
+        self.mismatch_variance = unclassified if measurement.kind == UNKNOWN else 0.0
 
-    def measure(self, report: Report) -> None:
-        mismatch = report.lateral_offset - self.reckoned_offset - report.lateral_rate * self.elapsed
+    def measure(self, measurement: Measurement) -> None:
+        mismatch = measurement.lateral_offset - self.reckoned_offset - measurement.lateral_rate * self.elapsed
         if self.elapsed > RECKONING_TIME or abs(mismatch) > OFFSET_STEP:
-            self.reckoned_offset = report.lateral_offset
+            self.reckoned_offset = measurement.lateral_offset
         else:
-            self.reckoned_offset = report.lateral_offset - mismatch * (1.0 - self.elapsed / RECKONING_TIME)
+            self.reckoned_offset = measurement.lateral_offset - mismatch * (1.0 - self.elapsed / RECKONING_TIME)
             change = mismatch * mismatch - self.mismatch_variance
             self.mismatch_variance += change * self.elapsed / (NOISE_RISE_TIME if change > 0.0 else NOISE_FALL_TIME)
         self.elapsed = 0.0
@@ -121,14 +121,14 @@ class LateralFilter:
         """How fast our own turning moves it across the sensor."""
         return -ego.delayed_yaw_rate * self.centre_ahead
 
-    def begin(self, ego: EgoState, report: Report) -> None:
-        self.noise.begin(report)
-        self.restart(ego, report)
+    def begin(self, ego: EgoState, measurement: Measurement) -> None:
+        self.noise.begin(measurement)
+        self.restart(ego, measurement)
 
-    def restart(self, ego: EgoState, report: Report) -> None:
+    def restart(self, ego: EgoState, measurement: Measurement) -> None:
         self.offset_off_for = -1.0
-        self.offset = report.lateral_offset
-        self.speed = report.lateral_rate - self.sweep_rate(ego)
+        self.offset = measurement.lateral_offset
+        self.speed = measurement.lateral_rate - self.sweep_rate(ego)
         self.yy = OFFSET_VARIANCE * self.noise.ratio
         self.yv = 0.0
         self.vv = self.noise.rate_variance
@@ -145,19 +145,19 @@ class LateralFilter:
         if abs(self.speed - along_path) < MAX_WEAVING_SPEED + self.speed_doubt - MIN_LATERAL_SPEED:
             self.speed += (along_path - self.speed) * TICK / LANE_KEEPING_TIME
 
-    def measure(self, ego: EgoState, report: Report) -> None:
+    def measure(self, ego: EgoState, measurement: Measurement) -> None:
         """A noisy sensor's offset must stay far off for a while to start the filter again."""
         self.offset_off_for = self.offset_off_for + self.noise.elapsed if self.offset_off_for >= 0.0 else 0.0
-        self.noise.measure(report)
-        if abs(report.lateral_offset - self.offset) > OFFSET_STEP:
+        self.noise.measure(measurement)
+        if abs(measurement.lateral_offset - self.offset) > OFFSET_STEP:
             if self.offset_off_for > MAX_OUTLIER_TIME or self.noise.ratio == 1.0:
-                self.restart(ego, report)
+                self.restart(ego, measurement)
         else:
             self.offset_off_for = -1.0
-            error = report.lateral_rate - self.sweep_rate(ego) - self.speed
+            error = measurement.lateral_rate - self.sweep_rate(ego) - self.speed
             ratio = self.noise.ratio
             self.correct(error, self.vv + self.noise.rate_variance, self.yv, self.vv)
-            self.correct(report.lateral_offset - self.offset, self.yy + ratio * OFFSET_VARIANCE, self.yy, self.yv)
+            self.correct(measurement.lateral_offset - self.offset, self.yy + ratio * OFFSET_VARIANCE, self.yy, self.yv)
 
     def correct(self, error: float, variance: float, with_y: float, with_v: float) -> None:
         weight = 1.0 / variance

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.report import MAX_SENSOR_CYCLE_TIME, Report
-from headway_controllers.perception.track import Track
-from headway_controllers.perception.tracker import NONE
 from headway_controllers.signals import MAX_RANGE, MAX_RANGE_RATE, MAX_TARGET_ACCEL, Target
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.measurement import MAX_SENSOR_CYCLE_TIME, Measurement
+from headway_controllers.tracking.track import Track
+from headway_controllers.tracking.tracker import NONE
 from headway_fmu import maths
 
 
 @dataclass
-class Handover:
+class TargetOutput:
     """A controller gets measurements, and filters them with its own tuning.
 
     It gets the track's estimate in their place while the track coasts, and from a change of target until the next
@@ -21,7 +21,7 @@ class Handover:
     index: int = NONE
     id: int = 0
     settled: bool = False
-    report: Report = Report()
+    measurement: Measurement = Measurement()
 
     def holds(self, index: int, track: Track) -> bool:
         return index == self.index and track.exists and track.id == self.id
@@ -34,12 +34,12 @@ class Handover:
             self.settled = track.seen_for <= MAX_SENSOR_CYCLE_TIME
         self.index = index
         self.id = track.id
-        self.report = track.report if track.reported and self.settled else track.expected_report(ego)
+        self.measurement = track.measurement if track.reported and self.settled else track.expected_measurement(ego)
         target.target_valid = True
         target.target_id = track.id
         # An estimate may stray beyond what the controllers accept as possible, and that would be no sensor fault.
-        target.range = maths.clamp(self.report.range, lowest, MAX_RANGE)
-        target.range_rate = maths.clamp(self.report.range_rate, -MAX_RANGE_RATE, MAX_RANGE_RATE)
+        target.range = maths.clamp(self.measurement.range, lowest, MAX_RANGE)
+        target.range_rate = maths.clamp(self.measurement.range_rate, -MAX_RANGE_RATE, MAX_RANGE_RATE)
         target.target_accel = maths.clamp(track.lead.accel, -MAX_TARGET_ACCEL, MAX_TARGET_ACCEL)
         target.target_coasting = not track.reported
         target.target_age = track.seen_for

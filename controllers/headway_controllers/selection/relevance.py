@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 
-from headway_controllers.perception.ego import EgoState
-from headway_controllers.perception.encounter import LIKELY_TREND, Guess, encounter, is_described, needs_the_plane
-from headway_controllers.perception.ports import Parameters
-from headway_controllers.perception.road import Bend
-from headway_controllers.perception.track import Motion, Track
+from headway_controllers.prediction.collision import (
+    LIKELY_TREND,
+    MotionHypothesis,
+    needs_2d_prediction,
+    predict_collision,
+)
+from headway_controllers.prediction.road import Bend
+from headway_controllers.selection.ports import Parameters
 from headway_controllers.signals import UNKNOWN
+from headway_controllers.tracking.ego import EgoState
+from headway_controllers.tracking.track import Motion, Track
 from headway_fmu import TICK, maths
 
 LANE_PREVIEW_TIME = 0.3
@@ -23,7 +28,7 @@ OFF_ROAD_CLEARANCE = 0.8
 obstacle passes nearer."""
 MIN_CLOSING_SHARE = 0.25
 """Share of our speed at which any object is taken to close: a lead that keeps its distance can still brake."""
-MIN_CLOSING_SPEED = 0.5
+MIN_ASSUMED_CLOSING_SPEED = 0.5
 """m/s. The same at a standstill, where it keeps the time to arrival finite."""
 REFERENCE_SPEED = 60.0 / 3.6
 """m/s at which `clutter_rejection_time` holds as it is stated: the top of R152's tables."""
@@ -57,7 +62,7 @@ CONFLICT_MEMORY_TIME = 1.6
 
 
 def time_to_arrival(track: Track, ego: EgoState) -> float:
-    closing = max(ego.speed - track.lead.speed, MIN_CLOSING_SHARE * ego.speed, MIN_CLOSING_SPEED)
+    closing = max(ego.speed - track.lead.speed, MIN_CLOSING_SHARE * ego.speed, MIN_ASSUMED_CLOSING_SPEED)
     return max(track.lead.gap, 0.0) / closing
 
 
@@ -68,7 +73,7 @@ def seems_to_stand(track: Track, ego: EgoState) -> bool:
 def may_be_clutter(track: Track, ego: EgoState) -> bool:
     """Signs, drains, guard rails and oncoming cars in a bend all look like this to a radar."""
     doubtfully_slow = track.seen_for < MIN_SLOW_TRACK_TIME and seems_to_stand(track, ego)
-    return not is_described(track.report) and (doubtfully_slow or not track.has_driven)
+    return not track.measurement.has_class_or_size and (doubtfully_slow or not track.has_driven)
 
 
 def evidence_needed(ego: EgoState, p: Parameters) -> float:
@@ -78,7 +83,7 @@ def evidence_needed(ego: EgoState, p: Parameters) -> float:
 
 
 def is_unclassified_standing(track: Track) -> bool:
-    return track.report.kind == UNKNOWN and track.motion == Motion.NEVER_MOVED
+    return track.measurement.kind == UNKNOWN and track.motion == Motion.NEVER_MOVED
 
 
 @dataclass
@@ -93,8 +98,8 @@ class Relevance:
     """It is known well enough to brake for. The less the sensor says of it, the longer that takes."""
     in_plane: bool = False
     """It is ranked by the two figures below, and not by its gap and offset."""
-    encounter_time: float = 0.0
-    encounter_miss: float = 0.0
+    collision_time: float = 0.0
+    miss_distance: float = 0.0
     conflict_left: float = 0.0
 
     def update(self, track: Track, ego: EgoState, bend: Bend, lead_gap: float, p: Parameters) -> None:
@@ -112,9 +117,9 @@ class Relevance:
             bend.covers(distance)
             and abs(track.across.offset - bend.offset_at(distance)) - track.across.contact_offset > OFF_ROAD_CLEARANCE
             and track.motion != Motion.CROSSING
-            and not track.report.is_person
+            and not track.measurement.is_person
         )
-        self.judge_encounter(track, ego)
+        self.predict_in_plane(track, ego)
         if track.reported:
             self.gather_evidence(
                 track, ego, BEHIND_LEAD_EVIDENCE_SHARE if lead_gap > 0.0 and not track.has_driven else 1.0, p
@@ -123,19 +128,21 @@ class Relevance:
         self.worth_warning = self.in_path_time >= WARNING_EVIDENCE_SHARE * needed
         self.credible = self.in_path_time >= needed or (self.credible and self.worth_warning and needed > 0.0)
 
-    def judge_encounter(self, track: Track, ego: EgoState) -> None:
+    def predict_in_plane(self, track: Track, ego: EgoState) -> None:
         """Our braking for it makes us miss it, which is no reason to turn to something else, so a conflict lingers."""
         self.conflict_left -= TICK
-        if not (track.fresh and is_described(track.report)):
+        if not (track.fresh and track.measurement.has_class_or_size):
             return
         other = track.planar.now(ego)
-        self.in_plane = needs_the_plane(ego, track.report, other) or (self.in_plane and self.conflict_left > 0.0)
+        self.in_plane = needs_2d_prediction(ego, track.measurement, other) or (
+            self.in_plane and self.conflict_left > 0.0
+        )
         if self.in_plane:
-            found = encounter(ego, 0.0, other, Guess(LIKELY_TREND), RANKING_HORIZON, RANKING_MARGIN)
+            found = predict_collision(ego, 0.0, other, MotionHypothesis(LIKELY_TREND), RANKING_HORIZON, RANKING_MARGIN)
             self.conflict_left = CONFLICT_MEMORY_TIME if found.time < CONFLICT_MEMORY_TIME else self.conflict_left
             if found.meets or self.conflict_left <= 0.0:
-                self.encounter_time = min(found.time, RANKING_HORIZON)
-                self.encounter_miss = max(found.clearance, 0.0)
+                self.collision_time = min(found.time, RANKING_HORIZON)
+                self.miss_distance = max(found.clearance, 0.0)
 
     def judge_lane(self, track: Track, narrowing: float, ego: EgoState, p: Parameters) -> None:
         clearance = track.across.clearance(LANE_PREVIEW_TIME) + narrowing

@@ -1,0 +1,1 @@
+"""Where we and the others will be: the road ahead, and whether two outlines meet."""

@@ -1,0 +1,1 @@
+"""Choosing one target for each controller."""
