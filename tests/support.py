@@ -1,6 +1,7 @@
 """What several test folders share."""
 
 import importlib.util
+import itertools
 import os
 import shutil
 import struct
@@ -8,8 +9,10 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from contextlib import contextmanager
 from ctypes import byref
 from pathlib import Path
+from unittest import mock
 
 import fmpy
 import pytest
@@ -62,6 +65,25 @@ def pythonfmu_of(script, folder):
 def written(path, text):
     path.write_text(text, "utf-8")
     return path
+
+
+def contents(folder):
+    """Of all its files, hidden ones too."""
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@contextmanager
+def failing_rename(number, failure):
+    """The rename of this number, counted from 0, raises `failure`."""
+    numbers, rename = itertools.count(), Path.replace
+
+    def failing(source, target):
+        if next(numbers) == number:
+            raise failure
+        return rename(source, target)
+
+    with mock.patch.object(Path, "replace", failing):
+        yield
 
 
 def rezipped(source, target, changes):

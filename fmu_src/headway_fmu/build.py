@@ -13,6 +13,7 @@ from headway_fmu.errors import BuildError
 from headway_fmu.files import write_atomically, zip_bytes
 from headway_fmu.model import Model
 from headway_fmu.reference import html_page
+from headway_fmu.seal import SEAL, sealed
 from headway_fmu.toolchain import PLATFORMS, Platform, compile_library, host_platform
 
 Backend = Literal["native", "python"]
@@ -29,6 +30,12 @@ def build_fmu(
     `platforms` names the binaries of a native FMU: those of `PLATFORMS`, or `all`. The default is this host's, and in
     FMI 3.0 also that of the other processor.
     """
+    path = Path(folder, f"{model.__name__}.fmu")
+    write_atomically(path, fmu_bytes(model, backend, platforms, fmi))
+    return path
+
+
+def fmu_bytes(model: type[Model], backend: Backend, platforms: Sequence[str], fmi: int) -> bytes:
     name = model.__name__
     if fmi not in (2, 3):
         raise BuildError(f"there is no FMI {fmi}; they are 2 and 3")
@@ -53,9 +60,7 @@ def build_fmu(
         raise BuildError(f"unknown back end '{backend}'; they are native and python")
     description = describe(model, guid, needs_python=backend == "python", fmi=fmi, reads_inputs=reads_inputs)
     entries |= {"modelDescription.xml": description, "documentation/index.html": html_page(model).encode()}
-    path = Path(folder, f"{name}.fmu")
-    write_atomically(path, zip_bytes(entries))
-    return path
+    return zip_bytes(sealed(entries))
 
 
 def guid_of(model: type[Model], backend: Backend, fmi: int = 2) -> str:
@@ -76,7 +81,7 @@ def _may_read_inputs(model: type[Model]) -> bool:
 
 
 def _guid(model: type[Model], sources: dict[str, str], fmi: int) -> str:
-    content = digest(describe(model, "", needs_python=False, fmi=fmi), *sources.values())
+    content = digest(SEAL, describe(model, "", needs_python=False, fmi=fmi), *sources.values())
     return f"{{{uuid.UUID(content[:32])}}}"
 
 

@@ -1,9 +1,7 @@
 """Writing files so that no reader, and no later run, ever sees half of one."""
 
 import io
-import os
 import re
-import uuid
 import xml.etree.ElementTree as ET
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -11,42 +9,40 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from headway_fmu.errors import HeadwayError
+from headway_fmu.staging import Staging, remove_leftovers
 
-HALF_WRITTEN = re.compile(r"\.headway-[0-9a-f]{32}\.part")
-"""The name of a file until it is whole. One may be left if the process is killed."""
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-
-
-def cause_of(error: OSError) -> str:
-    return f"{error.filename} is a file, not a folder" if isinstance(error, FileExistsError) else str(error.strerror)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` in one step, once it is whole."""
-    scratch = path.with_name(f".headway-{uuid.uuid4().hex}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with scratch.open("x+b") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise HeadwayError(f"cannot write {path}: {cause_of(error)}") from error
+    with Staging(path.parent) as staging:
+        with staging.open(path.name) as file:
+            yield file
+        staging.commit()
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """A file that already has this content is left alone, time stamp included."""
+    write_together(path.parent, {path.name: content})
+
+
+def write_together(folder: Path, files: Mapping[str, bytes], renamed: Mapping[Path, Path] | None = None) -> None:
+    """All of the files or none. One that already has its content is left alone, time stamp included."""
+    changed = {name: content for name, content in files.items() if not _holds(folder / name, content)}
+    if not changed:
+        remove_leftovers(folder)
+        return
+    with Staging(folder) as staging:
+        for name, content in changed.items():
+            staging.write(name, content)
+        staging.commit(renamed=renamed)
+
+
+def _holds(path: Path, content: bytes) -> bool:
     with suppress(OSError):
-        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
-            return
-    with replacing(path) as file:
-        file.write(content)
+        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+    return False
 
 
 def zip_bytes(entries: Mapping[str, bytes]) -> bytes:

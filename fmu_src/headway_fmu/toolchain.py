@@ -4,6 +4,7 @@ import importlib.metadata
 import importlib.util
 import os
 import platform
+import signal
 import subprocess
 import sys
 import tempfile
@@ -108,7 +109,10 @@ def compile_library(name: str, sources: Mapping[str, str], target: Platform) -> 
         arguments += [f"-Wl,-install_name,@rpath/{name}.dylib"] * (target.suffix == ".dylib")
     output = name + target.suffix
     key = digest(importlib.metadata.version("ziglang"), *arguments, *(part for item in files.items() for part in item))
-    return cached(key, target.suffix, lambda: _run([*arguments, *extra, "-o", output], files, output))
+    try:
+        return cached(key, target.suffix, lambda: _run([*arguments, *extra, "-o", output], files, output))
+    except OSError as error:
+        raise BuildError(f"cannot compile {output} in {tempfile.gettempdir()}: {error.strerror}") from error
 
 
 def _run(arguments: list[str], files: Mapping[str, str], output: str) -> bytes:
@@ -119,5 +123,8 @@ def _run(arguments: list[str], files: Mapping[str, str], output: str) -> bytes:
         command = [sys.executable, "-m", "ziglang", *arguments]
         done = subprocess.run(command, cwd=scratch, env=os.environ | caches, capture_output=True, check=False)
         if done.returncode != 0:
-            raise BuildError(f"the C compiler failed on {output}:\n{done.stderr.decode(errors='replace')}")
+            cause = done.stderr.decode(errors="replace")
+            if done.returncode < 0:
+                cause += f"It was ended by a signal: {signal.strsignal(-done.returncode)}"
+            raise BuildError(f"the C compiler failed on {output}:\n{cause}")
         return Path(scratch, output).read_bytes()

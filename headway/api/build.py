@@ -13,12 +13,15 @@ from pathlib import Path
 from headway.api.stock_guids import stock_guid
 from headway.bench.fmu_set import REPLACEABLE
 from headway.bench.models import MODELS, slots_of, with_slots
-from headway.master.archive import Fmu, open_zip
+from headway.common.paths import moved_aside
+from headway.master.archive import Fmu, edits_in, open_zip
 from headway_controllers.tracking.object_list import OBJECT_SLOTS
 from headway_fmu import Model
-from headway_fmu.build import Backend, build_fmu
+from headway_fmu.build import Backend, fmu_bytes
 from headway_fmu.errors import HeadwayError
+from headway_fmu.files import write_together
 from headway_fmu.loading import loaded_model
+from headway_fmu.seal import SEAL
 from headway_fmu.toolchain import PLATFORMS
 
 STOCK_PACKAGES = ("headway_controllers.", "headway_plant.")
@@ -66,7 +69,7 @@ def build_model(
             raise HeadwayError(f"{path} was not built by Headway, and was left as it is; give another --out")
         if found.__name__.lower() in MODELS and Path(out).resolve() == Path("build").resolve():
             raise HeadwayError(f"Headway keeps its own {path.name} in build/; rename the class, or give another --out")
-        return build_fmu(found, out, backend, platforms, fmi)
+        return _build_all(Path(out), {"": Recipe(found, backend, platforms, fmi)})[""]
 
 
 def provide(
@@ -102,11 +105,18 @@ def _renewal(role: str, path: Path, backend: Backend | None, slots: int) -> Reci
         fmu = Fmu(path)
     except HeadwayError as error:
         raise HeadwayError(f"{error}\n`headway build` replaces it") from None
+    if fmu.edits:
+        raise HeadwayError(
+            f"{path} was edited since Headway built it ({', '.join(fmu.edits)}), and was left as it is. "
+            f"{_how_to_keep(path)}, or build Headway's own again with `headway build --out {path.parent}`"
+        )
     wanted: Backend = backend or ("native" if fmu.is_native else "python")
     slots = slots_of(fmu.ports) or slots
     model = with_slots(slots)[role]
     fmi = fmu.version if wanted == "native" else 2
     if fmu.guid == stock_guid(model, slots, wanted, fmi):
+        if not fmu.is_sealed:
+            raise HeadwayError(f"{path} was edited since Headway built it: {SEAL} is gone. {_how_to_keep(path)}")
         return None
     platforms = [name for name, each in PLATFORMS.items() if each.folder_in(fmi) in fmu.platforms]
     return Recipe(model, wanted, platforms if wanted == "native" and fmu.is_native else (), fmi)
@@ -115,23 +125,36 @@ def _renewal(role: str, path: Path, backend: Backend | None, slots: int) -> Reci
 def _refuse_users_fmu(path: Path) -> None:
     """Only Headway's own models are ever replaced, and a file that is no archive at all."""
     if path.is_file() and zipfile.is_zipfile(path) and not model_module_of(path).startswith(STOCK_PACKAGES):
-        role = path.stem.lower()
-        use = (
-            f"To test it, move it and give it with --{'controllers' if role == 'assist' else role}"
-            if role in REPLACEABLE
-            else "Move it away"
-        )
         raise HeadwayError(
-            f"{path} is not Headway's own {path.stem}, and was left as it is. {use}, or give Headway's FMUs another "
-            "folder with --fmus (--out for `build`)"
+            f"{path} is not Headway's own {path.stem}, and was left as it is. {_how_to_keep(path)}, or give Headway's "
+            "FMUs another folder with --fmus (--out for `build`)"
         )
+
+
+def _how_to_keep(path: Path) -> str:
+    role = path.stem.lower()
+    if role not in REPLACEABLE:
+        return "Move it away"
+    return f"To test it, move it and give it with --{'controllers' if role == 'assist' else role}"
+
+
+def _is_edited(path: Path) -> bool:
+    try:
+        return bool(edits_in(path))
+    except HeadwayError:
+        return False  # It is missing or damaged, so nothing is lost with it.
 
 
 def _build_all(folder: Path, recipes: Mapping[str, Recipe]) -> dict[str, Path]:
-    def build_one(number: int, role: str) -> Path:
-        recipe = recipes[role]
-        logger.info("Building %s.fmu (%d of %d)", recipe.model.__name__, number, len(recipes))
-        return build_fmu(recipe.model, folder, recipe.backend, recipe.platforms, recipe.fmi)
+    """The folder gets all of them or none. An FMU that was edited is kept under another name."""
 
+    def build_one(number: int, recipe: Recipe) -> bytes:
+        logger.info("Building %s.fmu (%d of %d)", recipe.model.__name__, number, len(recipes))
+        return fmu_bytes(recipe.model, recipe.backend, recipe.platforms, recipe.fmi)
+
+    paths = {role: folder / f"{recipe.model.__name__}.fmu" for role, recipe in recipes.items()}
     with ThreadPoolExecutor(4) as pool:
-        return dict(zip(recipes, pool.map(build_one, itertools.count(1), recipes), strict=True))
+        contents = list(pool.map(build_one, itertools.count(1), recipes.values()))
+    with moved_aside(filter(_is_edited, paths.values())) as kept:
+        write_together(folder, {path.name: each for path, each in zip(paths.values(), contents, strict=True)}, kept)
+    return paths

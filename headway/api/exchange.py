@@ -17,6 +17,7 @@ from headway.exchange.ssp_reader import Package
 from headway.exchange.ssp_run import Simulator, experiment_for
 from headway.logs.writing import check_trace_path, write_trace
 from headway.master.child_process import CALL_TIMEOUT, ChildProcess
+from headway.master.fixed_steps import common_step, step_notes
 from headway.master.plan import Scheme
 from headway.openscenario.open_loop import Positions, play, positions_csv
 from headway.results.model import Results
@@ -114,11 +115,15 @@ def simulate(
     if out is not None:
         check_trace_path(Path(out))
     package = Package(Path(system))
-    experiment = experiment_for(package, stop_time, package.step if step is None else step, output_interval, scheme)
-    unstated = [f"the package states no step, so {package.step:g} s is taken"] * (step is None and not package.has_step)
-    for note in (*package.notes, *unstated):
+    fmus, notes = package.system.components, [*package.notes]
+    chosen = None if step is not None or package.has_step else common_step(fmus.values(), package.step)
+    if step is None and not package.has_step:
+        notes.append(f"the package states no step, so {chosen or package.step:g} s is taken")
+    experiment = experiment_for(
+        package, stop_time, (chosen or package.step) if step is None else step, output_interval, scheme
+    )
+    for note in (*notes, *step_notes(fmus.values(), experiment.step, None, package.step)):
         warnings.warn(note, stacklevel=2)
-    fmus = package.system.components
     if all(fmu.is_native for fmu in fmus.values()):
         with closing(Simulator(package)) as simulator:
             trace = simulator.run(experiment)

@@ -1,7 +1,7 @@
 """An output folder, which holds the files of one job beside whatever else the user keeps there.
 
-The files wait in a temporary file that has no name, so a job that is killed leaves nothing. results.json lists them
-with their hashes; the next job removes those that are unchanged, and no other.
+The files wait in a temporary file that has no name, so a job that is killed while it runs leaves nothing.
+results.json lists them with their hashes; the next job removes those that are unchanged, and no other.
 """
 
 import hashlib
@@ -13,10 +13,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from headway.common.paths import claim_folder, file_name, holds_a_campaign, move_aside
+from headway.common.paths import claim_folder, file_name, holds_a_campaign, moved_aside
 from headway.results.store import NAME
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import cause_of, replacing, write_atomically
+from headway_fmu.staging import Staging, cause_of
 
 BYTES_AT_A_TIME = 10**6
 SETTINGS = "settings.toml"
@@ -59,25 +59,30 @@ class JobFolder:
         self._places[name], self.hashes[name] = (start, self._waiting.tell()), digest.hexdigest()
 
     def finish(self, files: Mapping[str, bytes]) -> None:
-        """Put the added files in place, and `files`, which are those of SIGNS."""
+        """Put the added files and `files`, which are those of SIGNS, in the place of the last job's: all or none.
+
+        The old files all go before a new one comes. results.json goes last and comes first, as it lists the others.
+        """
         try:
-            earlier = {*self._earlier()}
-            for name in earlier - self._places.keys() - files.keys() - {SETTINGS}:
-                (self.path / name).unlink()
-            if any(name.startswith("traces/") for name in earlier):
-                with suppress(OSError):
-                    (self.path / "traces").rmdir()
-            for name in {*self._places, *files} - earlier:
-                move_aside(self.path / name)
+            earlier = dict.fromkeys(self._earlier())
         except OSError as error:
-            raise HeadwayError(f"cannot write {error.filename}: {cause_of(error)}") from None
-        for name, content in files.items():
-            write_atomically(self.path / name, content)
-        for name, (start, end) in self._places.items():
-            self._waiting.seek(start)
-            with replacing(self.path / name) as file:
-                for place in range(start, end, BYTES_AT_A_TIME):
-                    file.write(self._waiting.read(min(BYTES_AT_A_TIME, end - place)))
+            raise HeadwayError(f"cannot read {error.filename}: {cause_of(error)}") from None
+        names = [*files, *self._places]
+        removed = [name for name in earlier if name != SETTINGS or name in names]
+        foreign = (self.path / name for name in names if name not in earlier)
+        with Staging(self.path) as staging, moved_aside(foreign) as kept:
+            staging.write(NAME, files[NAME])
+            for name, (start, end) in self._places.items():
+                self._waiting.seek(start)
+                with staging.open(name) as file:
+                    for place in range(start, end, BYTES_AT_A_TIME):
+                        file.write(self._waiting.read(min(BYTES_AT_A_TIME, end - place)))
+            for name in (name for name in files if name != NAME):
+                staging.write(name, files[name])
+            staging.commit(sorted(removed, key=lambda name: name == NAME), kept)
+        if any(name.startswith("traces/") for name in earlier):
+            with suppress(OSError):
+                (self.path / "traces").rmdir()
 
     def _earlier(self) -> Iterator[str]:
         """The files of the last job that are as it wrote them."""

@@ -29,6 +29,7 @@ class Runner:
     def __init__(self, setup: Setup | None = None) -> None:
         self.setup = setup or Setup()
         self._benches = Benches(self.setup.rig())
+        self._overrides = self.setup.overrides()
         self.bench = self._benches.plain
         self.system = system_on(self.bench)
         """What the controllers declare."""
@@ -54,7 +55,7 @@ class Runner:
     def prepared(self, scenario: Scenario) -> Scenario:
         """As it is run, and checked: suited, with the setup's step, seed and sensor, and its OpenSCENARIO file read."""
         if not isinstance(scenario, ImportedScenario):
-            scenario = imported(self.setup.adapt(self.suited(scenario)))
+            scenario = imported(self._overrides.apply(self.suited(scenario)))
         self._benches.of(scenario).check(scenario)
         return scenario
 

@@ -1,7 +1,7 @@
 """Settings as a file: a table for each role."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Setting
@@ -13,8 +13,37 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 
-def load_settings(path: str | Path) -> dict[str, Setting]:
-    """As `Setup` takes them, by ROLE.NAME."""
+class Settings(dict[str, Setting]):
+    """Parameters by ROLE.NAME, which know the files that they came from. `|` keeps that knowledge."""
+
+    def __init__(self, *values: Any) -> None:
+        super().__init__(*values)
+        self.read: dict[str, tuple[Setting, str]] = {}
+        """Each value that a file gave, and that file."""
+
+    def __or__(self, other: Any) -> Any:
+        merged = Settings({**self, **other})
+        merged.read = {key: each for key, each in self.read.items() if key not in other} | getattr(other, "read", {})
+        return merged
+
+    def files(self) -> dict[str, str]:
+        """Of the values that are still as they were read."""
+        return {
+            key: file for key, (value, file) in self.read.items() if self.get(key) is value or self.get(key) == value
+        }
+
+
+def load_settings(path: str | Path, *later: str | Path) -> dict[str, Setting]:
+    """As `Setup` takes them, by ROLE.NAME. Of several files, a later one's value wins."""
+    settings = Settings()
+    for file in (path, *later):
+        values = _values_in(file)
+        settings.update(values)
+        settings.read |= {key: (value, str(file)) for key, value in values.items()}
+    return settings
+
+
+def _values_in(path: str | Path) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     for role, table in read_toml(Path(path), FORMAT).items():
         if role == "format":

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from headway.api.build import provide
+from headway.api.settings_file import Settings
 from headway.bench.fmu_set import REPLACEABLE, FmuSet
 from headway.bench.mapping import Map, load_map
-from headway.bench.overrides import Overrides
+from headway.bench.overrides import LONGEST_STEP, SHORTEST_STEP, Overrides, declared_step
+from headway.master.archive import Fmu
 from headway.master.child_process import CALL_TIMEOUT
 from headway_fmu.build import Backend
 from headway_fmu.errors import HeadwayError
@@ -30,7 +32,7 @@ class Setup:
     assist: bool = False
     """Assist.fmu takes the place of Selector, LSF, AEB and Arbiter."""
     step: float | None = None
-    """The communication step, in the place of each scenario's."""
+    """The communication step, in the place of each scenario's, or of the fixed one that an FMU declares."""
     seed: int = 0
     """Gives every scenario other noise; 0 leaves it as it is."""
     fmus: str | Path = "build"
@@ -56,8 +58,8 @@ class Setup:
             raise HeadwayError(f"the timeout must be above 0 s, not {self.timeout}")
         if not 0 <= self.seed < 2**31:
             raise HeadwayError(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
-        if self.step is not None and not 1e-4 <= self.step <= 0.1:
-            raise HeadwayError(f"the step must be from 0.0001 to 0.1 s, not {self.step}")
+        if self.step is not None and not SHORTEST_STEP <= self.step <= LONGEST_STEP:
+            raise HeadwayError(f"the step must be from {SHORTEST_STEP:g} to {LONGEST_STEP:g} s, not {self.step}")
         if self.sensor is not None and self.sensor not in SENSORS and "sensor" not in self._replacements():
             raise HeadwayError(f"there is no sensor '{self.sensor}'; they are {', '.join(SENSORS)}, or an .fmu file")
 
@@ -78,10 +80,14 @@ class Setup:
         mapping = load_map(self.map) if self.map else Map()
         extras = {name: Path(path).absolute() for name, path in self.extras.items()}
         ours = provide(Path(self.fmus).absolute(), self.backend)
-        return FmuSet(ours, self._replacements(), mapping, dict(self.settings), self.assist, extras)
+        files = self.settings.files() if isinstance(self.settings, Settings) else {}
+        return FmuSet(ours, self._replacements(), mapping, dict(self.settings), self.assist, extras, files, self.step)
 
     def overrides(self) -> Overrides:
-        return Overrides(self.step, self.seed, next((name for name in SENSORS if name == self.sensor), None))
+        """Without a step of the user's, FMUs that declare a fixed one set it."""
+        foreign = (*self._replacements().values(), *(Path(path).absolute() for path in self.extras.values()))
+        step = self.step or declared_step(map(Fmu, foreign))
+        return Overrides(step, self.seed, next((name for name in SENSORS if name == self.sensor), None))
 
     def adapt(self, scenario: Scenario) -> Scenario:
         """The scenario as it is run, with this step, seed and sensor."""

@@ -12,12 +12,12 @@ from headway.campaign.evaluation import WorkerSetup, columns_of
 from headway.campaign.pools import DaskPool, LocalPool
 from headway.campaign.run_log import RunLog
 from headway.campaign.summary import Summary, summarise
-from headway.campaign.sweep import Sweep, check_campaign, identity_of, write_worst
+from headway.campaign.sweep import Sweep, check_campaign, identity_of, worst_files
 from headway.common.progress import Progress
 from headway.report.campaign import campaign_bytes, summary_bytes
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import write_atomically
+from headway_fmu.files import write_together
 from headway_scenarios.format.scenario import Setting
 
 
@@ -63,7 +63,8 @@ def sweep(
             run_log.begin(identity_of(plan, bench, origin, setup.goals), resume, overwrite)
             Sweep(plan, pool, run_log, progress).complete()
         summary = summarise(plan, Path(out), run_log.rows())
-        write_worst(summary)
-        write_atomically(summary.folder / "summary.json", summary_bytes(summary, origin))
-        write_atomically(summary.folder / "report.html", campaign_bytes(summary, origin, [*setup.flags()]))
+        files = worst_files(summary)
+        files["summary.json"] = summary_bytes(summary, origin)
+        files["report.html"] = campaign_bytes(summary, origin, [*setup.flags()])
+        write_together(summary.folder, files)
     return summary

@@ -1,29 +1,31 @@
 """Running scenarios on one set of FMUs."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
 
 from headway.bench.delivered import DELIVERED_SIGNALS, as_delivered
 from headway.bench.fmu_set import FmuSet
 from headway.bench.needs import needs_of
+from headway.bench.overrides import USUAL_STEP, declared_step
 from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
 from headway.bench.recording import recorded
-from headway.bench.wiring import IN_ASSIST, wire
+from headway.bench.settings import SettingResolver
+from headway.bench.wiring import wire
 from headway.master.archive import Fmu
+from headway.master.fixed_steps import step_notes
 from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
-from headway.master.ports import Port
 from headway_fmu.errors import HeadwayError
 from headway_plant.world import ACTORS
-from headway_scenarios.format.scenario import Scenario, Setting
+from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import DERIVED, Trace
-from headway_scenarios.format.units import nearest, to_si
+from headway_scenarios.format.units import nearest
 
 SLOT = re.compile(r"(actor|object)(\d+)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
-WORDS = {"true": True, "false": False, "on": True, "off": False, "1": True, "0": False}
 
 
 class Bench:
@@ -40,11 +42,20 @@ class Bench:
         self._known_signals = {*self.wiring.known_signals, *DERIVED}
         self._stock_guids = {role: fmu.guid for role, fmu in ours.items()}
         self._our_ports = {role: fmu.ports for role, fmu in ours.items()}
+        self._resolver = SettingResolver(self.wiring, self._our_ports)
         constants = [(role, *item) for role, member in self.wiring.members.items() for item in member.constants.items()]
-        self._constants = self._resolve(constants, "the map's constants", own_names=True)
-        self.settings = self._resolve(
-            ((*key.partition(".")[::2], value) for key, value in fmu_set.settings.items()), "--set"
-        )
+        self._constants = self._resolver.resolve((("the map's constants", *each) for each in constants), own_names=True)
+        given = [
+            (fmu_set.settings_files.get(key, "--set"), *key.partition(".")[::2], value)
+            for key, value in fmu_set.settings.items()
+        ]
+        self.settings = self._resolver.resolve(given)
+        self._from_files = [each for each in given if each[0] != "--set"]
+        foreign = [*theirs.values(), *extras.values()]
+        self.declared_step = declared_step(foreign)
+        """That which FMUs with a fixed step ask for, if the usual one does not suit them."""
+        self.wiring.notes += step_notes(foreign, fmu_set.step, self.declared_step, USUAL_STEP)
+        self.wiring.notes += (_edit_note(fmu) for fmu in foreign if fmu.edits)
         # Another's FMU may use any slot of a list, and need not start with its slots empty.
         self._has_foreign_lists = bool(fmu_set.foreign.keys() - {"vehicle", "lsf", "aeb"})
         self._has_own_arbiter = self.is_stock("arbiter")
@@ -83,14 +94,17 @@ class Bench:
 
     def holder_of(self, role: str) -> str:
         """The role of the FMU that does this one's job."""
-        return "assist" if role in IN_ASSIST and "assist" in self.wiring.members else role
+        return self.wiring.holder_of(role)
 
     def is_stock(self, role: str) -> bool:
-        """Whether the FMU in this role is Headway's own, wherever the file lies."""
+        """Whether the FMU in this role is Headway's own and unedited, wherever the file lies."""
         role = self.holder_of(role)
         if role in self.fmu_set.extras:
             return False
-        return role not in self.fmu_set.replacements or self.wiring.members[role].fmu.guid == self._stock_guids[role]
+        if role not in self.fmu_set.replacements:
+            return True
+        fmu = self.wiring.members[role].fmu
+        return fmu.guid == self._stock_guids[role] and fmu.is_sealed and not fmu.edits
 
     def parameters(self, role: str) -> tuple[dict[str, float], set[str]]:
         """A controller's parameters under our names and in our units, and which of them the job has set."""
@@ -152,7 +166,8 @@ class Bench:
         return Experiment(scenario.step, scenario.steps, names, values, fed=fed, stop_on="contact", unused=unused)
 
     def record(self, experiment: Experiment) -> Trace:
-        trace = recorded(self.master, experiment, self.wiring.units)
+        with self.naming_files():
+            trace = recorded(self.master, experiment, self.wiring.units)
         return trace if self._has_own_arbiter else as_delivered(trace)
 
     def simulate(
@@ -178,48 +193,13 @@ class Bench:
         wanted = {*signals, *named, "contact", *(() if self._has_own_arbiter else DELIVERED_SIGNALS)}
         return tuple(name for name in sources if name in wanted), frozenset() if self._has_foreign_lists else unused
 
+    def naming_files(self) -> AbstractContextManager[None]:
+        return self._resolver.naming_files(self._from_files)
+
     def _scenario_settings(self, scenario: Scenario) -> list[StartValue]:
-        given = ((role, *item) for role, values in scenario.parameters.items() for item in values.items())
-        return self._resolve(given, f"{scenario.id}: parameters", of_scenario=True)
-
-    def _resolve(
-        self,
-        settings: Iterable[tuple[str, str, Setting]],
-        origin: str,
-        of_scenario: bool = False,
-        own_names: bool = False,
-    ) -> list[StartValue]:
-        values: list[StartValue] = []
-        problems = []
-        for role, name, value in settings:
-            try:
-                values += self._setting(role, name, value, of_scenario, own_names)
-            except ValueError as error:
-                problems.append(f"{origin}: {role}.{name}: {error}")
-        if problems:
-            raise HeadwayError("\n".join(problems))
-        return values
-
-    def _setting(
-        self, role: str, name: str, value: Setting, of_scenario: bool, own_names: bool
-    ) -> Iterator[StartValue]:
-        members = self.wiring.members
-        if (holder := self.holder_of(role)) != role:
-            has_plain_name = name in self._our_ports[holder] or name in members[holder].fmu.ports
-            role, name = holder, name if has_plain_name else f"{role}_{name}"
-        if role not in members:
-            raise ValueError(f"there is no FMU with the role '{role}'; the roles are {', '.join(members)}")
-        member = members[role]
-        end = None if own_names else member.terminals.get(name)
-        port = end.port if end else member.fmu.ports.get(name)
-        if port is None or not port.is_settable or (port.causality == "input" and not own_names):
-            if of_scenario and port is None and name in self._our_ports.get(role, ()):
-                return  # A replacement lacks this parameter of ours; `unmet` says so in the result.
-            raise ValueError(
-                f"{member.fmu.path.name} has no such parameter{nearest(name, _parameters(member.fmu.ports))}"
-            )
-        converted = _convert(value, port, member.units[name] if end else port.unit)
-        yield role, port, (converted - end.offset) / end.gain if end and not isinstance(converted, str) else converted
+        origin = f"{scenario.id}: parameters"
+        given = ((origin, role, *item) for role, values in scenario.parameters.items() for item in values.items())
+        return self._resolver.resolve(given, of_scenario=True)
 
     def unmet(self, scenario: Scenario) -> list[str]:
         """The parameters and inputs that the scenario depends on and a replacement lacks, as ROLE.NAME."""
@@ -234,23 +214,8 @@ class Bench:
         return list(dict.fromkeys(missing))
 
 
-def _parameters(ports: Mapping[str, Port]) -> list[str]:
-    return [name for name, port in ports.items() if port.causality == "parameter"]
-
-
-def _convert(value: Setting, port: Port, unit: str) -> float | str:
-    if port.type == "Binary":
-        raise ValueError("a Binary variable cannot be set here")
-    if value in (items := dict(port.items)):
-        return items[str(value)]
-    if port.type == "String":
-        return str(value)
-    if port.type == "Boolean":
-        if (word := str(value).lower().removesuffix(".0")) not in WORDS:
-            raise ValueError(f"'{value}' is not true or false")
-        return float(WORDS[word])
-    number = to_si(value, unit) if isinstance(value, str) else value
-    low, high = port.encoding.limits if port.type == "Integer" else (0, 0)
-    if isinstance(number, bool) or (high and not (low <= number <= high and number == int(number))):
-        raise ValueError(f"'{value}' is not {'a whole number' if port.type == 'Integer' else 'a number'}")
-    return float(number)
+def _edit_note(fmu: Fmu) -> str:
+    note = f"{fmu.path.name} was edited since Headway built it ({', '.join(fmu.edits)}), so it counts as supplied"
+    if "modelDescription.xml" in fmu.edits:
+        note += ". Its binary does not read start values from that file; --set changes a parameter"
+    return note

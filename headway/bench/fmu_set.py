@@ -25,6 +25,10 @@ class FmuSet:
     """Assist.fmu takes the place of Selector, LSF, AEB and Arbiter."""
     extras: Mapping[str, Path] = field(default_factory=dict)
     """FMUs that are added to the loop, by the names that the user gives them."""
+    settings_files: Mapping[str, str] = field(default_factory=dict)
+    """For each setting that was read from a file, that file."""
+    step: float | None = None
+    """The communication step, if the user has given one."""
 
     @property
     def foreign(self) -> dict[str, Path]:

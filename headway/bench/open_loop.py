@@ -38,13 +38,14 @@ class OpenLoop(Bench):
 
     def replay(self, log: ObjectLog, step: float | None = None) -> Trace:
         """By default one step for each list. A row holds the inputs at its time, and the answer to them."""
-        step = step or log.cycle / math.ceil(log.cycle / MAX_STEP - 1e-6)
+        step = step or self.declared_step or log.cycle / math.ceil(log.cycle / MAX_STEP - 1e-6)
         time = np.arange(round(log.times[-1] / step) + 1) * step
         system = self.wiring.system
         inputs = log.inputs(time, self.slots)
         fed = {name: values for name, values in inputs.items() if name in dict(system.sinks)}
         recorded = tuple(name for name in RECORDED if name in system.sources)
         start_values = [value for value in (*self._constants, *self.settings) if value[0] in ROLES]
-        table = self.master.run(Experiment(step, len(time), recorded, start_values, fed=fed))[1][1:]
+        with self.naming_files():
+            table = self.master.run(Experiment(step, len(time), recorded, start_values, fed=fed))[1][1:]
         signals = {name: inputs[name] for name in log.own} | dict(zip(recorded, table.T, strict=True))
         return Trace(time, signals, self.wiring.units)

@@ -1,9 +1,20 @@
 """What a job changes in every scenario."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from headway.master.archive import Fmu
+from headway.master.fixed_steps import common_step
 from headway_scenarios.format.catalogue import SENSORS, SensorProfile
 from headway_scenarios.format.scenario import Scenario
+
+SHORTEST_STEP, USUAL_STEP, LONGEST_STEP = 1e-4, 0.01, 0.1
+"""s. The controllers are made for this range of communication steps."""
+
+
+def declared_step(fmus: Iterable[Fmu]) -> float | None:
+    """The step that these FMUs ask for, if the usual one does not suit them."""
+    return common_step(fmus, USUAL_STEP, SHORTEST_STEP, LONGEST_STEP)
 
 
 @dataclass(frozen=True)

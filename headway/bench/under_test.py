@@ -13,11 +13,18 @@ from headway_scenarios.standards.standard import SystemUnderTest
 
 
 def system_on(bench: Bench) -> SystemUnderTest:
-    """A map's table counts only where its FMU is given."""
+    """Where the controller is our own, a key that the map leaves out follows from its parameters."""
     fmu_set = bench.fmu_set
-    replaced = (role for role in CONTROLLERS if bench.holder_of(role) in fmu_set.replacements)
-    tables = {role: getattr(fmu_set.mapping, role).declaration for role in replaced}
-    return system_of({role: Controller(tables.get(role, {}), *bench.parameters(role)) for role in CONTROLLERS})
+    return system_of(
+        {
+            role: Controller(
+                getattr(fmu_set.mapping, role).declaration,
+                *bench.parameters(role),
+                is_ours=bench.holder_of(role) not in fmu_set.replacements,
+            )
+            for role in CONTROLLERS
+        }
+    )
 
 
 def system_in_log(mapping: Map) -> SystemUnderTest:

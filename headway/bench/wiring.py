@@ -5,7 +5,7 @@ the signal `ROLE_name` if there is one, as AEB's `range` takes the selector's `a
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from headway.bench.fmu_set import REPLACEABLE
@@ -34,6 +34,10 @@ class Wiring:
     known_signals: set[str] = field(default_factory=set)
     """Also those that one of our FMUs would give, and its replacement does not."""
 
+    def holder_of(self, role: str) -> str:
+        """The role of the FMU that does this one's job."""
+        return "assist" if role in IN_ASSIST and "assist" in self.members else role
+
 
 def wire(
     ours: Mapping[str, Fmu], theirs: Mapping[str, Fmu], mapping: Map, assist: bool, extras: Mapping[str, Fmu]
@@ -57,6 +61,7 @@ def wire(
         wiring.notes.append(
             f"{theirs['sensor'].path.name} takes a case's sensor profile only where it has its parameters"
         )
+    wiring.notes += _map_notes(mapping, theirs, extras)
     for role in roles:
         _offer_outputs(wiring, role)
     replaced_outputs = {
@@ -73,6 +78,20 @@ def wire(
     if problems:
         raise HeadwayError("the FMUs cannot be wired:\n" + "\n".join(f"  {problem}" for problem in problems))
     return wiring
+
+
+def _map_notes(mapping: Map, theirs: Collection[str], extras: Collection[str]) -> Iterator[str]:
+    """One map may serve several jobs, so a table whose FMU is not given is no mistake."""
+    for role in (role for role in REPLACEABLE if role not in theirs):
+        table = getattr(mapping, role)
+        flag = "controllers" if role == "assist" else role
+        for name in (name for name in ("ports", "constants") if getattr(table, name)):
+            yield f"The map's [{role}.{name}] is not used, as no FMU is given with --{flag}"
+        if role in CONTROLLERS and table.declaration and "assist" not in theirs:
+            keys = ", ".join(table.declaration)
+            yield f"The map declares {keys} for Headway's own {role.upper()}. That changes the tests, and no parameter"
+    for name in (name for name in mapping.extra if name not in extras):
+        yield f"The map's [extra.{name}] is not used, as no FMU is given with --extra {name}=FMU"
 
 
 def _offer_outputs(wiring: Wiring, role: str) -> None:

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from headway.campaign.evaluation import csv_lines
-from headway.common.paths import MANIFEST, claim_folder, holds_a_campaign, move_aside
+from headway.common.paths import MANIFEST, claim_folder, holds_a_campaign, moved_aside
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import write_atomically
+from headway_fmu.staging import Staging
 
 FORMAT = 1
 RUNS, WORST = "runs.csv", "worst"
@@ -47,13 +47,12 @@ class RunLog:
         if resume:
             warnings.warn(f"{self.folder} holds nothing to resume, so the campaign begins at run 0", stacklevel=2)
         worst = (each for each in (self.folder / WORST).glob("run-*.toml") if each.stem[4:].isdecimal())
-        for stale in (runs, self.folder / "report.html", self.folder / "summary.json", *worst, manifest):
-            if is_ours:
-                stale.unlink(missing_ok=True)
-            else:
-                move_aside(stale)
-        write_atomically(manifest, json.dumps({"format": FORMAT, "identity": identity}, indent=1).encode())
-        write_atomically(runs, csv_lines([self.columns]))
+        named = (self.folder / "report.html", self.folder / "summary.json", *worst, runs, manifest)
+        stale = [path for path in named if path.is_file()]
+        with Staging(self.folder) as staging, moved_aside(() if is_ours else stale) as kept:
+            staging.write(MANIFEST, json.dumps({"format": FORMAT, "identity": identity}, indent=1).encode())
+            staging.write(RUNS, csv_lines([self.columns]))
+            staging.commit((str(path.relative_to(self.folder)) for path in stale if path not in kept), kept)
 
     def append(self, lines: bytes) -> None:
         try:

@@ -23,7 +23,6 @@ from headway.campaign.variables import cell
 from headway.common.progress import Progress
 from headway_fmu.cache import digest
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import write_atomically
 from headway_fmu.version import __version__
 from headway_scenarios.format.files import scenario_text
 
@@ -125,13 +124,15 @@ class Sweep:
             yield lines
 
 
-def write_worst(summary: Summary) -> None:
-    """The run with the least margin of each check, and the first that did not pass."""
+def worst_files(summary: Summary) -> dict[str, bytes]:
+    """The run with the least margin of each check, and the first that did not pass, by their names in the folder."""
+    files = {}
     for found in summary.parts:
         part = found.part
         for row in (*(row for _, row in found.least.values()), *found.first_failures):
             values = [variable.from_cell(row[cell(variable.name)]) for variable in part.variables]
             with suppress(HeadwayError):  # A point that is no valid scenario has its reason in runs.csv.
                 text = scenario_text(part.scenario(values, int(row["seed"]), f"{part.name}/run-{row['run']}"))
-                summary.worst_files[row["run"]] = summary.folder / WORST / f"run-{row['run']}.toml"
-                write_atomically(summary.worst_files[row["run"]], text.encode())
+                name = f"{WORST}/run-{row['run']}.toml"
+                summary.worst_files[row["run"]], files[name] = summary.folder / name, text.encode()
+    return files

@@ -1,5 +1,6 @@
 """The `headway` command. Exit status: 0 all passed, 1 a check failed, 2 input was refused or a run could not finish."""
 
+import errno
 import gc
 import io
 import logging
@@ -34,6 +35,9 @@ def main() -> None:
     except HeadwayError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
-    except Exception:  # Python's own status would be 1, which says that a check failed.
-        traceback.print_exc()
+    except Exception as error:  # Python's own status would be 1, which says that a check failed.
+        if isinstance(error, OSError) and error.errno in (errno.EFBIG, errno.ENOSPC, errno.EDQUOT):
+            print(f"error: cannot write {error.filename or 'a temporary file'}: {error.strerror}", file=sys.stderr)
+        else:
+            traceback.print_exc()
         sys.exit(2)

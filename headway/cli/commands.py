@@ -23,9 +23,14 @@ from headway.cli.options import (
     parameters_from,
     with_setup,
 )
+from headway.cli.single_flags import SingleFlags
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+    cls=SingleFlags,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
 )
 Patterns = Annotated[
     list[str] | None,

@@ -11,8 +11,9 @@ import headway
 from headway.cli import terminal
 from headway.cli.commands import Patterns
 from headway.cli.options import Edition, OptionalFile, deliver, with_setup
+from headway.cli.single_flags import SingleFlags
 
-export = typer.Typer(no_args_is_help=True, help="Write files for other simulators, or to start from.")
+export = typer.Typer(cls=SingleFlags, no_args_is_help=True, help="Write files for other simulators, or to start from.")
 
 
 @export.command()

@@ -8,8 +8,9 @@ from typer import Argument, Option
 
 import headway
 from headway.cli.options import Parameters, TimeLimit, parameters_from
+from headway.cli.single_flags import SingleFlags
 
-imports = typer.Typer(no_args_is_help=True, help="See how Headway reads another tool's file.")
+imports = typer.Typer(cls=SingleFlags, no_args_is_help=True, help="See how Headway reads another tool's file.")
 
 
 @imports.command()

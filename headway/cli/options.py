@@ -53,11 +53,13 @@ def finish(results: "headway.Results") -> NoReturn:
 
 
 def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
-    pairs = [text.partition("=") for text in texts or ()]
-    for name, equals, _ in pairs:
+    pairs: dict[str, str] = {}
+    for name, equals, value in (text.partition("=") for text in texts or ()):
         if not equals:
             raise HeadwayError(f"{flag} {name}: write {form}")
-    return {name.strip(): value for name, _, value in pairs}
+        if (first := pairs.setdefault(name.strip(), value)).strip() != value.strip():
+            raise HeadwayError(f"{flag} {name.strip()} takes one value, but was given '{first}' and '{value}'")
+    return pairs
 
 
 def parameters_from(texts: list[str] | None) -> dict[str, str]:
@@ -74,8 +76,11 @@ def setup_from(
     aeb: Annotated[Path | None, _shared("Another emergency braking controller.", "FMU")] = None,
     map: Annotated[Path | None, _shared("Their port names, units, signs and constants.", "MAP.toml", "--map")] = None,
     settings: Annotated[list[str] | None, _shared("A parameter; may be repeated.", "ROLE.NAME=VALUE", "--set")] = None,
-    settings_file: Annotated[
-        Path | None, _shared("Parameters, such as a fit's; --set wins.", "FILE", "--settings")
+    settings_files: Annotated[
+        list[Path] | None,
+        _shared(
+            "Parameters, such as a fit's; may be repeated. A later file wins, and --set over all.", "FILE", "--settings"
+        ),
     ] = None,
     assist: Annotated[bool, _shared("Use Assist.fmu for the four controllers.", None, "--assist")] = False,
     step: Annotated[float | None, _shared("The communication step, for every case.", "S")] = None,
@@ -93,12 +98,13 @@ def setup_from(
     timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
     goals: Annotated[bool, _shared(GOALS_HELP, None, "--goals")] = False,
 ) -> "headway.Setup":
-    pairs = [text.partition("=") for text in settings or ()]
-    for name, equals, value in pairs:
-        if not equals or "." not in name:
-            raise HeadwayError(f"--set {name}{equals}{value}: write ROLE.NAME=VALUE, such as aeb.warning_lead=1.2")
-    values = headway.load_settings(settings_file) if settings_file else {}
-    values |= {name.strip(): value.strip() for name, _, value in pairs}
+    form = "ROLE.NAME=VALUE, such as aeb.warning_lead=1.2"
+    pairs = _pairs(settings, "--set", form)
+    for name, value in pairs.items():
+        if "." not in name:
+            raise HeadwayError(f"--set {name}={value}: write {form}")
+    values = headway.load_settings(*settings_files) if settings_files else {}
+    values = values | {name: value.strip() for name, value in pairs.items()}
     return headway.Setup(
         vehicle=vehicle, lsf=lsf, aeb=aeb, map=map, settings=values, assist=assist, step=step, seed=seed, fmus=fmus,
         backend=backend, timeout=timeout, goals=goals, sensor=sensor, selector=selector, arbiter=arbiter, driver=driver,

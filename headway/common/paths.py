@@ -4,14 +4,14 @@ import hashlib
 import re
 import tempfile
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from headway.common.folder_lock import held
 from headway_fmu.errors import HeadwayError
-from headway_fmu.files import HALF_WRITTEN, cause_of
+from headway_fmu.folder_lock import held
+from headway_fmu.staging import cause_of, remove_leftovers
 
 MANIFEST = "campaign.json"
 
@@ -39,9 +39,8 @@ def claim_folder(folder: Path) -> Callable[[], None]:
     prepare_folder(folder)
     if not (release := held(folder)):
         raise HeadwayError(f"another job is writing to {folder}; give another --out")
-    for file in (*folder.glob(".*"), *folder.glob("*/.*")):
-        if HALF_WRITTEN.fullmatch(file.name) and file.parent.name in (folder.name, "traces", "worst"):
-            file.unlink(missing_ok=True)
+    for each in (folder, folder / "traces", folder / "worst"):
+        remove_leftovers(each)
     return release
 
 
@@ -51,9 +50,13 @@ def holds_a_campaign(folder: Path) -> bool:
     return False
 
 
-def move_aside(path: Path) -> None:
-    """For a file that Headway did not write, and whose name it needs."""
-    if path.is_file():
+@contextmanager
+def moved_aside(paths: Iterable[Path]) -> Iterator[dict[Path, Path]]:
+    """New names for files that Headway did not write, and whose names it needs. The caller renames them."""
+    kept = {}
+    for path in (path for path in paths if path.is_file()):
         names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
-        kept = path.rename(next(name for name in names if not name.exists()))
-        warnings.warn(f"{path} was not as Headway wrote it, and is now {kept.name}", stacklevel=2)
+        kept[path] = next(name for name in names if not name.exists())
+    yield kept
+    for path, name in kept.items():
+        warnings.warn(f"{path} was not as Headway wrote it, and is now {name.name}", stacklevel=3)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from headway.common.folder_lock import held
+from headway_fmu.folder_lock import held
 
 PREFIX = "headway-job-"
 MARK = "scratch-of-headway"

@@ -15,7 +15,7 @@ from headway.common.progress import Progress
 from headway.exchange.opendrive import DATE, RUN_IN_LENGTH, RUN_OUT_LENGTH, road_element, road_file
 from headway.exchange.tracks import ego_track, speed_knots, track_of
 from headway_fmu import TICK
-from headway_fmu.files import write_atomically, xml_text
+from headway_fmu.files import write_together, xml_text
 from headway_plant.traffic import GROUND_CLEARANCE
 from headway_scenarios.format.catalogue import SHAPES, VEHICLES
 from headway_scenarios.format.paths import Pose
@@ -42,16 +42,17 @@ def write_openscenario(folder: Path, scenarios: Sequence[Scenario], progress: Pr
     """An .xosc file for each scenario, and the .xodr files that they share. What is left out is warned of."""
     writer = Writer()
     prepare_folder(folder)
-    for road in {scenario.road for scenario in scenarios}:
-        write_atomically(folder / road_file(road), xml_text(road_element(road)).encode())
+    roads = {scenario.road for scenario in scenarios}
+    files = {road_file(road): xml_text(road_element(road)).encode() for road in roads}
     paths, losses = [], defaultdict(list)
     for scenario in scenarios:
         paths.append(folder / f"{file_name(scenario.id)}.xosc")
-        write_atomically(paths[-1], xml_text(writer.scenario(scenario)).encode())
+        files[paths[-1].name] = xml_text(writer.scenario(scenario)).encode()
         for loss in not_carried(scenario):
             losses[loss].append(scenario.id)
         if progress:
             progress(len(paths), len(scenarios))
+    write_together(folder, files)
     for loss, ids in losses.items():
         cases = ids[0] if len(ids) == 1 else f"{len(ids)} cases, such as {ids[0]}"
         warnings.warn(f"OpenSCENARIO cannot carry {loss}: {cases}", stacklevel=3)

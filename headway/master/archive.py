@@ -1,6 +1,7 @@
 """Opening an FMU or an SSP without trusting its archive."""
 
 import hashlib
+import math
 import re
 import shutil
 import weakref
@@ -17,6 +18,7 @@ import fmpy
 from headway.common.scratch import scratch_folder
 from headway.master.ports import Port, ports_of
 from headway_fmu.errors import HeadwayError
+from headway_fmu.seal import SEAL, edited_entries
 from headway_fmu.toolchain import host_platform
 
 MAX_UNPACKED_BYTES = 2 * 10**9
@@ -90,6 +92,7 @@ class Fmu:
         with open_zip(path) as archive:
             text = read_xml(archive, "modelDescription.xml")
             names = archive.namelist()
+        self.is_sealed = SEAL in names
         description = _parse(path, text)
         self.version = int(description.fmiVersion[0])
         self.identifier: str = description.coSimulation.modelIdentifier
@@ -117,10 +120,18 @@ class Fmu:
         knowns = (known for unknown in description.initialUnknowns[:1] for known in unknown.dependencies or ())
         self.starts_from_inputs = not self.is_ours or any(known.causality == "input" for known in knowns)
         """Its first outputs may depend on its inputs."""
+        self.takes_variable_steps = bool(description.coSimulation.canHandleVariableCommunicationStepSize)
+        self.fixed_step = None if self.tool.startswith("Headway ") else _fixed_step(description)
+        """The step that it declares it needs. Ours take any."""
+
+    @cached_property
+    def edits(self) -> list[str]:
+        """The entries that are not as Headway built them."""
+        return edits_in(self.path) if self.is_sealed else []
 
     @cached_property
     def is_ours(self) -> bool:
-        return self.tool.startswith("Headway ")
+        return self.tool.startswith("Headway ") and not self.edits
 
     @property
     def is_native(self) -> bool:
@@ -140,6 +151,27 @@ class Fmu:
         """A copy that lasts as long as `owner`."""
         with open_zip(self.path) as archive:
             return unpack(archive, owner)
+
+
+def edits_in(path: Path) -> list[str]:
+    """Empty for an archive that has no seal."""
+    with open_zip(path) as archive:
+        try:
+            return edited_entries(archive) if SEAL in archive.namelist() else []
+        except (OSError, *ARCHIVE_ERRORS) as error:
+            raise HeadwayError(f"{path} is damaged: {error}") from None
+
+
+def _fixed_step(description: Any) -> float | None:
+    """FMI 3.0's internal step, or else the default experiment's if the FMU cannot vary its step."""
+    interface, experiment = description.coSimulation, description.defaultExperiment
+    stated = interface.fixedInternalStepSize
+    if not stated and experiment and not interface.canHandleVariableCommunicationStepSize:
+        stated = experiment.stepSize
+    try:
+        return float(stated) if 0.0 < float(stated) < math.inf else None
+    except (TypeError, ValueError):
+        return None
 
 
 def _relative_quantities(text: bytes) -> set[str]:

@@ -20,6 +20,8 @@ class Controller:
     parameters: Mapping[str, float] = field(default_factory=dict)
     fixed: Collection[str] = ()
     """The parameters that the job has set."""
+    is_ours: bool = False
+    """Its parameters then say whatever the table leaves out."""
 
 
 def system_of(controllers: Mapping[str, Controller]) -> SystemUnderTest:
@@ -33,6 +35,9 @@ def descriptions(system: SystemUnderTest) -> dict[str, dict[str, str]]:
 
 
 def _declared(kind: type[Declaration], controller: Controller) -> Declaration:
-    if not controller.table and controller.parameters.keys() >= set(kind.parameters):
-        return kind.from_parameters(controller.parameters, controller.fixed)
-    return validated(kind, controller.table, f"the map's [{kind.role}.declaration]")
+    origin = f"the map's [{kind.role}.declaration]"
+    if (controller.table and not controller.is_ours) or not controller.parameters.keys() >= set(kind.parameters):
+        return validated(kind, controller.table, origin)
+    # No case may set an option to another value than the declared one.
+    derived = kind.from_parameters(controller.parameters, {*controller.fixed, *controller.table})
+    return validated(kind, {**dict(derived), **controller.table}, origin) if controller.table else derived

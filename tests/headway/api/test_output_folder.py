@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from headway import HeadwayError
 from headway.api import jobs
 from headway.bench import recording
 from headway_scenarios.format.stored_signals import StoredSignals
-from tests.support import EXAMPLES, cli, package, same_bytes, written
+from tests.support import EXAMPLES, cli, contents, failing_rename, package, same_bytes, written
 
 ONE, OTHER = "r152/6.4/m1-laden-60", "r152/6.4/m1-laden-20"
 THREE = {"report.html", "results.json", "junit.xml"}
@@ -58,6 +59,32 @@ def test_a_list_in_the_results_reaches_nothing_outside_the_folder(setup, tmp_pat
     written(out / "results.json", (out / "results.json").read_text().replace('"files": {}', f'"files": {listed}'))
     headway.verify(ONE, setup=setup, out=out)
     assert outside.exists()
+
+
+def test_an_interrupt_while_the_files_change_places_leaves_the_last_job_whole(setup, tmp_path):
+    headway.verify(ONE, setup=setup, out=tmp_path, traces="csv")
+    written(tmp_path / "junit.xml", "pytest's")
+    before = contents(tmp_path)
+    for number in range(8):
+        with pytest.raises(KeyboardInterrupt), failing_rename(number, KeyboardInterrupt()):
+            headway.verify(OTHER, setup=setup, out=tmp_path, traces="csv")
+        assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("command", ["verify", "build"])
+def test_a_limit_on_the_size_of_files_leaves_the_last_job_whole(setup, fmus, tmp_path, command):
+    resource = package("resource")
+    if command == "verify":
+        limit = headway.verify(ONE, setup=setup, out=tmp_path).report.stat().st_size // 2
+        words = OTHER, "--fmus", setup.fmus
+    else:
+        limit, words = fmus["assist"].stat().st_size - 1, ()
+        written(tmp_path / "LSF.fmu", "an earlier one")
+    before = contents(tmp_path)
+    limited = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (limit, limit))
+    said = cli(command, *words, "--out", tmp_path, status=2, preexec_fn=limited).stderr
+    assert "File too large" in said and "Traceback" not in said
+    assert contents(tmp_path) == before
 
 
 def test_a_campaign_is_not_overwritten(setup, tmp_path):
