@@ -19,6 +19,7 @@ from headway.common.progress import Progress
 from headway.correlation.comparing import curve_scores, figures_of
 from headway.correlation.fitting import Fit, Fitter, response_in
 from headway.correlation.rerun import as_recorded, compared_part, crosses
+from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.folders import sha256_of
 from headway.report.overlay import Overlay, overlay_of, page_bytes
 from headway.results.model import Results
@@ -58,11 +59,12 @@ def correlate(
     out: str | Path | None = None,
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
+    dbc: DbcNames = (),
 ) -> Correlation:
     """Drive each recorded run again from its own starting conditions, and compare the two.
 
-    `case` is as for `judge`, and the [log] table of the setup's map names the columns. With `fit`, the vehicle is first
-    fitted to all the runs, and `out` also gets settings.toml.
+    `case` and `dbc` are as for `judge`, and the [log] table of the setup's map names the columns. With `fit`, the
+    vehicle is first fitted to all the runs, and `out` also gets settings.toml.
     """
     setup, named = setup or Setup(), named_logs(logs, out)
     if fit and setup.vehicle:
@@ -74,7 +76,7 @@ def correlate(
     with Output(out, traces, named) as output:
         with Runner(setup) as runner:
             options = options_for(case, edition, only, FileOptions(), runner.system)
-            runs = _read(named, runner.bench.fmu_set.mapping, options)
+            runs = _read(named, runner.bench.fmu_set.mapping, options, dbc)
             fitted = _fitted(runner, runs) if fit else None
         used = dataclasses.replace(setup, settings={**setup.settings, **fitted.settings}) if fitted else setup
         cases, overlays = [], list[Overlay]()
@@ -87,7 +89,7 @@ def correlate(
                 if progress:
                     progress(len(cases), len(runs))
             origin = provenance(
-                command_line("correlate", *logs, *flags, *["--fit"] * fit),
+                command_line("correlate", *logs, *flags, *dbc_flags(dbc), *["--fit"] * fit),
                 runner.bench,
                 ["The vehicle was fitted to these same runs. Only other runs can show that it predicts"] * fit,
                 logs={run.name: sha256_of(run.path) for run in runs},
@@ -99,11 +101,11 @@ def correlate(
     return dataclasses.replace(results, provenance=written.provenance, report=written.report)
 
 
-def _read(logs: dict[Path, str], mapping: Map, options: Sequence[Scenario]) -> list[_Run]:
-    runs, problems = [], []
+def _read(logs: dict[Path, str], mapping: Map, options: Sequence[Scenario], dbc: DbcNames) -> list[_Run]:
+    runs, problems, databases = [], [], dbc_files(mapping.dbc, dbc)
     for path, name in logs.items():
         try:
-            whole = read_run(path, mapping.log)
+            whole = read_run(path, mapping.log, databases)
             scenario = identified(path, name, whole, options)
             track = compared_part(path, scenario, as_run_of(path, whole, scenario))
             runs.append(_Run(path, name, as_recorded(scenario, track), track))

@@ -9,6 +9,7 @@ import tomli_w
 
 from headway.bench.guessing import Guess, Offer, guesses, one_line
 from headway.bench.recorded_run import known_signals
+from headway.logs.can.dbc import Dbc, DbcNames, dbc_files
 from headway.logs.columns import split_choice, split_heading
 from headway.logs.survey import Channel, Survey, survey
 
@@ -21,7 +22,9 @@ USUAL = (
 TOOLS_NAMES = {
     r"10VEHC.{6}VEX.|Car\.v|Vhcl\.v|velocity": "ego_speed",
     r"10VEHC.{6}ACX.|Car\.ax|[Ll]ong[Aa]cc": "ego_accel",
-    r"20VEHC.{6}VEX.|Traffic\.\w+\.LongVel|Spd-tg1": "target_speed",
+    r"10VEHC.{6}AVZ.": "yaw_rate",
+    r"20[A-Z]{4}.{6}VEY.": "target_lateral_speed",
+    r"20[A-Z]{4}.{6}VEX.|Traffic\.\w+\.LongVel|Spd-tg1": "target_speed",
     r"10TFCW.{10}": "aeb_collision_warning",
     r"LngRsv-tg1|Sensor\.Object\.\w+\.relvTgt\.NearPnt\.ds_p": "gap",
     r"LatRsv-tg1": "target_offset",
@@ -30,6 +33,8 @@ TOOLS_NAMES = {
     r"DM\.Gas": "accelerator_pedal",
 }
 """Of ISO-MME, CarMaker and VBOX."""
+POSITIONS = {"gap": "DSX", "target_offset": "DSY"}
+"""In ISO-MME these are the target's position minus ours. The target's code begins with 20, whatever its kind."""
 NO_VALUE_BELOW = -9000.0
 
 
@@ -39,17 +44,24 @@ class Inspection(Survey):
     """The text of a first map file. Its comments mark each guess."""
 
 
-def inspect(log: str | Path, time: str | None = None) -> Inspection:
-    """The log's channels, and a first map. `time` is COLUMN or COLUMN:UNIT; by default it is found by its name."""
-    found = survey(Path(log), time)
-    return Inspection(**vars(found), map="\n".join(_map_lines(Path(log), found)) + "\n")
+def inspect(log: str | Path, time: str | None = None, *, dbc: DbcNames = ()) -> Inspection:
+    """The log's channels, and a first map. `time` is COLUMN or COLUMN:UNIT; by default it is found by its name.
+
+    `dbc` names the DBC files for raw CAN frames, each as FILE or BUS=FILE. By default those beside the log are taken.
+    """
+    files = dbc_files(dbc)
+    found = survey(Path(log), time, files)
+    return Inspection(**vars(found), map="\n".join(_map_lines(Path(log), found, files)) + "\n")
 
 
-def _map_lines(path: Path, found: Survey) -> Iterator[str]:
+def _map_lines(path: Path, found: Survey, dbc: Sequence[Dbc]) -> Iterator[str]:
     channels = {each.name: each for each in found.channels if each.samples}
     chosen = _guesses([*channels.values()])
     yield f"# A first map for {one_line(path.name)}. Check each line that is marked as a guess."
-    yield from ("format = 1", "", "[log]")
+    yield "format = 1"
+    if dbc:
+        yield tomli_w.dumps({"dbc": [str(Dbc(each.path.resolve(), each.bus)) for each in dbc]}).strip()
+    yield from ("", "[log]")
     if found.time:
         yield Guess(Offer(found.time.column), "", found.time.unit or "").entry("time")
     for name, guess in chosen.items():
@@ -63,7 +75,8 @@ def _map_lines(path: Path, found: Survey) -> Iterator[str]:
             "target" in name
         )
     yield f"# Not found, and needed by some checks: {', '.join(name for name in USUAL[2:] if name not in chosen)}"
-    for name in [name for name in channels if name not in {guess.offer.name for guess in chosen.values()}][:200]:
+    used = {name for guess in chosen.values() for name in (guess.offer.name, guess.minus)}
+    for name in [name for name in channels if name not in used][:200]:
         yield f"# {one_line(tomli_w.dumps({'unused': name}))}"
 
 
@@ -79,6 +92,14 @@ def _guesses(channels: Sequence[Channel]) -> dict[str, Guess]:
                 known[ours][0] and not offer.unit
             )
             found.setdefault(ours, Guess(offer, f"from its tool's usual name{unstated}"))
+    for ours, code in POSITIONS.items():
+        ends = [
+            [name for name in offers if re.fullmatch(rf"{who}.{{6}}{code}.", name)] for who in ("20[A-Z]{4}", "10VEHC")
+        ]
+        if all(ends):
+            reason = "from ISO-MME's codes; if the positions are not those of our front and the target's "
+            reason += "rear, add an offset" if ours == "gap" else "centre, add an offset"
+            found.setdefault(ours, Guess(offers[ends[0][0]], reason, others=tuple(ends[0][1:4]), minus=ends[1][0]))
     # The guesses go by the name alone, without its unit or its group.
     plain = {split_heading(split_choice(name)[0])[0]: offer for name, offer in reversed(offers.items())}
     free = [Offer(name, offer.unit) for name, offer in plain.items() if offer not in [g.offer for g in found.values()]]

@@ -15,6 +15,7 @@ from headway.bench.scenario_files import FileOptions
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
 from headway.common.progress import Progress
+from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.folders import is_folder_of_logs, others_in, sha256_of
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
@@ -44,6 +45,7 @@ def judge(
     ego: str | None = None,
     parameters: Mapping[str, Setting] | None = None,
     progress: Progress | None = None,
+    dbc: DbcNames = (),
 ) -> Results:
     """Apply the checks of `case`, a built-in id or a .toml or .xosc file, to a log or to each log in a folder.
 
@@ -52,22 +54,25 @@ def judge(
 
     The map's [log] table names the columns; those that have Headway's own names need no entry. `only` picks one
     case of a grid or a distribution. With `strict`, a signal that was not recorded fails the job; with `goals`,
-    Headway's own goals are binding. `ego` and `parameters` are as for `run`.
+    Headway's own goals are binding. `ego` and `parameters` are as for `run`. `dbc` is as for `inspect`, and adds to
+    the map's DBC files.
     """
     mapping, files = load_map(map) if map else Map(), FileOptions(ego, parameters or {})
     system, is_set = system_in_log(mapping), is_folder_of_logs(Path(log))
     options, logs = options_for(case, edition, only, files, system), named_logs([log], out)
     flags = (*("--map", map) * bool(map), *("--only", only) * bool(only), *["--strict"] * strict, *["--goals"] * goals)
+    databases = dbc_files(mapping.dbc, dbc)
     named = case.id if isinstance(case, Scenario) else case
 
     def command(path: str | Path, name: object) -> str:
-        return command_line("judge", path, *("--as", name) * bool(name), "--edition", edition, *flags, *files.flags())
+        words = (*("--as", name) * bool(name), "--edition", edition, *flags, *files.flags(), *dbc_flags(dbc))
+        return command_line("judge", path, *words)
 
     results, seen = list[CaseResult](), Seen()
     with Output(out, inputs=logs) as output:
         for path, name in logs.items():
             try:
-                run = read_run(path, mapping.log)
+                run = read_run(path, mapping.log, databases)
                 scenario = identified(path, name, run, options)
                 trace = judged_part(scenario, as_run_of(path, run, scenario))
             except HeadwayError as error:

@@ -1,13 +1,15 @@
 """Following recorded leaders."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from headway.api.jobs import Task, run_job
 from headway.api.output import Output, TraceFormat
 from headway.api.setup import Setup
+from headway.bench.mapping import load_map
 from headway.common.progress import Progress
+from headway.logs.can.dbc import Dbc, DbcNames, dbc_files, dbc_flags
 from headway.logs.reading import check_speed, parse_column, read_log
 from headway.results.model import Results
 from headway_fmu.errors import HeadwayError
@@ -24,15 +26,21 @@ def replay(
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
     strict: bool = False,
+    dbc: DbcNames = (),
 ) -> Results:
-    """Follow the leader recorded in each log. `time` and `lead_speed` are COLUMN or COLUMN:UNIT."""
+    """Follow the leader recorded in each log. `time` and `lead_speed` are COLUMN or COLUMN:UNIT.
+
+    `dbc` is as for `inspect`, and adds to the DBC files of the setup's map.
+    """
     if not 1.0 <= time_gap <= 2.2:
         raise HeadwayError(f"the time gap must be from 1.0 to 2.2 s, not {time_gap}")
     flags = ("--time", time, "--lead-speed", lead_speed, *(("--time-gap", time_gap) if time_gap != 1.5 else ()))
+    flags += tuple(dbc_flags(dbc))
+    databases = dbc_files(load_map(setup.map).dbc if setup and setup.map else (), dbc)
     tasks, problems = [], []
     for id, path in case_ids(map(Path, files)).items():
         try:
-            task = _behind_recording(id, path, time, lead_speed, time_gap)
+            task = _behind_recording(id, path, time, lead_speed, time_gap, databases)
             tasks.append(dataclasses.replace(task, command=("replay", path, *flags)))
         except HeadwayError as error:
             problems.append(str(error))
@@ -54,9 +62,9 @@ def case_ids(paths: Iterable[Path]) -> dict[str, Path]:
     return named
 
 
-def _behind_recording(id: str, path: Path, time: str, lead_speed: str, time_gap: float) -> Task:
+def _behind_recording(id: str, path: Path, time: str, lead_speed: str, time_gap: float, dbc: Sequence[Dbc]) -> Task:
     wanted = parse_column(lead_speed, "m/s")
-    log = read_log(path, parse_column(time, "s"), {"speed": wanted})
+    log = read_log(path, parse_column(time, "s"), {"speed": wanted}, dbc)
     speed, notes = log.signals["speed"], [*log.notes]
     check_speed(path, wanted, speed)
     if (lowest := speed.values.min()) < -recorded_leader.REVERSE_SPEED_TOLERANCE:

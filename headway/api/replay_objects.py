@@ -14,6 +14,7 @@ from headway.bench.mapping import Alias
 from headway.bench.object_log import ObjectLog, read_object_log
 from headway.bench.open_loop import OpenLoop
 from headway.common.progress import Progress
+from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.reading import ColumnRequest, parse_column
 from headway.master.child_process import ChildProcess, ProcessLostError
 from headway.master.instances import FmuError
@@ -38,10 +39,12 @@ def replay_objects(
     traces: TraceFormat | None = None,
     progress: Progress | None = None,
     strict: bool = False,
+    dbc: DbcNames = (),
 ) -> Results:
     """Feed each recorded object list to AEB, and count its warnings and brakings. Any of them fails that file's case.
 
     The [log] table of the setup's map names the columns. Each case has the metrics `hours`, `brakings` and `warnings`.
+    `dbc` is as for `inspect`, and adds to the map's DBC files.
     """
     setup = setup or Setup()
     if traces == "osi":
@@ -49,10 +52,10 @@ def replay_objects(
     if unused := [flag for flag in ("vehicle", "lsf", "sensor", "seed") if getattr(setup, flag)]:
         raise HeadwayError(f"an object list is replayed through AEB alone, so --{unused[0]} has no part in it")
     fmu_set = setup.rig()
-    logs = _read(case_ids(map(Path, files)), fmu_set, time)
+    logs = _read(case_ids(map(Path, files)), fmu_set, time, dbc)
     loop = OpenLoop(_with_room(fmu_set, setup, max(log.longest_list for _, log in logs.values())))
     process = ChildProcess(partial(OpenLoop, loop.fmu_set), loop.names, setup.timeout)
-    flags = (*("--time", time) * (time != "time"), *setup.flags())
+    flags = (*("--time", time) * (time != "time"), *dbc_flags(dbc), *setup.flags())
     cases, scenes = [], list[Scene]()
     with closing(loop), closing(process), Output(out, traces, files) as output:
         for id, (path, log) in logs.items():
@@ -80,14 +83,14 @@ def replay_objects(
         )
 
 
-def _read(paths: dict[str, Path], fmu_set: FmuSet, time: str) -> dict[str, tuple[Path, ObjectLog]]:
-    aliases = fmu_set.mapping.log
+def _read(paths: dict[str, Path], fmu_set: FmuSet, time: str, dbc: DbcNames) -> dict[str, tuple[Path, ObjectLog]]:
+    aliases, databases = fmu_set.mapping.log, dbc_files(fmu_set.mapping.dbc, dbc)
     mapped = aliases.get("time", Alias())
     clock = parse_column(time, "s") if time != "time" else ColumnRequest(mapped.name or time, "s", mapped.unit)
     logs, problems = {}, []
     for id, path in paths.items():
         try:
-            logs[id] = path, read_object_log(path, aliases, clock)
+            logs[id] = path, read_object_log(path, aliases, clock, databases)
         except HeadwayError as error:
             problems.append(str(error))
     if problems or not logs:

@@ -102,10 +102,12 @@ class Guess:
     others: tuple[str, ...] = ()
     """That fit as well."""
     inactive: float | None = None
+    minus: str = ""
+    """A channel that is subtracted."""
 
     def entry(self, ours: str) -> str:
         """Its line in a map file."""
-        keys = {"name": self.offer.name, "unit": self.unit, "inactive": self.inactive}
+        keys = {"name": self.offer.name, "minus": self.minus, "unit": self.unit, "inactive": self.inactive}
         pairs = [tomli_w.dumps({key: value}).strip() for key, value in keys.items() if value or key == "name"]
         pairs += ["sign = -1"] * (self.sign < 0)
         value = f"{{ {', '.join(pairs)} }}" if len(pairs) > 1 else pairs[0].removeprefix("name = ")

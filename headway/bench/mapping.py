@@ -1,10 +1,13 @@
 """Map files: how another FMU's ports, or a log's columns, relate to our names."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from headway.logs.can.dbc import Dbc
+from headway.logs.columns import forms_of, plain
 from headway_scenarios.format.scenario import Setting
 from headway_scenarios.format.schema import Table, read_toml, validated
 
@@ -32,6 +35,10 @@ class Alias(Table):
 
 def _named(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 Aliases = dict[str, Annotated[Alias, BeforeValidator(_named)]]
@@ -86,7 +93,27 @@ class Map(Table):
     extra: dict[str, ExtraMap] = Field(default_factory=dict)
     log: Aliases = Field(default_factory=dict)
     """Our name of a signal, and the log's column."""
+    dbc: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
+    """For logs of raw CAN frames: FILE or BUS=FILE, from the map's folder."""
 
 
 def load_map(path: str | Path) -> Map:
-    return validated(Map, read_toml(Path(path), FORMAT), path)
+    found = validated(Map, read_toml(Path(path), FORMAT), path)
+    return found.model_copy(update={"dbc": [str(Dbc.named(name, Path(path).absolute().parent)) for name in found.dbc]})
+
+
+def columns_in_use(
+    present: Iterable[str], respelled: Mapping[str, str], aliases: Mapping[str, Alias]
+) -> tuple[dict[str, Alias], list[str]]:
+    """A log's column for each of our signals, and a note on those that were found under another spelling."""
+    mapped = {plain(name) for alias in aliases.values() for name in (alias.name, alias.minus) if name}
+    found = {
+        name: heading
+        for name, heading in respelled.items()
+        if name not in aliases or not (aliases[name].name or aliases[name].constant is not None)
+        if mapped.isdisjoint(forms_of(heading))
+    }
+    used = dict.fromkeys(["ego_speed", *present], Alias()) | {n: a for n, a in aliases.items() if n != "time"}
+    used |= {name: used.get(name, Alias()).model_copy(update={"name": heading}) for name, heading in found.items()}
+    pairs = [f"'{heading}' as {name}" for name, heading in found.items()]
+    return used, [f"read {', '.join(pairs[:12])}{' and so on' if len(pairs) > 12 else ''}"] if pairs else []

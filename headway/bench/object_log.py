@@ -1,23 +1,16 @@
 """A sensor's recorded object lists, with our own motion, as the inputs of the controllers."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from headway.bench.mapping import Alias
-from headway.logs.reading import (
-    ColumnRequest,
-    Samples,
-    UnequalTimesError,
-    check_speed,
-    present_columns,
-    read_log,
-    read_rows,
-)
+from headway.bench.mapping import Alias, columns_in_use
+from headway.logs.can.dbc import Dbc
+from headway.logs.reading import ColumnRequest, Samples, check_speed, present_columns, read_channels
 from headway_controllers.slots import MAX_OBJECT_SLOTS
 from headway_controllers.tracking.object_list import Object
 from headway_fmu.errors import HeadwayError
@@ -35,6 +28,7 @@ OBJECT_UNITS = {
 SLOT_UNITS = {f"object{n}_{name}": unit for n in range(1, MAX_OBJECT_SLOTS + 1) for name, unit in OBJECT_UNITS.items()}
 UNITS = OWN_UNITS | OBJECT_UNITS | SLOT_UNITS
 REQUIRED = ("range", "range_rate")
+MEASURED = ("yaw_rate", "accelerator_pedal", "brake_pedal")
 SAME_CYCLE_TIME = 0.004
 """s. Rows nearer together belong to one list, as when each object comes in a bus message of its own."""
 MAX_CYCLE_TIME = 0.25
@@ -92,15 +86,19 @@ class ObjectLog:
         return fed
 
 
-def read_object_log(path: Path, aliases: Mapping[str, Alias], clock: ColumnRequest) -> ObjectLog:
+def read_object_log(
+    path: Path, aliases: Mapping[str, Alias], clock: ColumnRequest, dbc: Sequence[Dbc] = ()
+) -> ObjectLog:
     """The log has either a row for each object and cycle, or columns for each slot, as in `object1_range`."""
     if unknown := [name for name in aliases if name not in (*UNITS, "time")]:
         raise HeadwayError("\n".join(f"log.{n}: an object list has no such signal{nearest(n, UNITS)}" for n in unknown))
     if differences := [name for name, alias in aliases.items() if alias.minus]:
         raise HeadwayError(f"log.{differences[0]}: an object list takes no `minus`")
     taken = {alias.name for alias in aliases.values()}
-    found = present_columns(path, clock.column, [name for name in UNITS if name not in taken])
-    used = dict.fromkeys(["ego_speed", *found], Alias()) | {n: a for n, a in aliases.items() if n != "time"}
+    found, respelled = present_columns(
+        path, clock.column, {n: unit for n, unit in UNITS.items() if n not in taken}, dbc
+    )
+    used, spelling_notes = columns_in_use(found, respelled, aliases)
     slots = sorted({int(match[1]) for name in used if (match := re.fullmatch(r"object(\d+)_range", name))})
     if not slots and "range" not in used:
         raise HeadwayError(
@@ -112,37 +110,61 @@ def read_object_log(path: Path, aliases: Mapping[str, Alias], clock: ColumnReque
     names = [*OWN_UNITS, *(prefix + name for prefix in prefixes for name in OBJECT_UNITS)]
     used = {name: used[name] for name in names if name in used}
     wanted = {
-        name: ColumnRequest(alias.name or name, UNITS[name], alias.unit, alias.inactive, may_hold=name != "ego_speed")
+        name: ColumnRequest(
+            alias.name or name,
+            UNITS[name],
+            alias.unit,
+            alias.inactive,
+            may_hold=name != "ego_speed",
+            is_measured=name in MEASURED,
+        )
         for name, alias in used.items()
         if alias.constant is None
     }
     if "ego_speed" not in wanted or any(prefix + "range" not in wanted for prefix in prefixes):
         raise HeadwayError("log: ego_speed and range must be columns, not constants")
-    time, columns, notes = (_rows_of_slots if slots else read_rows)(path, clock, wanted)
+    time, columns, notes = _rows(path, clock, wanted, dbc)
     for name, alias in used.items():
         given = alias.constant is not None
         columns[name] = (
             np.full(len(time), alias.constant) if given else columns[name] * alias.sign * alias.scale + alias.offset
         )
-    log = _as_lists(path, time - time[0], columns, prefixes, notes)
+    log = _as_lists(path, time - time[0], columns, prefixes, [*notes, *spelling_notes])
     _check(path, log, wanted["ego_speed"])
     return log
 
 
-def _rows_of_slots(
-    path: Path, clock: ColumnRequest, wanted: Mapping[str, ColumnRequest]
+def _rows(
+    path: Path, clock: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc]
 ) -> tuple[Series, dict[str, Series], list[str]]:
-    """Channels that each have their own times are read at those of the first slot's range."""
-    try:
-        return read_rows(path, clock, wanted)
-    except UnequalTimesError:
-        log = read_log(path, clock, wanted)
-    time = next(samples.time for name, samples in log.signals.items() if name.endswith("_range"))
-    columns = {
-        name: samples.values[np.maximum(np.searchsorted(samples.time, time + SAME_CYCLE_TIME) - 1, 0)]
-        for name, samples in log.signals.items()
-    }
-    return time, columns, [*log.notes]
+    """Channels that each have their own times, as on a bus, are read at those of the range that has the most."""
+    channels, (start, end), notes = read_channels(path, clock, wanted, OWN_UNITS, dbc)
+    time = max((channels[name].time for name in wanted if name.endswith("range")), key=len)
+    if len(time) < 2:
+        raise HeadwayError(f"{path}: has fewer than two object lists")
+    columns, steps = {}, np.diff(time)
+    for name, samples in channels.items():
+        if np.array_equal(samples.time, time):
+            columns[name] = samples.values
+        elif name in OBJECT_UNITS and (steps <= SAME_CYCLE_TIME).mean() > 0.1:
+            raise HeadwayError(f"{path}: {name} has other times than range, so it is not known which object it is of")
+        else:
+            columns[name] = _latest(samples, time, float(np.median(steps)) if name.endswith("range") else np.inf)
+    # A table may have our own signals in only the first row of each list.
+    rows = (time >= start - MAX_CYCLE_TIME) & (time <= end + MAX_CYCLE_TIME)
+    if not rows.any():
+        raise HeadwayError(f"{path}: there is no stretch of time in which it has both objects and our own signals")
+    return time[rows], {name: values[rows] for name, values in columns.items()}, notes
+
+
+def _latest(samples: Samples, time: Series, cycle: float) -> Series:
+    """The value at each time. It is NaN once no sample has come for over a cycle, as a sensor omits its empty slots."""
+    if not len(samples.time):
+        return np.full(len(time), np.nan)
+    latest = np.searchsorted(samples.time, time + SAME_CYCLE_TIME) - 1
+    own_cycle = min(float(np.median(np.diff(samples.time))), MAX_CYCLE_TIME) if len(samples.time) > 1 else 0.0
+    is_current = (latest >= 0) & (time - samples.time[latest] < MAX_HELD_CYCLES * max(cycle, own_cycle))
+    return np.where(is_current, samples.values[latest], np.nan)
 
 
 def _as_lists(

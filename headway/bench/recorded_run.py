@@ -2,14 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from headway.bench.mapping import Alias
+from headway.bench.mapping import Alias, columns_in_use
 from headway.bench.models import MODELS
-from headway.logs.reading import ColumnRequest, Samples, check_speed, present_columns, read_log
+from headway.logs.can.dbc import Dbc
+from headway.logs.reading import ColumnRequest, Log, Samples, check_speed, present_columns, read_log
 from headway_fmu.errors import HeadwayError
 from headway_fmu.variables import variables_of
 from headway_plant.traffic import GROUND_CLEARANCE
@@ -24,6 +25,7 @@ from headway_scenarios.format.units import nearest
 MIN_STEP = 1e-4
 CONTINUOUS = ("ego_speed", "gap", "clearance", "range_rate")
 """These say where a log ends. Any other signal may be stored only when it changes."""
+PEDALS = ("brake_pedal", "accelerator_pedal")
 MAX_SAMPLE_GAP = 0.25
 """s between two samples of the gap beyond which it is unknown in between."""
 MAX_GAP_STEP = 2.0
@@ -50,7 +52,7 @@ def known_signals() -> dict[str, tuple[str, bool]]:
     return known
 
 
-def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
+def read_run(path: Path, aliases: Mapping[str, Alias], dbc: Sequence[Dbc] = ()) -> Trace:
     """The log's signals at even steps, with notes on the reading. Columns that have our names need no alias."""
     known = known_signals()
     if unknown := [name for name in aliases if name not in (*known, "time")]:
@@ -58,8 +60,11 @@ def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
     clock = aliases.get("time", Alias())
     time = ColumnRequest(clock.name or "time", "s", clock.unit)
     taken = {alias.name for alias in aliases.values()}
-    unmapped = present_columns(path, time.column, [name for name in known if name not in taken])
-    used = dict.fromkeys(["ego_speed", *unmapped], Alias()) | {n: a for n, a in aliases.items() if n != "time"}
+    unmapped, respelled = present_columns(path, time.column, {n: known[n][0] for n in known if n not in taken}, dbc)
+    # Where a map or our own name gives the speed, a column such as "YawRate" may have been left out on purpose.
+    if "ego_speed" not in respelled or "ego_speed" in aliases:
+        respelled = {}
+    used, spelling_notes = columns_in_use(unmapped, respelled, aliases)
     wanted = {
         name: ColumnRequest(
             alias.name or name,
@@ -68,6 +73,7 @@ def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
             alias.inactive,
             may_hold=name not in CONTINUOUS,
             keeps_nan=name.endswith("accel_request"),
+            is_measured=known[name][1] or name in PEDALS,
         )
         for name, alias in used.items()
         if alias.constant is None
@@ -79,10 +85,12 @@ def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
         for name, a in used.items()
         if a.minus and name in wanted
     }
-    log = read_log(path, time, wanted | {f"-{name}": want for name, want in others.items()})
+    log = read_log(path, time, wanted | {f"-{name}": want for name, want in others.items()}, dbc)
     for name in others:
         own, other = log.signals[name], log.signals.pop(f"-{name}")
-        log.signals[name] = Samples(own.time, own.values - _at(own.time, other, known[name][1]))
+        log.signals[name] = Samples(
+            own.time, own.values - _at(own.time, other, known[name][1]), (*own.holes, *other.holes)
+        )
     for name in ("ego_speed", "target_speed") & wanted.keys():
         check_speed(path, wanted[name], log.signals[name], in_a_map=True)
 
@@ -98,11 +106,14 @@ def read_run(path: Path, aliases: Mapping[str, Alias]) -> Trace:
     }
     _check_flags(path, signals)
     levels = _levels(path, signals)
-    units, notes = {name: known[name][0] for name in signals}, (*log.notes, *levels)
+    units, notes = (
+        {name: known[name][0] for name in signals},
+        (*log.notes, *spelling_notes, *levels, *_held_pedals(log)),
+    )
     if "gap" in signals and not Trace(grid, signals).is_ground_truth:
         signals |= _measured_gap(path, grid, signals, log.signals.get("gap"))
         signals.pop("contact", None)
-        if holes := {name: found for name, samples in log.signals.items() if (found := _holes(name, samples))}:
+        if holes := {name: samples.holes for name, samples in log.signals.items() if samples.holes and name != "gap"}:
             signals["all_recorded"] = np.ones(len(grid))
             for name, found in holes.items():
                 for begin, end in found:
@@ -129,13 +140,14 @@ def _at(grid: Series, samples: Samples, smooth: bool) -> Series:
     return samples.values[np.maximum(np.searchsorted(samples.time, moments + 2e-6) - 1, 0)]
 
 
-def _holes(name: str, samples: Samples) -> list[tuple[float, float]]:
-    """Where a signal is missing that is otherwise stored in every cycle. One that is stored on change never repeats."""
-    steps = np.diff(samples.time)
-    if name == "gap" or len(steps) < 10 or (name not in CONTINUOUS and np.mean(np.diff(samples.values) == 0.0) < 0.6):
-        return []
-    long = np.flatnonzero(steps > max(MAX_HOLE_TIME, 3.0 * float(np.median(steps))))
-    return [(float(samples.time[index]), float(samples.time[index + 1])) for index in long]
+def _held_pedals(log: Log) -> list[str]:
+    """No rule can tell a pedal that is stored on change from one that died after its first sample."""
+    last = {name: float(log.signals[name].time[-1]) for name in PEDALS if name in log.signals}
+    return [
+        f"{name} has no sample after {max(time, 0.0):.4g} s; it was taken to be stored only when it changes"
+        for name, time in last.items()
+        if log.duration - time > MAX_HOLE_TIME
+    ]
 
 
 def _check_side_gap(path: Path, scenario: Scenario, signals: Mapping[str, Series]) -> None:
@@ -162,7 +174,7 @@ def _levels(path: Path, signals: Mapping[str, Series]) -> list[str]:
 
 def _check_flags(path: Path, signals: Mapping[str, Series]) -> None:
     """A demand or a pedal with the other sign would read as no braking at all."""
-    for name in ("brake_pedal", "accelerator_pedal"):
+    for name in PEDALS:
         if name in signals and signals[name].min() < -MAX_PEDAL_ERROR:
             raise HeadwayError(
                 f"{path}: {name} reaches {signals[name].min():g}, and must be from 0 to 1; check its sign"

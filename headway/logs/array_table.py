@@ -21,6 +21,7 @@ from headway.logs.columns import (
     split_choice,
     unit_of,
 )
+from headway.logs.limits import check_samples, check_values
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Flags, Series
 
@@ -38,6 +39,10 @@ class ArrayTable:
     def __init__(self, path: Path, arrays: Mapping[str, Stored]) -> None:
         self._path, self._arrays = path, arrays
         self._clocks: dict[str, tuple[Series, str]] = {}
+        self._origin: np.datetime64 | None = None
+        """The first date that was read. The dates of every table in the file count from it."""
+        self._has_dates: dict[str, bool] = {}
+        self._count = 0
 
     def columns(self, time: Callable[[str], str], wanted: Wanted) -> Columns:
         """`time` gives the name of a column's time."""
@@ -55,6 +60,11 @@ class ArrayTable:
         own, key, _ = split_choice(name)
         if clock not in self._clocks:
             self._clocks[clock] = self._numbers(clock, "s")[:2]
+        other = next((each for each in self._clocks if self._has_dates[each] != self._has_dates[clock]), None)
+        if other and si is not None:  # Without a quantity, the column is only listed.
+            raise HeadwayError(
+                f"{self._path}: of '{clock}' and '{other}' only one holds dates, so they share no origin"
+            )
         (time, time_unit), (values, unit, not_numbers) = self._clocks[clock], self._numbers(self._full(own), si)
         if len(values) != len(time):
             raise HeadwayError(f"{self._path}: '{own}' has {len(values)} values, and '{clock}' has {len(time)}")
@@ -80,9 +90,12 @@ class ArrayTable:
     def _numbers(self, name: str, si: str | None) -> tuple[Series, str, Flags | None]:
         stored = self._arrays[name]
         array, unit = stored.load(), stored.unit or unit_of(name, si)
+        self._has_dates[name] = array.dtype.kind == "M"
+        self._count += len(array)
+        check_samples(self._path, len(array))
+        check_values(self._path, self._count)
         if array.dtype.kind in "mM":
-            known = array[~np.isnat(array)]
-            return (array - (known[0] if len(known) else array)) / np.timedelta64(1, "s"), "s", None
+            return self._seconds(array), "s", None
         if array.dtype.kind in "biuf":
             with np.errstate(invalid="ignore"):
                 values = np.ma.filled(array.astype(float), np.nan)
@@ -96,6 +109,14 @@ class ArrayTable:
         except numbers.CellError as error:
             raise HeadwayError(f"{self._path}, row {error.row + 1}, column '{name}': {error}") from None
         return values, unit, not_numbers
+
+    def _seconds(self, times: NDArray[Any]) -> Series:
+        if times.dtype.kind == "M":
+            known = times[~np.isnat(times)]
+            if self._origin is None and len(known):
+                self._origin = known[0]
+            times = times - (times if self._origin is None else self._origin)
+        return np.asarray(times / np.timedelta64(1, "s"))
 
 
 def _text(value: object) -> str:

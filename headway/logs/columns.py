@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from headway.logs.limits import TooManyValuesError
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Flags, Series
 from headway_scenarios.format.units import find_unit, nearest
@@ -20,6 +21,10 @@ UNIT_IN_NAME = (
 BEFORE_A_UNIT = re.compile(r"[_ .,:/-]+|(?<=[a-z])(?=[A-Z][A-Za-z]{2})")
 NO_UNITS_IN_A_NAME = ("", "-", "1", "h", "d", "t")
 """Too often they are the end of a symbol, as in delta_t."""
+
+
+class NoColumnError(HeadwayError):
+    """The log has no column of that name."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,10 @@ class Column:
     """Why several rows have one time, if the file shows it."""
     needs_unit: bool = False
     """The format is not in SI, so a value without a unit is in doubt."""
+    invalid: Flags | None = None
+    """Where the file marks a sample as having no value, as by the text SNA."""
+    is_cyclic: bool = False
+    """The file says that it is stored in every cycle."""
 
     def rows(self, chosen: Flags) -> "Column":
         flags, lines = self.not_numbers, self.lines
@@ -57,11 +66,6 @@ Columns = dict[str, Column | HeadwayError]
 OFF_WORDS = frozenset({"off", "false", "falsch", "no", "inactive", "notactive", "norequest", "nowarning"})
 ON_WORDS = frozenset({"on", "true", "wahr", "yes", "active"})
 MISSING_WORDS = frozenset({"sna", "init", "error", "invalid", "notavailable", "signalnotavailable"})
-NO_VALUE = re.compile(
-    "sna$|init|error|invalid|unavail|notavail|fault|fail|undefined|unknown|reserved|notinstalled|notused|fehler|ungltig"
-)
-SWITCHED_OFF = re.compile("off$|no(?!rmal)|inactive|disabled|idle|false|aus$|kein")
-"""What a text of a value table may hold, and what it may begin with."""
 
 
 def table_word(text: str) -> str:
@@ -101,6 +105,14 @@ def forms_of(heading: str) -> tuple[str, ...]:
     return heading.strip(), plain(heading), plain(split_heading(heading)[0]), plain(heading.partition("\\")[0])
 
 
+def is_respelling(heading: str, name: str, si: str) -> bool:
+    """Whether it is our name with other separators and perhaps a unit, as "Ego Speed [km/h]" is of ego_speed."""
+    own, unit = split_heading(heading.partition("\\")[0].strip())
+    if not unit:
+        own = own.removesuffix(unit_of(own, si))
+    return re.sub(r"[\W_]", "", plain(own)) == name.replace("_", "")
+
+
 def positions(name: str, headings: Sequence[str]) -> list[int]:
     """Where a name is among the headings: exactly if it can be, else loosely, else without the heading's unit."""
     if exact := [n for n, heading in enumerate(headings) if heading.strip() == name.strip()]:
@@ -115,6 +127,8 @@ def each_column(names: Iterable[str], read: Callable[[str], Column]) -> Columns:
     for name in names:
         try:
             columns[name] = read(name)
+        except TooManyValuesError:
+            raise
         except HeadwayError as error:
             columns[name] = error
     return columns
@@ -132,7 +146,7 @@ def place_of(path: Path, name: str, headings: Sequence[str]) -> int:
 def no_column(path: Path, name: str, headings: Sequence[str], kind: str = "column") -> HeadwayError:
     listed = ", ".join(heading[:40] for heading in headings[:30]) + ", ..." * (len(headings) > 30)
     hint = nearest(name, (heading[:MAX_NAME_LENGTH] for heading in headings))
-    return HeadwayError(f"{path}: no {kind} '{name}'" + (hint or f"; its {kind}s are {listed or 'none'}"))
+    return NoColumnError(f"{path}: no {kind} '{name}'" + (hint or f"; its {kind}s are {listed or 'none'}"))
 
 
 def split_choice(name: str) -> tuple[str, str, str]:

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from headway.logs.limits import MAX_UNPACKED_BYTES, check_unpacked
 from headway_fmu.errors import HeadwayError
-
-MAX_UNPACKED_BYTES = 2 * 10**9
 
 
 @contextmanager
@@ -16,7 +15,7 @@ def reading_with_a_library(path: Path, kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (HeadwayError, KeyboardInterrupt, SystemExit, GeneratorExit):
+    except (HeadwayError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     # A damaged file raises whatever its bytes lead to, and a panic in Rust is no Exception.
     except BaseException as error:
@@ -28,6 +27,5 @@ def entries_of(path: Path, head: bytes) -> list[str]:
     if not head.startswith(b"PK\x03\x04"):
         return []
     with reading_with_a_library(path, "zip or Excel"), zipfile.ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise HeadwayError(f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**9} GB")
+        check_unpacked(path, sum(entry.file_size for entry in archive.infolist()), MAX_UNPACKED_BYTES)
         return archive.namelist()

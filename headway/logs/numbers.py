@@ -42,7 +42,7 @@ def tidy(cell: str) -> str:
 
 
 def is_value(cell: str) -> bool:
-    return bool(re.match(r"[-+]?[.,]?\d[\d.,:/e+\- tz]*(?:[ap]m|utc)?$", tidy(cell)))
+    return bool(re.match(r"[-+]?[.,]?\d[\d.,:/e+\- tz]*(?:[ap]m|utc|%)?$", tidy(cell)))
 
 
 def block_of(cells: Sequence[str]) -> str:

@@ -1,14 +1,18 @@
 """Signals from a log, in SI units, with every repair reported and every doubt refused."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from headway.logs import clocks
-from headway.logs.columns import Column, Columns, each_column, forms_of, plain
+from headway.logs.can.dbc import Dbc
+from headway.logs.columns import Column, Columns, each_column, forms_of, is_respelling, plain
 from headway.logs.formats import opened
+from headway.logs.silences import Span, holes_in
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import MAX_DURATION
 from headway_scenarios.format.trace import Series
@@ -25,12 +29,10 @@ MAX_EVENT_SHARE = 0.2
 """Of the rows and of a signal's changes, that may have the time of the row before. With more, the time is rounded."""
 STEP_TIME = 1e-5
 """Seconds that a step between two rows of one time is taken to last."""
+MAX_UNNOTED_DELAY = 1.0
+"""Seconds by which a signal may begin after the others, as a slow message on a bus does."""
 MAX_VALUE = 1e40
 """Some tools write the largest float for "none". Values are held within this, so that arithmetic stays finite."""
-
-
-class UnequalTimesError(HeadwayError):
-    """The channels of a log were not sampled together."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class ColumnRequest:
     """It may be stored only when it changes, and then says nothing of where the log ends."""
     keeps_nan: bool = False
     """NaN is a value that a controller gave, and no empty cell."""
+    is_measured: bool = False
+    """It comes from a sensor, as a pedal's travel does. If its samples come evenly and then stop, it has died."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class Samples:
 
     time: Series
     values: Series
+    holes: tuple[Span, ...] = ()
+    """Where the signal is missing, rather than only unchanged."""
 
 
 @dataclass(frozen=True)
@@ -69,18 +75,32 @@ def parse_column(text: str, si: str) -> ColumnRequest:
     return ColumnRequest(column, si, unit) if is_unit else ColumnRequest(text, si)
 
 
-def present_columns(path: Path, time: str, names: Sequence[str]) -> list[str]:
-    """Those of `names` that the log has."""
-    with opened(path) as log_format:
-        loose = {form for heading in log_format.channel_names(path, time) for form in forms_of(heading)}
-    return [name for name in names if plain(name) in loose]
+def present_columns(
+    path: Path, time: str, units: Mapping[str, str], dbc: Sequence[Dbc] = ()
+) -> tuple[list[str], dict[str, str]]:
+    """Those of our names that the log has; and for others the heading that only spells them otherwise, as "Ego Speed".
+
+    `units` has the SI unit of each name.
+    """
+    with opened(path, dbc) as log_format:
+        headings = log_format.channel_names(path, time)
+    loose = {form for heading in headings for form in forms_of(heading)}
+    by_start = defaultdict[str, list[str]](list)
+    for heading in dict.fromkeys(headings):
+        by_start[re.sub(r"[\W_]", "", plain(heading))[:2]].append(heading)
+    respelled = {}
+    for name in (name for name in units if plain(name) not in loose):
+        found = [heading for heading in by_start[name[:2]] if is_respelling(heading, name, units[name])]
+        if len(found) == 1:
+            respelled[name] = found[0]
+    return [name for name in units if plain(name) in loose], respelled
 
 
 def _columns(
-    path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], notes: list[str]
+    path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc], notes: list[str]
 ) -> dict[str, Column]:
     """By the names in the file, with their times in seconds. All that cannot be read are told at once."""
-    with opened(path) as log_format:
+    with opened(path, dbc) as log_format:
         found = log_format.read(path, time.column, {want.column: want.si for want in wanted.values()}, notes)
     columns = in_seconds(path, time, found, notes)
     if problems := dict.fromkeys(str(each) for each in columns.values() if isinstance(each, HeadwayError)):
@@ -110,7 +130,7 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
         time, is_stated = clocks.unpacked(time), True
     elif not is_stated and len(known) and 1e18 < time[known[0]] < 5e18:
         notes.append(f"'{clock.column}' was read as nanoseconds since 1970")
-        time, is_stated = (time - time[known[0]]) * 1e-9, True
+        time, is_stated = time * 1e-9, True
     else:
         time = time * _factor(path, clock, column.time_unit, notes)
     steps = np.diff(time[known])
@@ -118,7 +138,7 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
         before, after = known[back[0]], known[back[0] + 1]
         where = f"'{name}', sample {after + 1}" if column.lines is None else f"line {column.lines[after]}"
         cause = f"; {column.advice}" * bool(column.advice)
-        raise HeadwayError(f"{path}, {where}: time goes back from {time[before]:g} to {time[after]:g}{cause}")
+        raise HeadwayError(f"{path}, {where}: time goes back from {time[before]:.13g} to {time[after]:.13g}{cause}")
     if not is_stated and len(rising := steps[steps > 0.0]) >= 20:
         usual, how = float(np.median(rising)), f"give its unit, as in {clock.column}:"
         if usual > MAX_SAMPLE_INTERVAL and len(rising) >= 50:
@@ -133,16 +153,12 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
     return time
 
 
-def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest]) -> Log:
+def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc] = ()) -> Log:
     notes: list[str] = []
-    columns = _columns(path, time, wanted, notes)
+    columns = _columns(path, time, wanted, dbc, notes)
     signals = {name: _in_si(path, want, columns[want.column], notes) for name, want in wanted.items()}
-    start = max(samples.time[0] for samples in signals.values())
-    end = min(signals[name].time[-1] for name, want in wanted.items() if not want.may_hold)
-    for name, want in wanted.items():
-        if want.may_hold and not _holds_until(signals[name], end):
-            end = signals[name].time[-1]
-            notes.append(f"'{want.column}' stops {end - start:.4g} s into the log, so the log was read up to there")
+    start, end, holes = _shared_stretch(signals, wanted, columns, notes)
+    notes += _notes_on_ends(signals, wanted)
     duration = end - start
     if duration <= 0.0:
         raise HeadwayError(f"{path}: there is no stretch of time in which all the columns have values")
@@ -151,41 +167,82 @@ def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest
             f"{path}: lasts {duration / 3600:.0f} h, and the limit is 24 h; is '{time.column}' in seconds?"
         )
     # To the microsecond, so that where a log's clock began has no effect on a result.
-    shifted = {name: Samples(np.round(samples.time - start, 6), samples.values) for name, samples in signals.items()}
+    shifted = {
+        name: Samples(
+            np.round(samples.time - start, 6),
+            samples.values,
+            tuple((round(begin - start, 6), round(until - start, 6)) for begin, until in holes[name] if until > start),
+        )
+        for name, samples in signals.items()
+    }
     return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
 
 
-def read_rows(
-    path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest]
-) -> tuple[Series, dict[str, Series], list[str]]:
-    """Times, values and notes of a table in which several rows may have one time. An empty cell is NaN."""
+def read_channels(
+    path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], lasting: Collection[str], dbc: Sequence[Dbc]
+) -> tuple[dict[str, Samples], Span, list[str]]:
+    """Each channel at its own times, of which several may be equal, with NaN for an empty cell.
+
+    With them come the stretch of time in which the `lasting` ones all have values, and the notes.
+    """
     notes: list[str] = []
-    columns = _columns(path, time, wanted, notes)
-    leading = next(iter(columns.values()))
-    if not all(np.array_equal(column.time, leading.time, equal_nan=True) for column in columns.values()):
-        raise UnequalTimesError(f"{path}: its channels have different times, so they are not the rows of one table")
-    timed = ~np.isnan(leading.time)
-    if timed.sum() < 2:
-        raise HeadwayError(f"{path}: column '{time.column}' has fewer than two values")
-    times = leading.time[timed]
-    if times[-1] - times[0] > MAX_DURATION:
+    columns, channels, known = _columns(path, time, wanted, dbc, notes), {}, {}
+    for name, want in wanted.items():
+        column = columns[want.column]
+        timed = ~np.isnan(column.time)
+        times, values = column.time[timed], _scaled(path, want, column, notes)[timed]
+        channels[name] = Samples(times, values)
+        if name in lasting:
+            if np.isnan(values).all():
+                raise HeadwayError(f"{path}: {name} has no values")
+            known[name] = Samples(times[~np.isnan(values)], values[~np.isnan(values)])
+    start, end, holes = _shared_stretch(known, wanted, columns, notes)
+    notes += _notes_on_ends(known, wanted)
+    for name, ((begin, until), *_) in ((name, found) for name, found in holes.items() if found):
+        notes.append(f"{name} is missing from {begin - start:.4g} to {until - start:.4g} s, and was bridged")
+    if end - start > MAX_DURATION:
         raise HeadwayError(f"{path}: lasts longer than the limit of 24 h; is '{time.column}' in seconds?")
-    values = {name: _scaled(path, want, columns[want.column], notes)[timed] for name, want in wanted.items()}
-    return times, values, [*dict.fromkeys(notes)]
+    return channels, (start, end), [*dict.fromkeys(notes)]
+
+
+def _shared_stretch(
+    signals: Mapping[str, Samples], wanted: Mapping[str, ColumnRequest], columns: Mapping[str, Column], notes: list[str]
+) -> tuple[float, float, dict[str, list[Span]]]:
+    """From when all the signals have begun until the first has ended; and the holes that each has."""
+    continuous = {name: samples for name, samples in signals.items() if not wanted[name].may_hold}
+    start = max(float(samples.time[0]) for samples in signals.values())
+    last = end = min(float(samples.time[-1]) for samples in continuous.values())
+    holes = {}
+    for name, samples in signals.items():
+        want = wanted[name]
+        column = replace(columns[want.column], is_cyclic=columns[want.column].is_cyclic or not want.may_hold)
+        holes[name] = holes_in(samples.time, samples.values, column, last, want.is_measured)
+        if holes[name] and holes[name][-1][1] == np.inf and (stop := holes[name].pop()[0]) < last:
+            end = min(end, stop)
+            notes.append(f"'{want.column}' stops {stop - start:.4g} s into the log, so the log was read up to there")
+    return start, end, holes
+
+
+def _notes_on_ends(signals: Mapping[str, Samples], wanted: Mapping[str, ColumnRequest]) -> Iterator[str]:
+    """On a signal that shortens the log, as it begins after the others or ends before them."""
+    continuous = {name: samples.time for name, samples in signals.items() if not wanted[name].may_hold}
+    latest = max(signals, key=lambda name: signals[name].time[0])
+    if (delay := signals[latest].time[0] - min(time[0] for time in continuous.values())) > MAX_UNNOTED_DELAY:
+        yield f"'{wanted[latest].column}' begins {delay:.4g} s late, so the log was read from there"
+    shortest = min(continuous, key=lambda name: continuous[name][-1])
+    if (lack := max(each.time[-1] for each in signals.values()) - continuous[shortest][-1]) > MAX_UNNOTED_DELAY:
+        yield f"'{wanted[shortest].column}' ends {lack:.4g} s early, so the log was read up to there"
 
 
 def _scaled(path: Path, want: ColumnRequest, column: Column, notes: list[str]) -> Series:
     if column.needs_unit and not (column.unit or want.unit):
         raise HeadwayError(f"{path}: states no unit for '{want.column}', and this format is not in SI; give its unit")
     values = column.values if want.inactive is None else np.where(column.values == want.inactive, 0.0, column.values)
-    return np.clip(values, -MAX_VALUE, MAX_VALUE) * _factor(path, want, column.unit, notes)
-
-
-def _holds_until(samples: Samples, end: float) -> bool:
-    """A signal that is stored on change holds. One that was stored in every cycle and then stops is missing."""
-    if len(samples.time) < 10 or np.mean(np.diff(samples.values) == 0.0) < 0.6:
-        return True
-    return bool(end - samples.time[-1] <= 1.5 * np.diff(samples.time).max())
+    factor = _factor(path, want, column.unit, notes)
+    if not want.si and factor == 0.01 and 0.0 < np.nanmax(values, initial=0.0) <= 1.0:
+        how = "if its values are shares of 1, as a spreadsheet stores 60% as 0.6, map it with scale = 100"
+        notes.append(f"'{want.column}' is in % but never exceeds 1; {how}")
+    return np.clip(values, -MAX_VALUE, MAX_VALUE) * factor
 
 
 def _factor(path: Path, want: ColumnRequest, declared: str, notes: list[str]) -> float:

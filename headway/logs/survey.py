@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from headway.logs.can.dbc import Dbc
 from headway.logs.columns import Column, plain, split_heading
 from headway.logs.formats import opened
+from headway.logs.limits import TooManyValuesError
 from headway.logs.reading import ColumnRequest, in_seconds, parse_column
 from headway_fmu.errors import HeadwayError
 
@@ -49,22 +51,25 @@ class Survey:
     notes: Sequence[str]
 
 
-def survey(path: Path, time: str | None = None) -> Survey:
+def survey(path: Path, time: str | None = None, dbc: Sequence[Dbc] = ()) -> Survey:
     """`time` is COLUMN or COLUMN:UNIT. By default it is found by its name, or is the first column."""
     notes: list[str] = []
-    with opened(path) as log_format:
+    with opened(path, dbc) as log_format:
         names = list(dict.fromkeys(log_format.channel_names(path, None)))
         if not names:
             raise HeadwayError(f"{path}: has no channel")
         clock = parse_column(time, "s") if time else ColumnRequest(_time_among(names, log_format.HAS_OWN_TIME), "s")
         wanted, channels = [name for name in names if name != clock.column], list[Channel]()
-        for start in range(0, len(wanted), CHANNELS_AT_A_TIME):
-            some = dict.fromkeys(wanted[start : start + CHANNELS_AT_A_TIME])
+        at_a_time = CHANNELS_AT_A_TIME
+        while some := dict.fromkeys(wanted[len(channels) : len(channels) + at_a_time]):
             try:
                 columns = in_seconds(path, clock, log_format.read(path, clock.column, some, notes), notes)
             except HeadwayError as error:
+                if isinstance(error, TooManyValuesError) and len(some) > 1:
+                    at_a_time = len(some) // 2
+                    continue
                 columns = dict.fromkeys(some, error)
-            channels += (_channel(path, name, column) for name, column in columns.items())
+            channels += (_channel(path, name, columns.pop(name)) for name in some)
     return Survey(
         log_format.TITLE, None if log_format.HAS_OWN_TIME and not time else clock, channels, [*dict.fromkeys(notes)]
     )

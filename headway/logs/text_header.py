@@ -54,14 +54,27 @@ def _candidates(lines: Sequence[str]) -> Iterator[Header]:
         for separator in SEPARATORS if len(line) < MAX_LINE_LENGTH else ():
             try:
                 header = Header(separator, number, headings_of(line, separator))
-                if _words(header) and (separator != " " or _numbers_follow(lines, header)):
+                if _words(header) and (separator != " " or _is_parted_by_spaces(lines, header)):
                     yield header
             except csv.Error:
                 continue
 
 
+def _is_parted_by_spaces(lines: Sequence[str], header: Header) -> bool:
+    """Not if tabs part its headings, and spaces only the words in them."""
+    if not _numbers_follow(lines, header):
+        return False
+    by_tabs = Header("\t", header.line, headings_of(lines[header.line - 1], "\t"))
+    if len(by_tabs.headings) < 2 or not _numbers_follow(lines, by_tabs):
+        return True
+    rows = islice(filter(str.strip, lines[header.line :]), MAX_UNIT_ROWS + 1)
+    return any(len(row.split()) > len(row.split("\t")) for row in rows if all(map(numbers.is_value, row.split())))
+
+
 def _words(header: Header) -> list[str]:
-    return [heading.strip() for heading in header.headings if heading.strip() and not numbers.is_value(heading)]
+    """A row of numbers that is split at its decimal commas has none."""
+    headings = (heading.strip() for heading in header.headings)
+    return [heading for heading in headings if heading and not numbers.is_value(re.sub(r"[\t;|]", " ", heading))]
 
 
 def _numbers_follow(lines: Sequence[str], header: Header) -> bool:

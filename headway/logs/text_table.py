@@ -1,11 +1,14 @@
 """The wanted columns of a table in text, once its header is known."""
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
+
+import numpy as np
 
 from headway.logs import numbers
 from headway.logs.clocks import parse_clock
@@ -66,7 +69,13 @@ class TextTable:
     def _column(self, name: str, clock: Column) -> Column:
         own, key, _ = split_choice(name)
         values, not_numbers = self._numbers(own)
-        whole = replace(clock, values=values, unit=self._unit(own, self._wanted[name]), not_numbers=not_numbers)
+        unit, blocks = self._unit(own, self._wanted[name]), self._blocks[self._place(own)]
+        if any("%" in block for block in blocks) and find_unit(unit) != find_unit("%"):
+            # A cell that says 60% holds 0.6.
+            values = np.where(["%" in cell for cell in numbers.cells_of(blocks)], values / 100.0, values)
+            if not unit and not self._wanted[name]:
+                values, unit = 100.0 * values, "%"
+        whole = replace(clock, values=values, unit=unit, not_numbers=not_numbers)
         if key:
             return whole.rows(chosen_rows(self._path, name, numbers.cells_of(self._blocks[self._place(key)])))
         return replace(whole, advice=_advice(name, self._header.headings, self._top, self._place(self._time)))
@@ -79,7 +88,7 @@ class TextTable:
         try:
             if numbers.is_clock(blocks):
                 return parse_clock(numbers.cells_of(blocks)), None
-            return numbers.parse(blocks, self._mark)
+            return numbers.parse([_without_percent(block) for block in blocks], self._mark)
         except numbers.CellError as error:
             raise HeadwayError(f"{self._path}, line {self._lines[error.row]}, column '{name}': {error}") from None
 
@@ -93,7 +102,19 @@ class TextTable:
                 if (unit := find_unit(cell := self._above[self._place(name)])) and unit.si and si in (None, unit.si)
                 else []
             )
-        return unit_of(self._header.headings[self._place(name)], si) or next(iter(known), "")
+        in_heading, in_row = unit_of(self._header.headings[self._place(name)], si), next(iter(known), "")
+        # Brackets may hold a remark, as in "speed (filtered)". A row of units wins over those.
+        return max(filter(None, (in_heading, in_row)), key=lambda text: _fit(text, si, text is in_row), default="")
+
+
+def _fit(text: str, si: str | None, is_in_row: bool) -> tuple[bool, bool, bool]:
+    """Of two units that fit the quantity, the heading's counts. Of two texts that we do not know, the row's."""
+    unit = find_unit(text) if text.strip(" -") else None
+    return bool(unit and unit.si == si), bool(unit), is_in_row != bool(unit)
+
+
+def _without_percent(block: str) -> str:
+    return re.sub(r"(?m)(?<=\d)[^\S\n]*%[^\S\n]*$", "", block) if "%" in block else block
 
 
 def _decimal_mark(columns: Mapping[int, Sequence[str]], separator: str) -> str:
@@ -103,7 +124,8 @@ def _decimal_mark(columns: Mapping[int, Sequence[str]], separator: str) -> str:
     marks = set()
     for blocks in columns.values():
         with suppress(numbers.CellError):
-            marks.add(numbers.decimal_mark(blocks) if any(map(numbers.is_value, blocks[0].split("\n"))) else None)
+            if any(map(numbers.is_value, blocks[0].split("\n"))):
+                marks.add(numbers.decimal_mark([*map(_without_percent, blocks)]))
     return "," if "," in marks or ("." not in marks and separator != ",") else "."
 
 

@@ -19,7 +19,7 @@ from headway.campaign.campaign import load_campaign
 from headway.exchange.ssp_reader import Package
 from headway.logs.reading import ColumnRequest
 from tests.headway.exchange import witness
-from tests.headway.logs.writers import write
+from tests.headway.logs.writers import CAN_LOGS, write
 from tests.support import EXAMPLES, ROOT, rezipped, written
 
 ROUNDS = int(os.environ.get("HEADWAY_FUZZ", "60"))
@@ -78,10 +78,10 @@ def damaged(content, generator):
     return content
 
 
-def fuzz(file, read):
+def fuzz(file, read, rounds=ROUNDS):
     whole, refused = file.read_bytes(), 0
     read(file)
-    for seed in range(ROUNDS):
+    for seed in range(rounds):
         file.write_bytes(damaged(whole, random.Random(seed)))
         try:
             read(file)
@@ -146,12 +146,32 @@ def test_object_lists(examples):
     fuzz(examples / "logs/objects.csv", lambda file: read_object_log(file, {}, ColumnRequest("time", "s")))
 
 
-@pytest.mark.parametrize("name", ["log.csv", "log.vbo", "log.erg", "log.erg.info", "RUN.CHN", "RUN.001"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *CAN_LOGS,
+        "can.dbc",
+        "v4.mat",
+        "dymola.mat",
+        "log.csv",
+        "log.vbo",
+        "log.erg",
+        "log.erg.info",
+        "RUN.CHN",
+        "RUN.001",
+    ],
+)
 def test_logs(tmp_path, name):
     time = np.arange(30) * 0.1
     columns = {"ego_speed": 40.0 - time, "gap": 50.0 - 11.0 * time, "target_speed": 0.0 * time}
     units = {"ego_speed": "km/h", "gap": "m", "target_speed": "m/s"}
-    log = write("mme.zip" if name.isupper() else name.removesuffix(".info"), tmp_path, time, columns, units)
+    log = write(
+        "mme.zip" if name.isupper() else name.removesuffix(".info").replace(".dbc", ".asc"),
+        tmp_path,
+        time,
+        columns,
+        units,
+    )
     if name.isupper():
         shutil.unpack_archive(log, tmp_path)
         log = tmp_path / "Run"
@@ -161,7 +181,8 @@ def test_logs(tmp_path, name):
             headway.inspect(log)
         headway.judge(log, "r152/6.4/m1-running-42")
 
-    fuzz(next(tmp_path.rglob(name)), read)
+    # asammdf takes long to give up a damaged file.
+    fuzz(next(tmp_path.rglob(name)), read, ROUNDS // 20 if name == "can.mf4" else ROUNDS)
 
 
 @pytest.mark.parametrize(

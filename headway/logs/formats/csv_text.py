@@ -33,5 +33,5 @@ def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
 def _top(path: Path, text: TextIO) -> list[str]:
     lines = first_lines(text)
     if "\0" in "".join(lines).rstrip("\x1a\0")[:10_000]:
-        raise HeadwayError(f"{path}: not a text file, nor MDF, ERG, MAT, ISO-MME, Excel or Parquet")
+        raise HeadwayError(f"{path}: not a text file, nor MDF, BLF, ERG, MAT, ISO-MME, Excel or Parquet")
     return lines

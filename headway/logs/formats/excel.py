@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import defaultdict
+from contextlib import ExitStack
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
@@ -14,12 +15,12 @@ from headway.logs.libraries import entries_of, reading_with_a_library
 from headway.logs.text_header import find_header, headings_with
 from headway.logs.text_rows import first_lines
 from headway.logs.text_table import TextTable
+from headway.logs.workbook_xml import check_size, percent_cells
 from headway_fmu.errors import HeadwayError
 
 TITLE = "Excel"
 HAS_OWN_TIME = False
 OLD_EXCEL = bytes.fromhex("d0cf11e0a1b11ae1")
-MAX_CELLS = 50 * 10**6
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -87,26 +88,20 @@ def _sheet_with(path: Path, sheets: dict[str, str], names: list[str]) -> str:
 
 def _sheets(path: Path) -> dict[str, str]:
     calamine, sheets = extra("python_calamine", "excel"), {}
-    with reading_with_a_library(path, "Excel"), path.open("rb") as file:
-        _refuse_vast_sheets(path)
+    with reading_with_a_library(path, "Excel"), path.open("rb") as file, ExitStack() as stack:
+        archive = stack.enter_context(zipfile.ZipFile(path)) if file.read(2) == b"PK" else None
+        if archive:
+            check_size(path, archive)
+        file.seek(0)
         workbook = calamine.CalamineWorkbook.from_filelike(file)
         for name in workbook.sheet_names:
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for row, column in percent_cells(archive, name) if archive else ():
+                if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+                    rows[row][column] = _text(round(100.0 * rows[row][column], 12)) + "%"
             csv.writer(text := io.StringIO(), lineterminator="\n").writerows(map(_text, row) for row in rows)
             sheets[name] = text.getvalue()
     return sheets
-
-
-def _refuse_vast_sheets(path: Path) -> None:
-    """The library holds every cell up to the last one, and ends the process if it cannot."""
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-                with archive.open(name) as sheet:
-                    found = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4096))
-                width = sum((letter - 64) * 26**n for n, letter in enumerate(found[1][::-1])) if found else 0
-                if found and width * int(found[2]) > MAX_CELLS:
-                    raise HeadwayError(f"{path}: a sheet spans more than the limit of {MAX_CELLS:,} cells")
 
 
 def _text(cell: object) -> str:

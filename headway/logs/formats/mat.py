@@ -1,28 +1,40 @@
-"""MATLAB's MAT files: through scipy up to version 7, and through mat-io for 7.3, tables and timetables."""
+"""MATLAB's MAT files: through scipy from version 4 to 7, and through mat-io for 7.3, tables and timetables."""
 
 import re
+import struct
+import zlib
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 import numpy as np
 
 from headway.common.extras import extra
+from headway.logs import modelica
 from headway.logs.array_table import ArrayTable, Stored
 from headway.logs.columns import Columns, Wanted, positions, split_choice
 from headway.logs.libraries import reading_with_a_library
+from headway.logs.limits import check_unpacked
 from headway_fmu.errors import HeadwayError
 
 TITLE = "MAT"
 HAS_OWN_TIME = False
 MAX_DEPTH = 12
+COMPRESSED = 15
 Named = Iterator[tuple[str, Stored]]
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return bool(re.match(rb"MATLAB \d\.\d MAT-file", head))
+    return bool(re.match(rb"MATLAB \d\.\d MAT-file", head)) or any(_is_version_4(head, order) for order in "<>")
+
+
+def _is_version_4(head: bytes, order: str) -> bool:
+    """It has no signature. A matrix begins with its type as four digits, its size, a flag and its name's length."""
+    kind, _, _, is_complex, length = struct.unpack(f"{order}5I", head[:20].ljust(20, b"\xff"))
+    is_named = re.fullmatch(rb"[A-Za-z][\w.]*\0+", head[20 : 20 + length])
+    return bool(re.fullmatch(r"[01]0[0-5][0-2]", f"{kind:04}") and is_complex < 2 and is_named)
 
 
 def channel_names(path: Path, time: str | None) -> list[str]:
@@ -54,11 +66,37 @@ def _arrays(path: Path) -> dict[str, Stored]:
     from scipy.io import loadmat, matlab
 
     with reading_with_a_library(path, TITLE), path.open("rb") as file:
-        variables = loadmat(file) if matlab.matfile_version(file)[0] < 2 else {"__function_workspace__": None}
+        version = matlab.matfile_version(file)[0]
+        if version:
+            check_unpacked(path, _unpacked_size(file) if version == 1 else _hdf5_size(path))
+        variables = loadmat(file) if version < 2 else {"__function_workspace__": None}
+        if modelica.is_result(variables):
+            return modelica.trajectories(loadmat(file, chars_as_strings=False))
         if "__function_workspace__" in variables:  # It is where MATLAB keeps objects.
             variables = extra("matio", "mat").load_from_mat(str(path), add_table_attrs=True)
         named = (pair for name, value in variables.items() if name[:2] != "__" for pair in _flat(path, name, value, 0))
         return dict(named)
+
+
+def _unpacked_size(file: BinaryIO) -> int:
+    """Of versions 5 to 7. Each variable begins with its type and its size, and so does the content of a packed one."""
+    file.seek(126)
+    order, total = "<" if file.read(2) == b"IM" else ">", 0
+    while len(tag := file.read(8)) == 8:
+        kind, size = struct.unpack(f"{order}II", tag)
+        following = file.tell() + size
+        if kind == COMPRESSED:
+            size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(file.read(min(size, 4096)), 8))[1]
+        total += size
+        file.seek(following)
+    return total
+
+
+def _hdf5_size(path: Path) -> int:
+    sizes: list[int] = []
+    with extra("h5py", "mat").File(path, "r") as file:
+        file.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
+    return sum(sizes)
 
 
 def _flat(path: Path, name: str, value: Any, depth: int, unit: str = "") -> Named:
@@ -88,11 +126,11 @@ def _table(path: Path, name: str, table: Any, depth: int) -> Named:
         yield from _flat(path, f"{name}.{heading}", np.asarray(column.values), depth + 1, unit)
 
 
-def _struct(path: Path, name: str, struct: Any, depth: int) -> Named:
+def _struct(path: Path, name: str, records: Any, depth: int) -> Named:
     """Simulink's Structure With Time has `signals`, each with its `values` and its `label`."""
-    fields = struct.dtype.names
-    for number, record in enumerate(struct.ravel(), 1):
-        own = name + f"[{number}]" * (struct.size > 1)
+    fields = records.dtype.names
+    for number, record in enumerate(records.ravel(), 1):
+        own = name + f"[{number}]" * (records.size > 1)
         if name.endswith(".signals") and {"values", "label"} <= {*fields}:
             label = _scalar(record["label"]).strip("<>")
             yield from _flat(path, name.removesuffix("signals") + label if label else own, record["values"], depth + 1)

@@ -11,20 +11,13 @@ from typing import Any
 import numpy as np
 
 from headway.common.extras import extra
-from headway.logs.columns import (
-    NO_VALUE,
-    SWITCHED_OFF,
-    Column,
-    Columns,
-    Wanted,
-    each_column,
-    no_column,
-    positions,
-    split_choice,
-    table_word,
-    unit_of,
-)
+from headway.logs.can.frames import Frames
+from headway.logs.can.mdf_frames import frames_in, is_bus_event
+from headway.logs.columns import Column, Columns, Wanted, each_column, no_column, positions, split_choice, unit_of
 from headway.logs.libraries import reading_with_a_library
+from headway.logs.limits import check_samples, check_unpacked, check_values
+from headway.logs.namesakes import finest_if_agreed
+from headway.logs.value_tables import with_texts_applied
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.units import find_unit
 
@@ -32,7 +25,10 @@ TITLE = "ASAM MDF"
 HAS_OWN_TIME = True
 MAGIC = (b"MDF     ", b"UnFinMF ")
 OTHER_AXES = {2: "an angle", 3: "a distance", 4: "an index"}
-RAW_FRAMES = ("CAN_DataFrame", "LIN_Frame", "FLX_Frame", "ETH_Frame")
+TEXT_CONVERSIONS = {"3": (11, 12), "4": (7, 8)}
+"""By the version, the types of conversion from a value, or from a range of values, to a text."""
+CODES_AT_A_TIME = 99
+"""Given more, asammdf takes the limits of ranges for whole numbers."""
 Place = tuple[int, int]
 """A channel's group, and its index there."""
 
@@ -43,10 +39,14 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
     with _opened(path) as file:
+        places = (place for name in wanted for place in _called(file, split_choice(name)[0]))
+        counts = [file.groups[group].channel_group.cycles_nr for group, _ in {*places}]
+        check_samples(path, max(counts, default=0))
+        check_values(path, sum(counts))
 
         def column(name: str) -> Column:
             si = wanted[name]
-            found = {place: _channel(path, file, name, place, time, si) for place in _places(path, file, name)}
+            found = {place: _channel(path, file, name, place, time, si, notes) for place in _places(path, file, name)}
             finest = _finest(path, file, name, found, notes)
             return replace(finest, unit=finest.unit or unit_of(name, si))
 
@@ -54,12 +54,15 @@ def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
 
 
 def channel_names(path: Path, time: str | None) -> list[str]:
-    """With None, each channel that has samples stands once, with its group where several have its name."""
+    """With None, each channel that has samples stands once, with its group where several have its name.
+
+    Raw frames are no channels.
+    """
     with _opened(path) as file:
         filled = {
-            name: [each for each in places if _has_samples(file, each)] for name, places in file.channels_db.items()
+            name: [each for each in places if _has_samples(file, each) and not _holds_frames(file, each[0])]
+            for name, places in file.channels_db.items()
         }
-        _refuse_raw_frames(path, file, f"{path}: has no decoded channel")
         if time is not None:
             return [name for name, places in filled.items() if places]
         own = {
@@ -67,6 +70,11 @@ def channel_names(path: Path, time: str | None) -> list[str]:
             for name, places in filled.items()
         }
         return [name + f"@group={group}" * (len(places) > 1) for name, places in own.items() for group, _ in places]
+
+
+def frames(path: Path) -> Frames:
+    with _opened(path) as file:
+        return frames_in(path, file)
 
 
 @contextmanager
@@ -91,20 +99,21 @@ def _has_samples(file: Any, place: Place) -> bool:
     return bool(file.groups[place[0]].channel_group.cycles_nr)
 
 
-def _refuse_raw_frames(path: Path, file: Any, lack: str) -> None:
-    names = (group.channels[-1].name for group in file.groups if group.channel_group.cycles_nr and group.channels)
-    if (kinds := {name.partition(".")[0] for name in names}) & {*RAW_FRAMES} and all("Frame" in k for k in kinds):
-        how = "decode them first, as with asammdf's extract_bus_logging"
-        raise HeadwayError(f"{lack}. It holds raw bus frames, which need a DBC file; {how}")
+def _holds_frames(file: Any, group: int) -> bool:
+    """And nothing else. Some tools store the decoded signals in the same group."""
+    names = (each.name for n, each in enumerate(file.groups[group].channels) if n != file.masters_db.get(group))
+    return all(map(is_bus_event, names))
+
+
+def _called(file: Any, name: str) -> list[Place]:
+    names = list(file.channels_db)
+    return sorted({(group, index) for n in positions(name, names) for group, index in file.channels_db[names[n]]})
 
 
 def _places(path: Path, file: Any, name: str) -> list[Place]:
     own, key, value = split_choice(name)
-    names = list(file.channels_db)
-    places = sorted({tuple(place) for n in positions(own, names) for place in file.channels_db[names[n]]})
-    if not places:
-        _refuse_raw_frames(path, file, f"{path}: no channel '{name}'")
-        raise no_column(path, own, names, "channel")
+    if not (places := _called(file, own)):
+        raise no_column(path, own, list(file.channels_db), "channel")
     if key and not (places := [place for place in places if (key, value) == ("group", str(place[0]))]):
         raise HeadwayError(f"{path}: no channel '{name}'; `headway inspect` lists the groups of '{own}'")
     if not (filled := [place for place in places if _has_samples(file, place)]):
@@ -114,30 +123,13 @@ def _places(path: Path, file: Any, name: str) -> list[Place]:
 
 def _finest(path: Path, file: Any, name: str, found: dict[Place, Column], notes: list[str]) -> Column:
     """Of channels of one name, if they agree."""
-    place = max(found, key=lambda each: len(found[each].time))
-    if not all(_agree(found[place], other) for other in found.values()):
+    if (place := finest_if_agreed(found)) is None:
         titles = ((file.groups[group].channels[n].name, group, len(found[group, n].time)) for group, n in found)
         listed = ", ".join(f"{own}@group={group} ({count} samples)" for own, group, count in titles)
         raise HeadwayError(f"{path}: {len(found)} channels called '{name}' differ; name one of {listed}")
     if len(found) > 1:
         notes.append(f"{len(found)} channels are called '{name}' and agree; the finest was read, of group {place[0]}")
     return found[place]
-
-
-def _agree(fine: Column, coarse: Column) -> bool:
-    """At each time of the coarser one, to 1 % of the range, give or take one sample of the finer."""
-    if fine is coarse:
-        return True
-    known = ~np.isnan(fine.values)
-    time, values = fine.time[known], fine.values[known]
-    if len(time) < 2 or (find_unit(fine.unit) or fine.unit) != (find_unit(coarse.unit) or coarse.unit):
-        return False
-    slack = 2.0 * np.diff(coarse.time).max(initial=np.diff(time).max())
-    if coarse.time[0] < time[0] - slack or coarse.time[-1] > time[-1] + slack:
-        return False
-    near = values[np.clip(np.searchsorted(time, coarse.time) + np.array([[-1], [0], [1]]), 0, len(time) - 1)]
-    beyond = np.maximum(near.min(axis=0) - coarse.values, coarse.values - near.max(axis=0))
-    return not (beyond > 0.01 * np.ptp(values) + 1e-6).any()
 
 
 def _time(path: Path, file: Any, name: str, group: int, time: str) -> tuple[Any, str]:
@@ -155,39 +147,45 @@ def _time(path: Path, file: Any, name: str, group: int, time: str) -> tuple[Any,
     raise HeadwayError(f"{path}: the axis of '{name}' is not time, but {axis}; name a channel of its group as the time")
 
 
-def _channel(path: Path, file: Any, name: str, found: Place, clock: str, si: str | None) -> Column:
-    place = {"group": found[0], "index": found[1], "ignore_invalidation_bits": True}
-    signal, raw = file.get(**place), file.get(**place, raw=True)
-    if raw.samples.ndim != 1 or raw.samples.dtype.kind not in "biuf":
+def _channel(path: Path, file: Any, name: str, found: Place, clock: str, si: str | None, notes: list[str]) -> Column:
+    place, group = {"group": found[0], "index": found[1], "ignore_invalidation_bits": True}, file.groups[found[0]]
+    check_unpacked(path, max((block.original_size or 0 for block in group.get_data_blocks()), default=0))
+    raw = file.get(**place, raw=True) if group.channels[found[1]].bit_count <= 128 else None
+    if raw is None or raw.samples.ndim != 1 or raw.samples.dtype.kind not in "biuf":
         raise HeadwayError(f"{path}: the channel '{name}' does not hold plain numbers")
-    # A value table gives text; the numbers behind it are what we compare.
-    values = (raw if signal.samples.dtype.kind in "SUO" else signal).samples.astype(float)
+    version = "4" if file.version >= "4" else "3"
+    if getattr(raw.conversion, "conversion_type", None) in TEXT_CONVERSIONS[version]:
+        values, texts = _by_value_table(raw, is_utf8=version == "4")
+        values = with_texts_applied(name, values, raw.samples, texts, si, notes)
+    else:
+        converted = file.get(**place).samples if raw.conversion else raw.samples
+        values = (converted if converted.dtype.kind in "biuf" else raw.samples).astype(float)
     time, time_unit = _time(path, file, name, found[0], clock)
     not_numbers = ~np.isfinite(raw.samples)
-    for code, word in _value_table(raw):
-        if NO_VALUE.search(word.replace("default", "")) and not word.startswith(("nofault", "noerror", "nofail")):
-            values[raw.samples == code] = np.nan
-        elif SWITCHED_OFF.match(word) and si in ("", "m/s2"):
-            values[raw.samples == code] = 0.0
-        elif signal.samples.dtype.kind not in "SUO":
-            # Any other text names a real value: that of the rule for the rest.
-            rule = raw.conversion.referenced_blocks.get("default_addr")
-            values[raw.samples == code] = rule.convert(np.array([code]))[0] if hasattr(rule, "convert") else code
-    if signal.invalidation_bits is not None:
-        invalid = np.asarray(signal.invalidation_bits, dtype=bool)
-        values[invalid], not_numbers = np.nan, not_numbers & ~invalid
-    unit = signal.unit or file.get_channel_unit(group=found[0], index=found[1])
-    return Column(np.asarray(time, float), np.where(np.isfinite(values), values, np.nan), unit, time_unit, not_numbers)
+    if raw.invalidation_bits is not None:
+        marked = np.asarray(raw.invalidation_bits, dtype=bool)
+        values[marked], not_numbers = np.nan, not_numbers & ~marked
+    values = np.where(np.isfinite(values), values, np.nan)
+    unit = raw.unit or file.get_channel_unit(group=found[0], index=found[1])
+    return Column(
+        np.asarray(time, float), values, unit, time_unit, not_numbers, invalid=np.isnan(values) & ~not_numbers
+    )
 
 
-def _value_table(raw: Any) -> Iterator[tuple[float, str]]:
-    """Each raw value of the channel that its conversion turns into a text, and that text."""
-    conversion = raw.conversion
-    blocks = getattr(conversion, "referenced_blocks", None) or {}
-    for key, text in blocks.items():
-        if key.startswith("text_") and isinstance(text, bytes):
-            number = key.removeprefix("text_")
-            low = getattr(conversion, f"val_{number}", getattr(conversion, f"lower_{number}", np.nan))
-            high = getattr(conversion, f"upper_{number}", low)
-            codes = np.unique(raw.samples[(raw.samples >= low) & (raw.samples <= high)])
-            yield from ((code, table_word(text.decode(errors="replace"))) for code in codes)
+def _by_value_table(raw: Any, is_utf8: bool) -> tuple[Any, dict[float, str]]:
+    """The channel's numbers, and the text of each raw value that has one.
+
+    A text names a real value: that of the table's rule for the rest, or else the raw one.
+    """
+    conversion, (codes, places) = raw.conversion, np.unique(raw.samples, return_inverse=True)
+    rule = (getattr(conversion, "referenced_blocks", None) or {}).get("default_addr")
+    by_rule = np.asarray(rule.convert(codes)) if rule and not isinstance(rule, bytes) else codes
+    numbers, texts = (by_rule if by_rule.dtype.kind in "biuf" else codes).astype(float), {}
+    for start in range(0, len(codes), CODES_AT_A_TIME):
+        results = conversion.convert(codes[start : start + CODES_AT_A_TIME], as_object=True)
+        for index, result in enumerate(np.asarray(results, object).tolist(), start):
+            if isinstance(result, bytes):
+                texts[float(codes[index])] = result.decode("utf-8" if is_utf8 else "latin-1", "replace")
+            else:
+                numbers[index] = result
+    return numbers[places], texts

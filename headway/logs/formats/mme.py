@@ -12,6 +12,7 @@ import numpy as np
 from headway.logs import numbers
 from headway.logs.columns import Column, Columns, Wanted, each_column, no_column, plain, positions
 from headway.logs.libraries import entries_of, reading_with_a_library
+from headway.logs.limits import check_samples, check_unpacked, check_values
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.text import decode
 from headway_scenarios.format.trace import Series
@@ -44,10 +45,12 @@ def channel_names(path: Path, time: str | None) -> list[str]:
 
 
 def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:
-    channels = _channels(path)
+    channels, counts = _channels(path), []
 
     def column(name: str) -> Column:
         keys, values = _channel(path, channels, name)
+        counts.append(len(values))
+        check_values(path, sum(counts))
         clock, unit = _time(path, channels, name, keys, len(values))
         return Column(clock, values, keys.get("unit", ""), unit)
 
@@ -79,6 +82,7 @@ def _channels(path: Path) -> Channels:
 
 def _unzipped(path: Path, name: str) -> bytes:
     with reading_with_a_library(path, "zip"), zipfile.ZipFile(path) as archive:
+        check_unpacked(path, archive.getinfo(name).file_size)
         return archive.read(name)
 
 
@@ -96,7 +100,9 @@ def _channel(path: Path, channels: Channels, name: str) -> tuple[Keys, Series]:
         raise no_column(path, name, codes, "channel")
     if len(found) > 1 or (load := channels[found[0]][1]) is None:
         raise HeadwayError(f"{path}: the channel '{name}' " + ("is listed twice" if len(found) > 1 else "has no file"))
-    keys, text = _split(load())
+    content = load()
+    check_samples(path, content.count(b"\n") or content.count(b"\r"))
+    keys, text = _split(content)
     if plain(keys.get("channel code", name)) != plain(name):
         raise HeadwayError(f"{path}: the file that is listed as '{name}' holds '{keys['channel code'][:40]}'")
     try:

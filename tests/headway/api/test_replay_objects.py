@@ -65,6 +65,19 @@ def test_columns_for_each_slot_give_the_same_as_rows(replayed, setup, tmp_path):
     assert counts(headway.replay_objects(tmp_path / "a.mf4", setup=setup)) == [("fail", 1, 1)]
 
 
+@pytest.mark.parametrize("speed", ["Ego Speed [km/h]", "EgoSpeed_kph", "ego-speed (km/h)", "EGO.SPEED km/h"])
+def test_headings_may_be_spelled_otherwise(replayed, speed):
+    names = {"time": "Time", "range_rate": "Range Rate", "lateral_offset": "LateralOffset", "ego_speed": speed}
+    for left, expected in ((3.5, ("pass", 0, 0)), (0.0, ("fail", 1, 1))):
+        results = replayed(rows(left).assign(ego_speed=54.0).rename(columns=names))
+        assert counts(results) == [expected] and f"'{speed}' as ego_speed" in "".join(results[0].notes)
+
+
+def test_a_pedal_that_dies_is_not_held(replayed):
+    (result,) = replayed(rows(3.5).assign(accelerator_pedal=np.where(TIME <= 3.0, 0.9 + TIME / 100, np.nan)))
+    assert result.metrics["hours"] < 3.5 / 3600 and "'accelerator_pedal' stops 3 s into the log" in result.notes[0]
+
+
 def test_a_map_gives_names_units_and_signs(replayed, tmp_path):
     log = (
         rows(0.0).assign(time=TIME * 1000, ego_speed=54.0, range_rate=15.0).rename(columns={"range": "dx", "time": "t"})

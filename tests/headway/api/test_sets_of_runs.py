@@ -8,6 +8,7 @@ import pytest
 import headway
 from headway import HeadwayError
 from headway_scenarios.standards import APPROVAL_RULES
+from tests.headway.api.track_logs import emergency_stop, noisy
 from tests.support import cli, written
 
 SIGNALS = (
@@ -74,6 +75,28 @@ def test_a_rounded_copy_is_no_second_run(copy, rows):
     header = first.read_text().partition("\n")[0]
     np.savetxt(second, np.loadtxt(first, delimiter=",", skiprows=1)[rows], "%.2f", ",", header=header, comments="")
     assert approval(copy) == ("incomplete", 2 * len(CARS) - 1, 0)
+
+
+def test_a_resampled_copy_is_no_second_run(tmp_path):
+    log = noisy(emergency_stop(), 1).set_index("time")
+    time = np.arange(0.0, 11.9, 1 / 30)
+    (folder := tmp_path / "m1-running").mkdir()
+    log.to_csv(folder / "1.csv")
+    log.reindex(log.index.union(time)).interpolate("index").loc[time].rename_axis("time").to_csv(folder / "2.csv")
+    noisy(emergency_stop(), 2).to_csv(folder / "3.csv", index=False)
+    assert ["a copy of 1.csv, and counted once" in run.notes for run in headway.judge(folder)] == [False, True, False]
+
+
+def test_what_a_robot_puts_beside_a_run_is_no_run(tmp_path):
+    (folder := tmp_path / "m1-running").mkdir()
+    written(folder / "R1.txt", emergency_stop().to_csv(index=False))
+    written(folder / "R1.log", "10:00:01 Test started\n")
+    written(folder / "R1.spec", "[Path]\n0,0\n1,0\n")
+    results = headway.judge(folder)
+    assert (results.exit_status, results.provenance["notes"]) == (0, ["taken for no logs: R1.log, R1.spec"])
+    written(folder / "R2.txt", "")
+    written(folder / "R2.log", "10:00:01 Test started\n")
+    assert headway.judge(folder).exit_status == 2
 
 
 def test_a_failed_run_counts_wherever_it_lies_and_whatever_it_resembles(copy):

@@ -7,7 +7,7 @@ import pytest
 
 import headway
 from headway import HeadwayError
-from headway.logs.reading import ColumnRequest, parse_column, read_log
+from headway.logs.reading import parse_column, read_log
 from tests.headway.logs.writers import WRITERS, write
 from tests.support import cli, package, shared_data, written
 
@@ -44,7 +44,13 @@ def test_a_run_is_judged_alike_in_every_format_with_the_map_that_inspect_writes(
 
 
 @pytest.mark.parametrize(
-    ("name", "module", "extra"), [("v73.mat", "matio", "mat"), ("log.xlsx", "python_calamine", "excel")]
+    ("name", "module", "extra"),
+    [
+        ("can.asc", "can", "can"),
+        ("can.mf4", "cantools", "can"),
+        ("v73.mat", "matio", "mat"),
+        ("log.xlsx", "python_calamine", "excel"),
+    ],
 )
 def test_a_missing_extra_is_named_with_its_command(tmp_path, monkeypatch, name, module, extra):
     file = write(name, tmp_path, TIME, {"speed": SPEED}, {"speed": "m/s"})
@@ -238,7 +244,8 @@ FIELD = {
     "spreadsheet_days.csv": ("time:d", "speed"), "row_per_object.csv": ("time", "speed@name=Lead"),
     **dict.fromkeys(
         "formats/lead.xlsx formats/lead_v5.mat formats/lead.parquet commented_header.txt conversion_unit.mf4 "
-        "two_rates.mf4 midnight.csv local_date.csv footer.txt event_rows.csv".split(), ("time", "speed")
+        "two_rates.mf4 midnight.csv local_date.csv footer.txt event_rows.csv "
+        "../reports/modelica_result.mat ../reports/raw_can.asc".split(), ("time", "speed")
     ),
 }  # fmt: skip
 
@@ -256,8 +263,6 @@ def test_the_shared_files_all_hold_one_leader(setup, name):
 def test_files_from_real_tools():
     time, speed, notes = read(shared_data("logs/pit_stop.vbo"), speed="velocity")
     assert np.diff(time) == pytest.approx(0.04) and speed[0] == pytest.approx(59.861 / 3.6) and len(notes) == 1
-    with pytest.raises(HeadwayError, match="need a DBC file"):
-        read_log(shared_data("logs/raw_can.mf4"), ColumnRequest("time", "s"), {"v": ColumnRequest("Speed", "m/s")})
     with pytest.raises(HeadwayError, match=r"describes \d+ quantities"):
         headway.inspect(shared_data("logs/carmaker8.erg.info"))
     for name in ("tables_v7.mat", "tables_v73.mat"):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import headway
 from headway import HeadwayError
-from headway.logs import formats
+from headway.logs import limits
 from headway.logs.reading import ColumnRequest, read_log
 from tests.support import package, written
 
@@ -87,7 +87,7 @@ def test_what_is_doubtful_is_refused_with_its_cause(setup, tmp_path, text, messa
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "a.csv").open("wb") as file:
-        file.truncate(formats.MAX_LOG_BYTES + 1)
+        file.truncate(limits.MAX_LOG_BYTES + 1)
     with pytest.raises(HeadwayError, match="limit of 500 MB"):
         read(tmp_path / "a.csv")
 

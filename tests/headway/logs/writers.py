@@ -1,8 +1,10 @@
 """One table in every format. Each is written by a library other than the one that reads it, where there is one."""
 
+import copy
 import struct
 import zipfile
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 from scipy.io import savemat
@@ -62,6 +64,29 @@ def _in_si(columns, units):
 @writer("v5.mat")
 def mat5(path, time, columns, units):
     savemat(path, {"gain": 2.0, "note": "dry", "time": time, **_in_si(columns, units)}, do_compression=True)
+
+
+@writer("v4.mat")
+def mat4(path, time, columns, units):
+    savemat(path, {"gain": 2.0, "time": time, **_in_si(columns, units)}, format="4")
+
+
+@writer("dymola.mat")
+def dymola(path, time, columns, units):
+    """Transposed, with a parameter, and with each variable as the negative of a stored one."""
+
+    def letters(texts):
+        return np.array([[*text.ljust(40)] for text in texts])
+
+    matrices = {
+        "name": letters(["Time", "mass", *columns]),
+        "description": letters(["Time in [s]", "[kg]", *(f"Of it [{units[name] or 1}|other]" for name in columns)]),
+        "dataInfo": np.array([[0, 1, 0, -1], [1, 2, 0, 0], *([2, -2 - n, 0, -1] for n in range(len(columns)))], "i4"),
+        "data_1": np.array([[time[0], 1500.0], [time[-1], 1500.0]]),
+        "data_2": np.column_stack([time, *(-values for values in columns.values())]),
+    }
+    kind = letters(["Atrajectory", "1.1", "", "binTrans"])
+    savemat(path, {"Aclass": kind, **{name: each.T.copy() for name, each in matrices.items()}}, format="4")
 
 
 @writer("simulink.mat", "out.")
@@ -140,3 +165,40 @@ def parquet(path, time, columns, units):
     pandas, _ = package("pandas"), package("pyarrow")
     named = {f"{name} [{units[name]}]" if units[name] else name: values for name, values in columns.items()}
     pandas.DataFrame(named, pandas.to_datetime(np.round(time * 1e6) + 1.7e15, unit="us")).to_parquet(path)
+
+
+def write_frames(path, frames):
+    """`frames` are python-can's messages, on buses that count from 1."""
+    can, _ = package("can"), package("cantools")
+    if path.suffix == ".trc":  # python-can writes no CAN FD there.
+        lines = [";$FILEVERSION=2.1", ";$STARTTIME=45000.5", ";$COLUMNS=N,O,T,B,I,d,R,L,D", ";"]
+        for n, frame in enumerate(frames, 1):
+            kind = "ER" if frame.is_error_frame else "RR" if frame.is_remote_frame else "FD" if frame.is_fd else "DT"
+            id = f"{frame.arbitration_id:0{8 if frame.is_extended_id else 4}X}"
+            content = f"{can.util.len2dlc(len(frame.data))} {frame.data.hex(' ')}"
+            lines.append(f"{n} {1000 * frame.timestamp:.3f} {kind} {frame.channel} {id} Rx - {content}")
+        return written(path, "\n".join([*lines, ""]))
+    with can.Logger(path) as logger:
+        for frame in map(copy.copy, frames):
+            frame.channel -= path.suffix != ".mf4"
+            frame.timestamp += 1.7e9
+            logger.on_message_received(frame)
+    return path
+
+
+def _can(path, time, columns, units):
+    """Each column is a double in a message of its own. The DBC file lies beside the log."""
+    lines, frames = ['VERSION ""', "BS_:", "BU_:"], []
+    for id, name in enumerate(columns, 1):
+        lines += [f"BO_ {id} Message{id}: 8 Car", f' SG_ {name} : 0|64@1- (1,0) [0|0] "{units[name]}" Car']
+    lines += [f"SIG_VALTYPE_ {id} {name} : 2;" for id, name in enumerate(columns, 1)]
+    written(path.with_suffix(".dbc"), "\n".join(lines))
+    frame = partial(package("can").Message, channel=1, is_extended_id=False)
+    for now, *row in zip(time, *columns.values(), strict=True):
+        frames += (frame(timestamp=now, arbitration_id=id, data=struct.pack("<d", v)) for id, v in enumerate(row, 1))
+    write_frames(path, frames)
+
+
+CAN_LOGS = ("can.asc", "can.blf", "can.trc", "can.mf4")
+for _name in CAN_LOGS:
+    writer(_name)(_can)

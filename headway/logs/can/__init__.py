@@ -1,0 +1,1 @@
+"""Raw CAN frames, and their signals by a DBC file."""
