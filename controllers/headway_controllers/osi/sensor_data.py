@@ -11,10 +11,14 @@ MAX_FIELDS = 100_000
 """That are looked at in one message, at all depths together. One with more is refused, which bounds a step's time."""
 ID_LIMIT = 2**31 - 1
 """A tracking id is folded into an FMI Integer."""
-VERSION, TIMESTAMP, HOST_LOCATION, HOST_LOCATION_RMSE, SENSOR_ID, MOUNTING_POSITION = 1, 2, 3, 4, 5, 6
-MOUNTING_RMSE, SENSOR_VIEW, LAST_MEASUREMENT_TIME, STATIONARY_OBJECT_HEADER, STATIONARY_OBJECT = 7, 8, 9, 10, 11
-MOVING_OBJECT_HEADER, MOVING_OBJECT, LAST_FIELD = 12, 13, 29
-"""Fields of SensorData. All up to the last are messages."""
+VERSION, TIMESTAMP, HOST_LOCATION, HOST_LOCATION_RMSE, SENSOR_ID = 1, 2, 3, 4, 5
+"""Fields of SensorData, on the message and its sender."""
+MOUNTING_POSITION, MOUNTING_RMSE, SENSOR_VIEW, LAST_MEASUREMENT_TIME = 6, 7, 8, 9
+"""Fields of SensorData, on how it was measured."""
+STATIONARY_OBJECT_HEADER, STATIONARY_OBJECT, MOVING_OBJECT_HEADER, MOVING_OBJECT = 10, 11, 12, 13
+"""Fields of SensorData that hold the object lists."""
+LAST_FIELD = 29
+"""Of SensorData. All up to this one are messages."""
 FIRST_SPECIFIC_VIEW, LAST_SPECIFIC_VIEW = 1000, 1004
 """Fields that only SensorView and its configuration have."""
 BOUNDING_BOX_SECTION, LAST_HOST_VEHICLE_FIELD = 9, 14

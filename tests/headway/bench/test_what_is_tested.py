@@ -165,6 +165,14 @@ def test_an_fmu_runs_at_the_fixed_step_that_it_declares(setup, fmus, tmp_path, r
         assert "0.04 s, but is stepped at 0.02 s" in " ".join(runner.bench.wiring.notes)
 
 
+def test_an_ssp_runs_at_the_fixed_step_or_warns(setup, fmus, tmp_path):
+    fixed = replace(setup, aeb=with_fixed_step(fmus["aeb"], tmp_path / "Fixed.fmu", 0.04))
+    package = headway.export_ssp(tmp_path / "loop.ssp", CASE, setup=fixed)
+    assert headway.simulate(package, 0.2).step == pytest.approx(0.04)
+    with pytest.warns(UserWarning, match="fixed step of 0.04 s, but is stepped at 0.01 s"):
+        headway.simulate(package, 0.2, step=0.01)
+
+
 @pytest.mark.parametrize(
     ("declared", "variable", "expected"),
     [
