@@ -23,6 +23,8 @@ from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_controllers.slots import MAX_OBJECT_SLOTS
 from headway_fmu.errors import HeadwayError
+from headway_scenarios.checks.base import HEADWAY_CLAUSE, Measured, judged
+from headway_scenarios.checks.evidence import MAX_HOLE_TIME
 from headway_scenarios.checks.interventions import interventions, silence_checks
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.trace import Trace
@@ -71,7 +73,7 @@ def replay_objects(
             except (FmuError, ProcessLostError) as error:
                 cases.append(dataclasses.replace(case, error=str(error)))
             else:
-                cases.append(_judged(case, trace))
+                cases.append(_judged(case, trace, log))
                 scenes += [scene_of(id, log, trace, each) for each in interventions(trace)]
                 output.add_trace(id, trace)
             if progress:
@@ -108,8 +110,13 @@ def _with_room(fmu_set: FmuSet, setup: Setup, objects: int) -> FmuSet:
     return dataclasses.replace(fmu_set, fmus={**fmu_set.fmus, **longer})
 
 
-def _judged(case: CaseResult, trace: Trace) -> CaseResult:
-    checks = silence_checks(trace, interventions(trace))
+def _judged(case: CaseResult, trace: Trace, log: ObjectLog) -> CaseResult:
+    checks = [*silence_checks(trace, interventions(trace))]
+    if log.lost_time:
+        lost = Measured(log.lost_time, "s", at_most=MAX_HOLE_TIME, note="the notes name the signal")
+        checks.append(
+            judged(HEADWAY_CLAUSE, "time with a signal missing", lambda: lost, validity=True).marked("evidence")
+        )
     counts = {c.name: c.value for c in checks if c.name in ("brakings", "warnings") and c.value is not None}
     return dataclasses.replace(
         case, checks=tuple(checks), metrics={"hours": len(trace.time) * trace.step / 3600, **counts}

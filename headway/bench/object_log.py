@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +59,8 @@ class ObjectLog:
     """For each object, the index of its list."""
     objects: dict[str, Series]
     notes: tuple[str, ...]
+    lost_time: float = 0.0
+    """s of lists at the end that cannot be replayed, as one of our own signals has stopped."""
 
     @property
     def cycle(self) -> float:
@@ -123,7 +125,7 @@ def read_object_log(
     }
     if "ego_speed" not in wanted or any(prefix + "range" not in wanted for prefix in prefixes):
         raise HeadwayError("log: ego_speed and range must be columns, not constants")
-    time, columns, notes = _rows(path, clock, wanted, dbc)
+    time, columns, notes, lost_time = _rows(path, clock, wanted, dbc)
     for name, alias in used.items():
         given = alias.constant is not None
         columns[name] = (
@@ -131,13 +133,16 @@ def read_object_log(
         )
     log = _as_lists(path, time - time[0], columns, prefixes, [*notes, *spelling_notes])
     _check(path, log, wanted["ego_speed"])
-    return log
+    return replace(log, lost_time=lost_time)
 
 
 def _rows(
     path: Path, clock: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc]
-) -> tuple[Series, dict[str, Series], list[str]]:
-    """Channels that each have their own times, as on a bus, are read at those of the range that has the most."""
+) -> tuple[Series, dict[str, Series], list[str], float]:
+    """The times, the columns, the notes, and the seconds that are lost at the end.
+
+    Channels that each have their own times, as on a bus, are read at those of the range that has the most.
+    """
     channels, (start, end), notes = read_channels(path, clock, wanted, OWN_UNITS, dbc)
     time = max((channels[name].time for name in wanted if name.endswith("range")), key=len)
     if len(time) < 2:
@@ -154,7 +159,7 @@ def _rows(
     rows = (time >= start - MAX_CYCLE_TIME) & (time <= end + MAX_CYCLE_TIME)
     if not rows.any():
         raise HeadwayError(f"{path}: there is no stretch of time in which it has both objects and our own signals")
-    return time[rows], {name: values[rows] for name, values in columns.items()}, notes
+    return time[rows], {name: values[rows] for name, values in columns.items()}, notes, float(time[-1] - time[rows][-1])
 
 
 def _latest(samples: Samples, time: Series, cycle: float) -> Series:
@@ -179,7 +184,10 @@ def _as_lists(
         if not (known := ~np.isnan(columns[name])).any():
             raise HeadwayError(f"{path}: {name} has no values")
         own[name] = Samples(time[known], columns[name][known])
-    given = [name for name in OBJECT_UNITS if any(prefix + name in columns for prefix in prefixes)]
+    filled = {
+        name for name, values in columns.items() if name.endswith((*REQUIRED, "valid")) or not np.isnan(values).all()
+    }
+    given = [name for name in OBJECT_UNITS if any(prefix + name in filled for prefix in prefixes)]
     objects = {
         name: np.concatenate([columns.get(prefix + name, np.full(len(time), np.nan)) for prefix in prefixes])
         for name in given

@@ -33,6 +33,8 @@ def trajectories(variables: Mapping[str, Any]) -> dict[str, Stored]:
     for name, about, (block, place, *_) in zip(names, descriptions, matrices["dataInfo"].astype(int), strict=True):
         # Block 0 is the time. A negative place marks a variable that is another one's negative.
         column = matrices["data_1"][:1, abs(place) - 1] if block == 1 else matrices["data_2"][:, abs(place) - 1]
+        if column.dtype.kind not in "iuf":
+            raise ValueError("its values are no numbers")
         unit = UNIT.search(about)
         arrays[name] = Stored(
             partial(np.multiply, np.broadcast_to(column, rows), np.sign(place)), unit[1] if unit else ""

@@ -73,4 +73,13 @@ def names_of(files: Iterable[Dbc]) -> str:
 def _parsed(cantools: Any, content: bytes) -> list[Any]:
     """Not strictly, as many DBC files in use have signals that overlap. Its warnings concern look-ups we do not use."""
     logging.getLogger("cantools").addHandler(logging.NullHandler())
-    return list(cantools.database.load_string(decode(content)[0], "dbc", strict=False).messages)
+    text = decode(content)[0]
+    try:
+        return list(cantools.database.load_string(text, "dbc", strict=False).messages)
+    except cantools.database.UnsupportedDatabaseFormatError as error:
+        # Editing often leaves the value table of a signal that is gone. cantools refuses those, and lists them.
+        if "unused VAL_" not in str(error):
+            raise
+        for id, name in re.findall(r"VAL_ (\d+) (\w+)", str(error)):
+            text = re.sub(rf'\bVAL_\s+{id}\s+{name}\b(?:[^";]|"[^"]*")*;', "", text)
+    return list(cantools.database.load_string(text, "dbc", strict=False).messages)

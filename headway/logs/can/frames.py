@@ -1,5 +1,6 @@
 """The frames of a CAN log, gathered by bus and identifier."""
 
+import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -73,10 +74,13 @@ def gathered_from_text(
 
     def whole_lines() -> Iterator[str]:
         nonlocal number, line
+        lengths = set()
         for number, line in lines:
-            if line.endswith("\n") or not line.strip()[:1].isdigit():
+            # A last line without a line end is whole if it is as long as another, and ends in a whole byte.
+            if line.endswith("\n") or (len(line) + 1 in lengths and re.search(r"\s\w\w\s*$", line)):
+                lengths.add(len(line))
                 yield line
-            else:
+            elif line.lstrip()[:1].isdigit():
                 notes.append(f"line {number} has no line end and may be cut short, so it was left out")
 
     messages = reader(StringIO())

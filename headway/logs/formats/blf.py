@@ -57,7 +57,8 @@ def _containers(file: BinaryIO) -> Iterator[tuple[int, int, int, int]]:
     place = int.from_bytes(file.read(8)[4:], "little")
     while file.seek(place) and len(header := file.read(CONTAINER.size)) == CONTAINER.size:
         signature, size, kind, method, unpacked = CONTAINER.unpack(header)
-        if signature != b"LOBJ" or size < CONTAINER.size or kind != CONTAINER_TYPE:
+        if signature != b"LOBJ" or size < CONTAINER.size:
             raise ValueError(f"there is no container at byte {place}")
-        yield place + CONTAINER.size, place + size, method, unpacked
+        if kind == CONTAINER_TYPE:
+            yield place + CONTAINER.size, place + size, method, unpacked
         place += size + size % 4

@@ -14,7 +14,8 @@ VERSIONS = ("1.0", "1.1", "1.3", "2.0", "2.1")
 
 def recognises(path: Path, head: bytes) -> bool:
     """Version 1.0 does not state its version."""
-    return bool(re.search(rb";\$FILEVERSION=|;[^\r\n]*Message Number\s+;[ |]*Time Offset", head.replace(b"\0", b"")))
+    text = head.replace(b"\0", b"")
+    return b";$FILEVERSION=" in text or bool(re.search(rb"(?is)[\r\n];[^\r\n]*time offset.*[\r\n] *\d+\) ", text))
 
 
 def frames(path: Path) -> Frames:

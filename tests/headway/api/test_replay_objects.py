@@ -73,9 +73,14 @@ def test_headings_may_be_spelled_otherwise(replayed, speed):
         assert counts(results) == [expected] and f"'{speed}' as ego_speed" in "".join(results[0].notes)
 
 
+def test_an_empty_column_is_noted_as_a_missing_one(replayed):
+    assert "the log has no lateral_offset" in replayed(rows(3.5).assign(lateral_offset=np.nan))[0].notes[0]
+
+
 def test_a_pedal_that_dies_is_not_held(replayed):
-    (result,) = replayed(rows(3.5).assign(accelerator_pedal=np.where(TIME <= 3.0, 0.9 + TIME / 100, np.nan)))
-    assert result.metrics["hours"] < 3.5 / 3600 and "'accelerator_pedal' stops 3 s into the log" in result.notes[0]
+    (result,) = replayed(rows(0.0).assign(accelerator_pedal=np.where(TIME <= 3.0, 0.9 + TIME / 100, np.nan)))
+    assert (result.verdict, result.passed) == ("incomplete", False)
+    assert "'accelerator_pedal' stops 3 s into the log" in result.notes[0]
 
 
 def test_a_map_gives_names_units_and_signs(replayed, tmp_path):

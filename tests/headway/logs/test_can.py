@@ -135,19 +135,19 @@ LINES = "0.0 1 100 Rx d 4 0E 10 00 00\n0.5 1 100 Rx d 4 1C 20 00 00\n"
 @pytest.mark.parametrize(
     "text",
     [
-        LINES,
+        LINES.strip(),
         ASC.format("hex", "absolute") + LINES + "1.0 1 100 Rx d 4 1C 2",
         ASC.format("hex", "absolute") + LINES.replace(".", ",") + "0,7 1 100 TxRq d 4 00 00 00 00\n",
         ASC.format("dec", "absolute") + "0.0 1 256 Rx d 4 14 16 0 0\n0.5 1 256 Rx d 4 28 32 0 0\n",
         ASC.format("hex", "relative") + "3.0 1 100 Rx d 4 0E 10 0 0\n0.3 1 Statistic:\n0.2 1 100 Rx d 4 1C 20 0 0\n",
         ASC.format("hex", "absolute") + LINES.replace("100", "Motion").replace("\n", " Length = 1 ID = 256\n"),
         ";$FILEVERSION=1.1\n;$STARTTIME=45000.1\n\n 1) 0.0 Rx 0100 4 0E 10 00 00\n 2) 500.0 Rx 0100 4 1C 20 00 00\n",
-        ";##\n; Message Number\n; | Time Offset (ms)\n 1) 0 0100 4 0E 10 00 00\n 2) 500 0100 4 1C 20 00 00\n",
+        ";##\n;  |  +time offset of message (ms)\n 1) 0 0100 4 0E 10 00 00\n 2) 500 0100 4 1C 20 00 00\n",
     ],
     ids=["no header", "cut short", "commas, TxRq", "decimal", "relative", "symbolic", "TRC 1.1", "TRC 1.0"],
 )  # fmt: skip
 def test_ways_of_writing_frames_as_text(tmp_path, text):
-    written(tmp_path / "car.dbc", CAR)
+    written(tmp_path / "car.dbc", CAR + 'VAL_ 512 deleted 0 "Left; over";\n')
     log = read_log(written(tmp_path / "a.txt", text), CLOCK, {"v": ColumnRequest("speed", "m/s")})
     assert (log.signals["v"].time.tolist(), log.signals["v"].values.round(9).tolist()) == ([0, 0.5], [10, 20])
     assert "decoded with car.dbc from the log's folder" in log.notes[0]
