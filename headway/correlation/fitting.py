@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from headway.bench.plant_setup import plant_parameters
+from headway.correlation.deviations import DEVIATION_BOUNDS, DEVIATION_STARTS, deviating
 from headway.master.archive import Fmu
 from headway.master.master import Experiment, Master
 from headway.master.system import System, Terminal
@@ -24,6 +25,9 @@ BOUNDS = {
     "drive_lag": (0.02, 2.0),
 }  # fmt: skip
 STARTS = ((0.15, 0.08, 20.0, 8.8, 0.35), (0.05, 0.25, 60.0, 8.0, 0.35), (0.3, 0.03, 12.0, 7.0, 0.35))
+RESOLUTION = 0.005
+"""Share of a figure that our vehicle's ticks and its drag leave open, however exact the logs are."""
+ALL_BOUNDS = BOUNDS | DEVIATION_BOUNDS
 REQUESTS = ("aeb_", "lsf_")
 LEAD_TIME = 0.7
 MAX_TIME = 30.0
@@ -31,6 +35,8 @@ MIN_SPEED = 0.8
 """Of a run, the fit takes from 0.7 s before its first request, for at most 30 s, and down to 0.8 m/s."""
 MIN_NOISE = 0.003
 """m/s. No speed is known better."""
+MIN_DRIVE_REQUEST = 0.3
+"""m/s2 that some run must ask for, if it is to show the drive's lag."""
 CHI_SQUARED_95 = 3.84
 Values = dict[str, float]
 
@@ -40,9 +46,10 @@ class Estimate:
     name: str
     unit: str
     value: float
+    """With which our vehicle follows the runs best."""
     low: float | None
     high: float | None
-    """Of the 95 % interval, with the others free. None where the runs set no bound."""
+    """Of an interval that holds `value` and, at 95 %, the car's own figure. None where the runs set no bound."""
     is_kept: bool = True
     """Not if the runs bound it on one side at most, and the cases' own values keep that bound."""
 
@@ -133,10 +140,7 @@ class Fitter:
         best = min((self._solved(dict(zip(BOUNDS, start, strict=True))) for start in STARTS), key=self._cost)
         self._weights = [_weight(errors) for errors in self._errors(best)]
         best = self._solved(best)
-        intervals = {name: (self._bound(best, name, 0), self._bound(best, name, 1)) for name in BOUNDS}
-        # A log shows when a request changed only to the nearest sample.
-        slack, (low, high) = max(float(run.time[1]) for run in self._responses) / 2.0, intervals["dead_time"]
-        intervals["dead_time"] = low and max(low - slack, 0.0), high and high + slack
+        intervals = self._intervals(best)
         kept = {name: best[name] for name, interval in intervals.items() if self._is_kept(name, *interval)}
         # The FMU's dead time is a whole number of ticks, and a figure that is not kept stays the case's own. The
         # others are fitted again to make up for both.
@@ -150,20 +154,38 @@ class Fitter:
             estimates.append(Estimate(name, self._ports[name].unit, value, low, high, name in kept))
         return Fit(estimates, self._rms({each.name: each.value for each in estimates if each.is_kept}), before)
 
+    def _intervals(self, best: Values) -> dict[str, tuple[float | None, float | None]]:
+        """Of the car's own figures, so with the deviations fitted too. They allow for the length of our tick."""
+        closest = min((self._solved(best | start) for start in DEVIATION_STARTS), key=self._cost)
+        self._weights = [_weight(errors) for errors in self._errors(closest)]
+        closest = self._solved(closest)
+        # A log shows when a request changed only to the nearest sample.
+        sampling = max(float(run.time[1]) for run in self._responses) / 2.0
+        slacks = {"dead_time": sampling + TICK, "brake_lag": TICK / 2.0}
+        intervals: dict[str, tuple[float | None, float | None]] = dict.fromkeys(BOUNDS, (None, None))
+        # In braking alone, the drive's lag would only take up what our vehicle's brakes fail to match.
+        is_driven = any(run.request.max() > MIN_DRIVE_REQUEST for run in self._responses)
+        for name in (name for name in BOUNDS if is_driven or name != "drive_lag"):
+            low, high = (self._bound(closest, name, side) for side in (0, 1))
+            slack = slacks.get(name, RESOLUTION * closest[name])
+            intervals[name] = low and max(low - slack, 0.0), high and high + slack
+        return intervals
+
     def _is_kept(self, name: str, low: float | None, high: float | None) -> bool:
         usual = [{name: self._ports[name].start, **run.parameters, **self._settings}[name] for run in self._responses]
         is_allowed = all((low or 0.0) <= float(each or 0.0) <= (np.inf if high is None else high) for each in usual)
         return None not in (low, high) or not is_allowed
 
     def _speeds(self, run: Response, values: Values) -> Series:
-        given = [
-            ("vehicle", self._ports[name], value)
-            for name, value in {**run.parameters, **self._settings, **values}.items()
-        ]
+        request, figures = run.request, {**run.parameters, **self._settings, **values}
+        gained: Series = np.zeros(len(request) + 1)
+        if DEVIATION_BOUNDS.keys() <= figures.keys():
+            request, figures, gained = deviating(request, figures)
+        given = [("vehicle", self._ports[name], value) for name, value in figures.items()]
         # While there is no request, the driver keeps the speed, as a request of 0 does.
-        fed = {"accel_request": run.request, "accel_request_active": np.ones(len(run.request))}
+        fed = {"accel_request": request, "accel_request_active": np.ones(len(run.request))}
         time, table = self._master.run(Experiment(TICK, len(run.request), ("ego_speed",), given, fed=fed))
-        return np.interp(run.time, time, table[:, 0])
+        return np.interp(run.time, time, table[:, 0] + gained)
 
     def _errors(self, values: Values) -> list[Series]:
         """A dead time between two ticks gives the speeds between theirs. Each run's first speed is fitted too."""
@@ -188,7 +210,7 @@ class Fitter:
     def _solved(self, start: Values, but: str = "") -> Values:
         if not (free := [name for name in start if name != but]):
             return start
-        low, high = np.array([BOUNDS[name] for name in free]).T
+        low, high = np.array([ALL_BOUNDS[name] for name in free]).T
 
         def values(shares: Series) -> Values:
             return start | dict(zip(free, (low + (shares - 1.0) * (high - low)).tolist(), strict=True))

@@ -7,9 +7,20 @@ import pytest
 from lxml import html
 
 import headway
-from benchmarks.track_fit import FITTED, GENTLE, HELD_OUT, KNOWN, commonroad, write_logs
+from benchmarks.track_fit import (
+    FITTED,
+    GENTLE,
+    HELD_OUT,
+    KNOWN,
+    OTHER_CARS,
+    commonroad,
+    holds,
+    write_logs,
+    write_logs_of,
+)
 from headway import HeadwayError
 from headway.correlation.comparing import iso_18571
+from tests.headway.api.track_logs import emergency_stop
 from tests.support import EXAMPLES, cli, package, written
 
 WALL = "r152/6.4/m1-running-42"
@@ -79,7 +90,9 @@ def test_the_fit_to_another_plant_predicts_runs_that_were_not_fitted(setup, tmp_
     package("vehiclemodels")
     with headway.Runner(commonroad(setup, tmp_path)) as track:
         fitted, others = (write_logs(track, ids, tmp_path, 1) for ids in (FITTED, HELD_OUT))
-    settings = headway.correlate(*fitted, case=WALL, fit=True, setup=setup).fit.settings
+    fit = headway.correlate(*fitted, case=WALL, fit=True, setup=setup).fit
+    assert [each.name for each in fit.estimates[:4] if not holds(each, KNOWN.get(each.name, np.inf))] == []
+    settings = fit.settings
     for name, tolerance in {"dead_time": 0.02, "brake_lag": 0.05, "peak_decel": 0.2}.items():
         assert settings[f"vehicle.{name}"] == pytest.approx(KNOWN[name], abs=tolerance)
     before, after = (headway.correlate(*others, setup=replace(setup, settings=each)) for each in ({}, settings))
@@ -103,3 +116,22 @@ def test_a_slow_log_gives_the_dead_time_with_a_wider_interval(setup):
     assert fit.estimates[0].low < 0.13 < fit.settings["vehicle.dead_time"] < 0.17 < fit.estimates[0].high
     assert fit.estimates[3].quality == "only a lower bound" and "vehicle.peak_decel" not in fit.settings
     assert fit.rms_error <= fit.rms_error_before  # The other figures must suit the peak that is left as it was.
+
+
+def test_the_intervals_hold_the_figures_of_a_car_that_ours_cannot_match(setup, runner, tmp_path):
+    car = OTHER_CARS["gives 90 % of a request"]
+    logs = write_logs_of(car, write_logs(runner, FITTED[::3], tmp_path, 1), tmp_path / "other", 1)
+    estimates = headway.correlate(*logs, case=WALL, fit=True, setup=setup).fit.estimates[:4]
+    assert [each.name for each in estimates if not holds(each, getattr(car, each.name))] == []
+    assert estimates[3].high - estimates[3].low < 0.5
+
+
+@pytest.mark.parametrize("rate", [20, 100])
+def test_a_body_that_rocks_after_the_stop_is_not_taken_for_the_braking(setup, tmp_path, rate):
+    log = emergency_stop(rate=rate)
+    since = np.maximum(log.time - log.time[log.ego_speed > 0.001].max(), 0.0)
+    figures = []
+    for rocking in (0.0, np.abs(0.9 * np.exp(-3.0 * since) * np.sin(10.0 * since))):
+        log.assign(ego_speed=log.ego_speed + rocking).to_csv(tmp_path / "run.csv", index=False)
+        figures.append(headway.correlate(tmp_path / "run.csv", case=WALL, setup=setup)[0].metrics["track_braking_ttc"])
+    assert figures == pytest.approx([0.87] * 2, abs=0.05)
