@@ -30,9 +30,11 @@ Row = Mapping[str, str]
 class Rate:
     count: int = 0
     of: int = 0
+    unknown: int = 0
+    """Further runs, which do not show whether they would count."""
 
     def __add__(self, other: "Rate") -> "Rate":
-        return Rate(self.count + other.count, self.of + other.of)
+        return Rate(self.count + other.count, self.of + other.of, self.unknown + other.unknown)
 
     @property
     def share(self) -> float:
@@ -40,13 +42,13 @@ class Rate:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Clopper and Pearson's exact two-sided interval."""
+        """Clopper and Pearson's exact two-sided interval. It holds whatever the unknown runs would have shown."""
         from scipy.special import betaincinv  # Slow to import.
 
         tail, others = (1.0 - CONFIDENCE) / 2.0, self.of - self.count
         return (
-            float(betaincinv(self.count, others + 1, tail)) if self.count else 0.0,
-            float(betaincinv(self.count + 1, others, 1.0 - tail)) if others else 1.0,
+            float(betaincinv(self.count, others + self.unknown + 1, tail)) if self.count else 0.0,
+            float(betaincinv(self.count + self.unknown + 1, others, 1.0 - tail)) if others else 1.0,
         )
 
     def __str__(self) -> str:
@@ -95,16 +97,19 @@ class ScenarioSummary:
             raise AttributeError(suite)
 
     def add(self, rows: Sequence[Row]) -> None:
-        judged = [row for row in rows if row["status"] in ("passed", "failed", "invalid", "incomplete")]
+        judged = [row for row in rows if row["status"] in ("passed", "failed")]
+        undecided = [row for row in rows if row["status"] in ("invalid", "incomplete")]
         failed = np.array([row["status"] != "passed" for row in judged], dtype=float)
         gaps = np.array([row["min_gap"] or 0.0 for row in judged], dtype=float)
-        self.errors += len(rows) - len(judged)
+        self.errors += len(rows) - len(judged) - len(undecided)
         self.nothing_near += sum(row["reason"].endswith(NOTHING_NEAR_REASON) for row in rows)
-        self.failures += Rate(int(failed.sum()), len(judged))
+        self.failures += Rate(int(failed.sum()), len(judged), len(undecided))
         self.contacts += Rate(sum(row["min_gap"] == "0" for row in judged), len(judged))
+        hits = sum(row["min_gap"] == "0" for row in undecided)
+        self.contacts += Rate(hits, hits, len(undecided) - hits)
         for suite in self.breaches:
             outcomes = [row[suite] for row in judged if row[suite]]
-            self.breaches[suite] += Rate(outcomes.count("failed"), len(outcomes))
+            self.breaches[suite] += Rate(outcomes.count("failed"), len(outcomes), len(undecided))
         self._gap_squares += float(np.sum(gaps * gaps))
         for row in (row for row in rows if row["status"] != "passed"):
             reason = row["reason"] or row["status"]
@@ -112,7 +117,7 @@ class ScenarioSummary:
             if len(self.first_failures) < FAILURES_KEPT:
                 self.first_failures.append(row)
         for check in self.part.checks:
-            self._keep_least(check, judged)
+            self._keep_least(check, judged + undecided)
         bins = {each.name: each.bins([row[cell(each.name)] for row in judged]) for each in self.part.variables}
         for tally in (*self.singles, *self.pairs):
             tally.add(bins, failed, gaps)
@@ -191,7 +196,7 @@ class Summary:
 
     @property
     def exit_status(self) -> int:
-        return 2 if self.errors else int(self.failures.count > 0)
+        return 2 if self.errors else int(self.failures.count + self.failures.unknown > 0)
 
     def interval(self, rate: Rate) -> str:
         """A search seeks failures, so its share of them is no estimate of anything."""

@@ -138,8 +138,12 @@ def show_campaign(summary: "Summary") -> None:
     _table(("Approval", "Mark", "Chance of passing"), chances)
     named: list[tuple[str, ScenarioSummary | Summary]] = [(part.name, part) for part in parts]
     named += [("All", summary)] * (len(parts) > 1)
-    rows = ((name, of.failures, summary.interval(of.failures), of.contacts.count, of.errors) for name, of in named)
-    _table(("Scenario", "Failed", "95 % interval", "Contacts", "Not judged"), rows, len(named))
+    rows = (
+        (name, of.failures, summary.interval(of.failures), of.contacts.count, of.failures.unknown, of.errors)
+        for name, of in named
+    )
+    headings = ("Scenario", "Failed", "95 % interval", "Contacts", "Incomplete or invalid", "Not judged")
+    _table(headings, rows, len(named))
     for what, name in (("Runs", "runs.csv"), ("Worst cases", "worst"), ("Report", "report.html")):
         _console().print(_text(f"{what}: {summary.folder / name}"), soft_wrap=True)
 

@@ -27,7 +27,8 @@ def summary_bytes(summary: Summary, provenance: dict[str, Any]) -> bytes:
         return {"count": found.count, "of": found.of} | ({"bounds": found.bounds} if summary.interval(found) else {})
 
     def outcome(of: Summary | ScenarioSummary) -> dict[str, Any]:
-        return {"failures": rate(of.failures), "contacts": rate(of.contacts), "not_judged": of.errors}
+        rates = {"failures": rate(of.failures), "contacts": rate(of.contacts)}
+        return rates | {"not_judged": of.errors, "incomplete_or_invalid": of.failures.unknown}
 
     parts = [
         {

@@ -250,3 +250,13 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(setup, tmp_path, 
     workers[0].kill()
     assert process.wait() == 1
     assert (tmp_path / "out" / "runs.csv").read_bytes() == undisturbed
+
+
+def test_an_incomplete_run_is_neither_a_failure_nor_a_pass(sweep):
+    summary = sweep(f'method = "grid"\nruns = 2\n{WALL}[vary]\nduration = [3, 10]')
+    assert (summary.failures, summary.errors, summary.exit_status) == (Rate(0, 2, unknown=2), 0, 1)
+    assert summary.failures.bounds == (0.0, pytest.approx(binomtest(2, 4).proportion_ci().high))
+    assert next(summary.chances()).failures.unknown == 2
+    stored = json.loads((summary.folder / "summary.json").read_text())
+    assert (stored["failures"]["count"], stored["incomplete_or_invalid"]) == (0, 2)
+    assert runs(summary).count(b",incomplete,") == 2
