@@ -8,7 +8,7 @@ from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.ncap2026 import charts, setups, virtual_testing
 from headway_scenarios.standards.ncap2026.checks import Colour
-from headway_scenarios.standards.ncap2026.score import Prediction
+from headway_scenarios.standards.ncap2026.score import NIGHT_CONDITION, Prediction
 from headway_scenarios.standards.ncap2026.tables import GRIDS, TOTAL_POINTS
 from headway_scenarios.standards.ncap2026.turns import ValidTurn
 from headway_scenarios.standards.ncap2026.workbook import workbook_bytes
@@ -34,6 +34,7 @@ class Ncap2026(Standard):
     def score(self, results: Sequence[CaseResult]) -> Score | None:
         night = sum(len(grid.cells) for grid in GRIDS.values() if grid.has_night)
         not_shown = [("not shown: Euro NCAP's night grids, as the sensor reports objects whatever the light", night)]
+        not_shown.append((f"not shown: a condition. {NIGHT_CONDITION}", 1))
         return Score(Prediction.of(results).total, Prediction.all_green().total, TOTAL_POINTS, not_shown)
 
     def workbook(self, results: Sequence[CaseResult], night_as_day: bool) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.standards import standard
-from headway_scenarios.standards.ncap2026.score import Prediction
+from headway_scenarios.standards.ncap2026.score import NIGHT_CONDITION, Prediction
 from headway_scenarios.standards.ncap2026.tables import COLOURS, GRIDS, Cell, Grid
 
 NOTE = (
@@ -24,7 +24,7 @@ def section(results: Sequence[CaseResult]) -> standard.Section | None:
     tables = [list(_points(prediction, grids)), list(_not_green(prediction, grids, by_id))]
     return standard.Section(
         "Euro NCAP 2026, Frontal Collisions",
-        NOTE + fallen,
+        f"{NOTE} {NIGHT_CONDITION}.{fallen}",
         tables=[table for table in tables if len(table) > 1],
         colour_grids=[_drawn(prediction, grid, by_id) for grid in grids],
     )

@@ -19,6 +19,11 @@ from headway_scenarios.standards.ncap2026.tables import (
 )
 
 CONDITIONS = tuple(f"ncap2026/conditions/{name}" for name in ("acts-from-10", "slow-walker", "one-press"))
+WALKER_CELL = "ncap2026/cpna/10-at75"
+"""The calculator wants this cell green, by day and by night, for any points at all."""
+NIGHT_CONDITION = (
+    "Every point also rests on CPNA at 10 km/h and 75 % being green at night, which simulation does not show"
+)
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ class Prediction:
     def broken_conditions(self) -> list[str]:
         """The runs for which all the points fall."""
         slow = (cell.id for cell in GRIDS["CCRs"].cells if cell.standard and cell.speed_kmh <= 20)
-        return [id for id in (*slow, *CONDITIONS) if self.colours.get(id, "green") != "green"]
+        return [id for id in (*slow, WALKER_CELL, *CONDITIONS) if self.colours.get(id, "green") != "green"]
 
     @property
     def total(self) -> float:

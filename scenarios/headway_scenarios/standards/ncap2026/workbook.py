@@ -2,6 +2,7 @@
 
 import importlib.util
 import io
+import logging
 import subprocess
 import sys
 import tempfile
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from headway_fmu.errors import HeadwayError
-from headway_scenarios.standards.ncap2026.score import Prediction
+from headway_scenarios.standards.ncap2026.score import NIGHT_CONDITION, Prediction
 from headway_scenarios.standards.ncap2026.tables import GRIDS, Cell, Grid, Layer, all_runs
 
 LAYER_ROWS: dict[str, Layer] = {
@@ -46,6 +47,8 @@ def workbook_bytes(prediction: Prediction) -> bytes:
             f"{len(missing)} runs have no colour, such as {missing[0]}; "
             "a workbook needs valid results of the whole of `headway verify ncap2026`"
         )
+    for warning in _warnings(prediction):
+        logging.getLogger("headway").warning(warning)
     with tempfile.TemporaryDirectory() as folder:
         calculator(Path(folder), "generate-template")
         import openpyxl
@@ -59,6 +62,14 @@ def workbook_bytes(prediction: Prediction) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _warnings(prediction: Prediction) -> Iterator[str]:
+    """Version 5.4.9 of the calculator skips the condition on CPNA, so it gives points where the rule gives none."""
+    for id in prediction.broken_conditions():
+        yield f"Warning: {id} is not green, so the rule gives no points, whatever the calculator says."
+    claim = "claims the day's colour there" if prediction.night_as_day else "has red there, so the rule gives no points"
+    yield f"Warning: {NIGHT_CONDITION}. The workbook {claim}."
 
 
 def _choices(entry: Any) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 import headway
 from headway_scenarios.standards.ncap2026.checks import Colour
-from headway_scenarios.standards.ncap2026.score import Prediction
+from headway_scenarios.standards.ncap2026.score import WALKER_CELL, Prediction
 from headway_scenarios.standards.ncap2026.tables import GRIDS, run_ids
 from headway_scenarios.standards.ncap2026.workbook import calculator, workbook_bytes
 from tests.support import package
@@ -38,10 +38,12 @@ def test_only_a_green_cell_is_a_pass_and_the_others_say_what_was_within_reach(re
     assert results.standards()[0].verdict == "not_applicable"
 
 
-def test_the_calculator_gives_the_workbook_our_score(results, tmp_path):
+def test_the_calculator_gives_the_workbook_our_score(results, tmp_path, caplog):
     package("euroncap_rating_2026")
     headway.export_workbook(results.report.parent, tmp_path / "ca_template.xlsx")
     assert calculated(tmp_path) == pytest.approx(results.standards()[0].score.points, abs=0.01)
+    assert "has red there, so the rule gives no points" in caplog.text
+    assert "75 % being green at night" in results.report.read_text()
 
 
 @pytest.mark.parametrize(("seed", "night_as_day"), [(0, False), (3, True)])
@@ -57,13 +59,13 @@ def test_it_also_agrees_on_a_poor_system(tmp_path, seed, night_as_day):
             choices = {"impact": worse, "reduction": ["red", "orange"]}.get(cell.band, ["red"])
             colours[run_ids(cell)[0]] = draw.choice(choices)
         colours[run_ids(next(cell for cell in grid.cells if cell.standard), grid.variations[-1])[0]] = "red"
-    prediction = Prediction(colours, night_as_day)
+    prediction = Prediction(colours | {WALKER_CELL: "green"}, night_as_day)
     (tmp_path / "ca_template.xlsx").write_bytes(workbook_bytes(prediction))
     assert 20.0 < prediction.total < 45.0
     assert calculated(tmp_path) == pytest.approx(prediction.total, abs=0.01)
 
 
-@pytest.mark.parametrize("id", ["ccrs/10-at50", "conditions/slow-walker", "conditions/one-press"])
+@pytest.mark.parametrize("id", ["ccrs/10-at50", "cpna/10-at75", "conditions/slow-walker", "conditions/one-press"])
 def test_all_the_points_fall_with_one_condition(id):
     assert Prediction(Prediction.all_green().colours | {f"ncap2026/{id}": "red"}).total == 0.0
 
