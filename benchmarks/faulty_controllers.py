@@ -10,6 +10,9 @@ from headway_controllers.lsf import ports as lsf
 from headway_controllers.lsf.controller import LSF
 from headway_fmu import TICK, Model, part, port, wire
 
+BEEP_TIME = 0.325
+"""s. Half a tick more than 0.32 s, which is just long enough to be noticed."""
+
 
 class LsfFault(IntEnum):
     NONE = 0
@@ -36,6 +39,8 @@ class LsfFault(IntEnum):
     BRAKES_TOO_GENTLY = 21
     STANDS_BY_FOR_A_SLOW_CAR = 22
     SLOWS_ONLY_AT_A_TIME_GAP_OF_1_S = 23
+    SHOWS_HOLD_WHILE_IT_STILL_BRAKES = 24
+    ALWAYS_BRAKES = 25
 
 
 class AebFault(IntEnum):
@@ -61,6 +66,11 @@ class AebFault(IntEnum):
     REQUESTS_NAN = 19
     STAYS_OFF_AFTER_ITS_CAUSE = 20
     HAS_NO_OPTICAL_WARNING = 21
+    HOLDS_BEFORE_THE_CAR_STANDS = 22
+    HAS_ITS_OPTICAL_WARNING_STUCK_ON = 23
+    HAS_ITS_ACOUSTIC_WARNING_STUCK_ON = 24
+    BEEPS_ONCE_AND_FALLS_SILENT = 25
+    WARNS_BRIEFLY_AND_AGAIN_WITH_THE_BRAKING = 26
 
 
 @dataclass
@@ -141,6 +151,10 @@ class FaultyLsf(Model):
             out.accel_request = max(out.accel_request, -1.0)
         elif fault == LsfFault.SLOWS_ONLY_AT_A_TIME_GAP_OF_1_S and now.range > now.ego_speed:
             out.accel_request = 0.0
+        elif fault == LsfFault.SHOWS_HOLD_WHILE_IT_STILL_BRAKES and self.braked_for > 1.0:
+            out.state = lsf.Mode.HOLD
+        elif fault == LsfFault.ALWAYS_BRAKES and out.accel_request_active:
+            out.accel_request = -2.0
 
 
 @dataclass
@@ -220,3 +234,13 @@ class FaultyAeb(Model):
             out.collision_warning = self.braked_for > 0.3
         elif fault == AebFault.HAS_NO_LAMP_CHECK:
             out.failure_warning = out.state == aeb.Mode.FAILED
+        elif fault == AebFault.HOLDS_BEFORE_THE_CAR_STANDS and out.accel_request_active and now.ego_speed < 2.0:
+            out.state = aeb.Mode.HOLDING
+        elif fault == AebFault.HAS_ITS_OPTICAL_WARNING_STUCK_ON:
+            out.warning_optical = True
+        elif fault == AebFault.HAS_ITS_ACOUSTIC_WARNING_STUCK_ON:
+            out.warning_acoustic = True
+        elif fault == AebFault.BEEPS_ONCE_AND_FALLS_SILENT:
+            out.warning_acoustic = out.warning_acoustic and self.warned_for < BEEP_TIME
+        elif fault == AebFault.WARNS_BRIEFLY_AND_AGAIN_WITH_THE_BRAKING:
+            out.collision_warning = out.collision_warning and (self.warned_for < BEEP_TIME or out.accel_request_active)

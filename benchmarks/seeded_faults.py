@@ -10,6 +10,11 @@ from benchmarks.faulty_controllers import AebFault, LsfFault
 STOP = "iso22178/7.5/radar-13.8-brakes2.5-gap1.0-middle"
 CURVE = "iso22178/7.7/radar-r100-left-high-gap2.2"
 CAR, CHILD, BICYCLE = (f"r152/{test}/m1-laden-60" for test in ("6.4", "6.6", "6.7"))
+MODE_FAULTS = (
+    AebFault.HAS_ITS_OPTICAL_WARNING_STUCK_ON,
+    AebFault.HAS_ITS_ACOUSTIC_WARNING_STUCK_ON,
+    AebFault.BEEPS_ONCE_AND_FALLS_SILENT,
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,7 @@ MUTATIONS = (
     _iso("6.3.2.2", LsfFault.GIVES_UP_AFTER_10_S, CURVE),
     _iso("6.3.3", LsfFault.ACCELERATES_WHILE_RETARGETING, "lost-and-found"),
     _iso("6.3.4", LsfFault.DRIVES_OFF_BY_ITSELF, "no-restart"),
+    _iso("6.3.4", LsfFault.SHOWS_HOLD_WHILE_IT_STILL_BRAKES, STOP),
     _iso("6.3.5", LsfFault.IGNORES_THE_BRAKE_PEDAL, "brake"),
     _iso("6.4.2.1", LsfFault.LETS_GO_AT_A_TOUCH_OF_THE_BRAKE, "no-dip"),
     _iso("6.4.2.2", LsfFault.IGNORES_THE_ACCELERATOR, "override-braking"),
@@ -80,6 +86,7 @@ MUTATIONS = (
     _r152("5.1.4.1.2", AebFault.NEVER_SHOWS_NOT_READY, "not-initialised"),
     _r152("5.1.6", AebFault.ALWAYS_BRAKES, CAR),
     _r152("5.2.1.1", AebFault.WARNS_LATE, CAR),
+    _r152("5.2.1.1", AebFault.WARNS_BRIEFLY_AND_AGAIN_WITH_THE_BRAKING, CAR),
     _r152("5.2.1.2", AebFault.DEMANDS_ONLY_4_M_S2, CAR),
     _r152("5.2.1.3", AebFault.INACTIVE_ABOVE_70_KMH, "car-80"),
     _r152("5.2.1.4", AebFault.BRAKES_LATE, CAR),
@@ -98,6 +105,7 @@ MUTATIONS = (
     _r152("5.4.4", AebFault.SUSPENDED_UNDER_LSF, "under-lsf"),
     _r152("5.5", AebFault.HAS_NO_LAMP_CHECK, "lamp-check"),
     _r152("5.5.1", AebFault.WARNS_IN_ONE_MODE, CAR),
+    *(_r152("5.5.1", fault, CAR) for fault in MODE_FAULTS),
     _r152("6.8", AebFault.IGNORES_FAILURES, "brake"),
     _r152("6.9", AebFault.STAYS_OFF_AFTER_IGNITION, "ignition-cycle"),
     _r152("annex 3", AebFault.ALWAYS_BRAKES, "r152/false/1-right-hand-traffic"),
@@ -105,11 +113,13 @@ MUTATIONS = (
     Mutation("GB 39901", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "r152/false/gb-parked-cars"),
     Mutation("GB 39901", AebFault.BRAKES_AT_A_TTC_OF_4_5_S, "r152/false/gb-steel-plate"),
     _fmvss("S5.1.1", AebFault.WARNS_IN_ONE_MODE, "s7.3/50"),
+    *(_fmvss("S5.1.1", fault, "s7.3/50") for fault in MODE_FAULTS),
     _fmvss("S5.1.2", AebFault.INACTIVE_ABOVE_70_KMH, "s5.1/144.9-behind-100"),
     _fmvss("S5.1.3", AebFault.BRAKES_LATE, "s7.3/80"),
     _fmvss("S5.1.3", AebFault.WARNS_AFTER_BRAKING, "s7.4/60"),
     _fmvss("S5.1.3", AebFault.DEMANDS_ONLY_4_M_S2, "s7.3/100-robot"),
     _fmvss("S5.2.1", AebFault.WARNS_IN_ONE_MODE, "s8.3.1/at50-40"),
+    _fmvss("S5.2.1", AebFault.HAS_ITS_OPTICAL_WARNING_STUCK_ON, "s8.4/40"),
     _fmvss("S5.2.2", AebFault.INACTIVE_ABOVE_70_KMH, "s5.2/72.9"),
     _fmvss("S5.2.3", AebFault.BRAKES_LATE, "s8.4/55"),
     _fmvss("S5.3", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "s9.3/braking"),
@@ -124,6 +134,7 @@ MUTATIONS = (
     _gb("4.3.2.2", AebFault.IGNORES_FAILURES, "4.3.2.2/brake"),
     _gb("4.3.2.3", AebFault.HAS_NO_LAMP_CHECK, "4.3.2.3/lamp-check"),
     _gb("4.3.2.5", AebFault.HAS_NO_OPTICAL_WARNING, "6.5/m1-laden-60"),
+    _gb("4.3.2.5", AebFault.HAS_ITS_OPTICAL_WARNING_STUCK_ON, "6.5/m1-laden-60"),
     _gb("4.4", AebFault.IGNORES_A_KICK_DOWN, "4.4/kick-down-in-warning"),
     *(
         _gb(f"5.{part}.{number}", fault, f"{test}/m1-laden-60")
@@ -132,5 +143,6 @@ MUTATIONS = (
     ),
     _gb("5.4", AebFault.TAKES_EVERY_OBJECT_TO_BE_IN_OUR_WAY, "6.11.4/m1-laden-30"),
     _gb("A.2", AebFault.IGNORES_FAILURES, "a.2/brake-during-braking"),
+    Mutation("Headway", AebFault.HOLDS_BEFORE_THE_CAR_STANDS, CAR),
     Mutation("Headway", AebFault.REQUESTS_NAN, "r152/false/1-right-hand-traffic"),
 )

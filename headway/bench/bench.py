@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cached_property
 
+from headway.bench import conditions
 from headway.bench.delivered import DELIVERED_SIGNALS, as_delivered
 from headway.bench.fmu_set import FmuSet
 from headway.bench.needs import needs_of
@@ -20,6 +21,7 @@ from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
 from headway_plant.world import ACTORS
+from headway_scenarios.checks.result import CHANGED_CONDITIONS
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import DERIVED, Trace
 from headway_scenarios.format.units import nearest
@@ -126,12 +128,17 @@ class Bench:
         )
 
     def as_driven(self, scenario: Scenario) -> Scenario:
-        """With the road that the vehicle really has, where a parameter takes the place of the scenario's."""
-        if "vehicle" not in scenario.parameters and not any(
-            role == "vehicle" for role, _, _ in (*self._constants, *self.settings)
-        ):
+        """With the road that the vehicle really has, and with a tag if the job changes the test's conditions."""
+        is_changed = any(role in conditions.ROLES for role, _, _ in (*self._constants, *self.settings))
+        if "vehicle" not in scenario.parameters and not is_changed:
             return scenario
-        given = {port: value for role, port, value in self.start_values(scenario) if role == "vehicle"}
+        values = self.start_values(scenario)
+        if is_changed:
+            planned = [*self._plant_values(scenario), *self._scenario_settings(scenario)]
+            if changed := conditions.changed_conditions(self.wiring.members, planned, values):
+                tags = {**scenario.tags, CHANGED_CONDITIONS: ", ".join(changed)}
+                scenario = scenario.model_copy(update={"tags": tags})
+        given = {port: value for role, port, value in values if role == "vehicle"}
         terminals = self.wiring.members["vehicle"].terminals
         ends = ((name, terminals[name]) for name in ("friction", "grade") if name in terminals)
         road: dict[str, float] = {
@@ -142,13 +149,16 @@ class Bench:
     def start_values(self, scenario: Scenario) -> list[StartValue]:
         if scenario.openscenario and not self.plays_files:
             raise HeadwayError(f"{scenario.id}: an OpenSCENARIO file runs only in Headway's own master")
+        return [*self._plant_values(scenario), *self._constants, *self._scenario_settings(scenario), *self.settings]
+
+    def _plant_values(self, scenario: Scenario) -> list[StartValue]:
         values: list[StartValue] = []
         for role, parameters in plant_parameters(scenario).items():
             terminals = self.wiring.members[role].terminals if role in self.wiring.members else {}
             for name, value in parameters.items():
                 if end := terminals.get(name):
                     values.append((role, end.port, (value - end.offset) / end.gain))
-        return [*values, *self._constants, *self._scenario_settings(scenario), *self.settings]
+        return values
 
     def experiment(self, scenario: Scenario, signals: Iterable[str] | None = None) -> Experiment:
         """`signals` are recorded beside those that the scenario's own text names; by default, all that are in use."""

@@ -39,12 +39,12 @@ MIN_FIT_TIME = 0.5
 """s of the lead's braking that show its deceleration."""
 
 
-def first_braking(trace: Trace) -> int:
+def first_braking(trace: Trace, start: int = 0) -> int:
     """AEB's first demand, or the end of the run."""
     try:
-        index = first(is_braking(trace))
+        index = first(is_braking(trace), start)
     except MissingSignalError:
-        index = first(denoised(trace, trace["ego_accel"], 0.2) < -BRAKED_DECEL)
+        index = first(denoised(trace, trace["ego_accel"], 0.2) < -BRAKED_DECEL, start)
     return len(trace.time) if index is None else index
 
 
@@ -72,6 +72,8 @@ class ValidApproach(Criterion):
     offset: Length = 0.0
     """Of the target's centre, as we would reach it without braking."""
     offset_tolerance: Length
+    swerve_tolerance: Length = MAX_SWERVE
+    """Of the offset of a target ahead, once AEB has intervened."""
     comes_from: Literal["left", "right"] | None = None
     """For a crossing target; by default either side will do."""
     lead_gap: tuple[Length, Length] | None = None
@@ -185,7 +187,7 @@ class ValidApproach(Criterion):
     def _swerve(self, run: "Approach") -> Measured:
         offsets = denoised(run.trace, run.trace["target_offset"][run.intervention - 1 : run.end], 0.2)
         error = float(np.abs(offsets - self.offset).max(initial=0.0))
-        return Measured(round(error, 2), "m", at_most=max(MAX_SWERVE, self.offset_tolerance))
+        return Measured(round(error, 2), "m", at_most=max(self.swerve_tolerance, self.offset_tolerance))
 
     @staticmethod
     def _lead_measures(

@@ -153,6 +153,10 @@ class Criterion(Expectation):
         """The sample at which the system itself left the procedure, as by braking for nothing or by giving up."""
         return None
 
+    def end_of_test(self, scenario: Scenario, trace: Trace) -> int | None:
+        """The sample at which the standard declares the run complete, so that a later contact does not count."""
+        return None
+
     @classmethod
     def implied_by(cls, scenario: Scenario) -> Self | None:
         """The criterion of this kind that applies to a scenario which lists none."""

@@ -69,8 +69,12 @@ def braking_demand(trace: Trace) -> Series:
 @once_per_trace
 def braking_onset(trace: Trace) -> int:
     """The first braking demand, other than a prefill or a warning jolt."""
-    demand = braking_demand(trace)
-    found = stretches(demand > MAX_PREFILL_DECEL)
+    return onset_in(trace, braking_demand(trace), MAX_PREFILL_DECEL)
+
+
+def onset_in(trace: Trace, demand: Series, threshold: float) -> int:
+    """Where a demanded or measured deceleration first passes the threshold, other than in a warning jolt."""
+    found = stretches(demand > threshold)
     if not found:
         raise NeverHappenedError("AEB never braked")
     for start, end in found:

@@ -10,7 +10,7 @@ from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of, stretches
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import NO_COLLISION_TIME, Flags, Trace, first, once_per_trace
+from headway_scenarios.format.trace import NO_COLLISION_TIME, NO_TARGET_GAP, Flags, Trace, first, once_per_trace
 
 THREAT_TTC = 4.0
 """s. From here on an approach has begun, and must be seen to end."""
@@ -34,11 +34,15 @@ MAX_PATH_ERROR = 0.5
 """m by which the car may leave the path of an OpenSCENARIO file. Further off, it may miss what it was meant to meet."""
 
 
+def threat_begins(trace: Trace) -> int | None:
+    """The first sample at which the target is ahead, and less than 4 s from a collision."""
+    return first((trace["gap"] > 0.0) & (trace["ttc"] < THREAT_TTC))
+
+
 @once_per_trace
 def end_of_approach(trace: Trace) -> int | None:
     """The first sample at which the car has hit the target, has stopped closing, or the target has cleared."""
-    ttc = np.where(trace["gap"] > 0.0, trace["ttc"], np.inf)
-    begun = first(ttc < THREAT_TTC)
+    begun = threat_begins(trace)
     over = _is_over(trace, MATCHED_SPEED)
     if begun is None:
         return len(over) - 1 if over[-1] else None
@@ -56,8 +60,27 @@ def _is_over(trace: Trace, matched_speed: float) -> Flags:
     return over & (trace.flag("gap_known") if "gap_known" in trace else True)
 
 
+def is_about_contact(scenario: Scenario, criteria: Sequence[Criterion]) -> bool:
+    """It lists a check on contact, or no check at all."""
+    return not scenario.expect or any(each.covers_contact for each in criteria[: len(scenario.expect)])
+
+
+def imminent_ttc(scenario: Scenario) -> float:
+    """s to a collision under which a run must not end."""
+    return FOLLOWING_THREAT_TTC if scenario.uses_lsf else THREAT_TTC
+
+
+def is_closing_in(trace: Trace) -> bool:
+    """At the run's last sample we are gaining on the first actor, which is ahead and not merely being passed."""
+    if _is_over(trace, DRIFT_SPEED)[-1] or not 0.0 < trace["gap"][-1] < NO_TARGET_GAP:
+        return False
+    beside = "target_side_gap" in trace and trace["target_side_gap"][-1] > 0.0
+    parallel = "target_lateral_speed" not in trace or abs(trace["target_lateral_speed"][-1]) < DRIFT_SPEED
+    return not (beside and parallel)
+
+
 def evidence(scenario: Scenario, criteria: Sequence[Criterion], trace: Trace, ended: bool) -> list[Check]:
-    """`ended`: the scenario's `end_when` has come to hold."""
+    """`ended`: the scenario's `end_when` has come to hold. `cut_short` judges such an end."""
     return [
         judged(HEADWAY_CLAUSE, name, measure, validity=True).marked("evidence")
         for name, measure in _measures(scenario, criteria, trace, ended)
@@ -89,14 +112,14 @@ def _measures(
         yield "length of the run", lambda: Measured(trace.time[-1], "s", at_least=scenario.duration)
     if not scenario.actors:
         return
-    about_contact = not scenario.expect or any(each.covers_contact for each in criteria[: len(scenario.expect)])
+    about_contact = is_about_contact(scenario, criteria)
     if approach and not ended:
         yield "end of the test", lambda: _approach_ended(trace)
     elif (about_contact or broke_off) and not ended:
         yield "end of the test", lambda: _nothing_pending(scenario, trace, broke_off)
     if about_contact and not ended and len(scenario.actors) > 1 and trace.is_ground_truth:
-        time_left = _time_to_any_contact(trace)
-        if time_left < (FOLLOWING_THREAT_TTC if scenario.uses_lsf else THREAT_TTC) and not hit:
+        time_left = time_to_any_contact(trace)
+        if time_left < imminent_ttc(scenario) and not hit:
             yield "time to a collision when the run ends", lambda: Measured(time_left, "s", at_least=THREAT_TTC)
     if not trace.is_ground_truth and "gap" in trace and "closing_speed" in trace:
         end = end_of_approach(trace) if approach else None
@@ -138,17 +161,14 @@ def _approach_ended(trace: Trace) -> Measured:
 def _nothing_pending(scenario: Scenario, trace: Trace, broke_off: bool) -> Measured:
     """A run of the planned length may end while closing, but not just before a collision."""
     if not _is_over(trace, DRIFT_SPEED)[-1]:
-        beside = "target_side_gap" in trace and trace["target_side_gap"][-1] > 0.0
-        parallel = "target_lateral_speed" not in trace or abs(trace["target_lateral_speed"][-1]) < DRIFT_SPEED
-        imminent = trace["ttc"][-1] < (FOLLOWING_THREAT_TTC if scenario.uses_lsf else THREAT_TTC)
-        if broke_off or (imminent and trace["gap"][-1] > 0.0 and not (beside and parallel)):
+        if broke_off or (is_closing_in(trace) and trace["ttc"][-1] < imminent_ttc(scenario)):
             raise _still_closing(trace)
     elif broke_off and trace["closing_speed"].max() <= DRIFT_SPEED and trace["clearance"][-1] > 0.0:
         raise NeverHappenedError("the run ends before the car has closed on the target at all")
     return Measured(trace.time[-1], "s", at_least=0.0)
 
 
-def _time_to_any_contact(trace: Trace) -> float:
+def time_to_any_contact(trace: Trace) -> float:
     """From the clearance alone, as only the first actor has a gap.
 
     Its square is a parabola over the distance that we drive, whose lowest point is the distance at which we pass.

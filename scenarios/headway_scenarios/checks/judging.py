@@ -1,6 +1,7 @@
 """From a scenario and a recorded run to that case's result."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 from typing import Literal, cast
@@ -9,25 +10,28 @@ import numpy as np
 
 from headway_scenarios.checks import Check, Criterion, NoContact
 from headway_scenarios.checks.braking import impact_speed_kmh
-from headway_scenarios.checks.evidence import evidence
+from headway_scenarios.checks.cut_short import cut_short
+from headway_scenarios.checks.evidence import GAP_ERROR, evidence, is_about_contact
 from headway_scenarios.checks.following import driving_quality
-from headway_scenarios.checks.plausibility import impossible_braking, invalid_request
-from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.checks.needless_braking import needless_braking, stops_before_any_threat
+from headway_scenarios.checks.plausibility import aeb_holding_at_speed, impossible_braking, invalid_request
+from headway_scenarios.checks.result import CHANGED_CONDITIONS, CaseResult
 from headway_scenarios.format.conditions import holds, terms_of
 from headway_scenarios.format.expectation import KINDS
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import NO_TARGET_GAP, Trace, first
+from headway_scenarios.format.trace import NO_TARGET_GAP, MissingSignalError, Trace, first
 
 JUDGED_SIGNALS = (
     "ego_speed", "ego_accel", "service_braking", "accelerator_pedal", "brake_pedal", "time_gap", "accel_request",
     "clearance", "gap", "target_speed", "target_offset", "target_lateral_speed", "target_side_gap",
     "yaw_rate",
     "lsf_state", "lsf_accel_request", "lsf_accel_request_active", "lsf_brake_light",
-    "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
+    "aeb_state", "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
     "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic",
 )  # fmt: skip
 """What the checks read, beside the signals that a scenario's own text names."""
-
+SETTLING_TIME = 0.2
+"""s after the end of a test that are still judged, so that a filtered speed shows that end."""
 
 Goals = Literal["advice", "binding", "required"]
 """What a missed goal of Headway's does. Advice does nothing. A binding goal fails the case, and leaves its verdict.
@@ -51,9 +55,26 @@ def unassessed_checks(scenario: Scenario, reason: str) -> tuple[Check, ...]:
 
 
 def judged_part(scenario: Scenario, trace: Trace) -> Trace:
-    """Up to the sample at which `end_when` comes to hold."""
-    end = _end_index(scenario, trace)
-    return trace if end is None else trace.until(end + 1)
+    """Up to the sample at which `end_when` comes to hold, or the standard declares the run complete."""
+    if (end := _end_index(scenario, trace)) is not None:
+        trace = trace.until(end + 1)
+    for criterion in cast(tuple[Criterion, ...], scenario.expect):
+        with suppress(MissingSignalError):
+            if (end := criterion.end_of_test(scenario, trace)) is not None:
+                return _without_aftermath(trace, end)
+    return trace
+
+
+def _without_aftermath(trace: Trace, end: int) -> Trace:
+    """The run is cut only if the car comes nearer after the test's end. A note names a later contact."""
+    kept, clearance = end + trace.samples(SETTLING_TIME) + 1, trace["clearance"]
+    least, later = float(clearance[:kept].min()), float(clearance[kept:].min(initial=np.inf))
+    if least <= 0.0 or later > max(least - GAP_ERROR, 0.0):
+        return trace
+    if later > 0.0:
+        return trace.until(kept)
+    contact = f"The contact at {trace.time[-1]:.3g} s, at {impact_speed_kmh(trace, True):.1f} km/h, is not judged"
+    return trace.until(kept).but({}, (f"{contact}: the test was over at {trace.time[end]:.3g} s",))
 
 
 def judge_trace(
@@ -64,7 +85,11 @@ def judge_trace(
     trace.findings.clear()
     if goals == "required":
         criteria = [e.model_copy(update={"goal": False}) if e.goal and e.covers_contact else e for e in criteria]
-    checks = _checks(scenario, criteria, trace)
+    ended = _end_index(scenario, trace) is not None
+    unfinished, remarks = cut_short(scenario, criteria, trace, ended)
+    checks = _checks(scenario, criteria, trace, evidence(scenario, criteria, trace, ended) + unfinished)
+    if changes := scenario.tags.get(CHANGED_CONDITIONS):
+        remarks.append(f"The job changes the test's conditions ({changes}), so the run counts toward no approval")
     figures = _gap_metrics(trace) if scenario.actors else {}
     if not brief:
         figures |= _metrics(scenario, trace)
@@ -72,8 +97,8 @@ def judge_trace(
             figures |= criterion.metrics(trace)
     metrics = {name: float(value) for name, value in figures.items() if math.isfinite(value)}
     result = CaseResult(
-        scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags, (*notes, *trace.notes),
-        goals_bind=goals != "advice",
+        scenario.id, tuple(checks), metrics, scenario.title, scenario.seed, scenario.tags,
+        (*notes, *trace.notes, *remarks), goals_bind=goals != "advice",
     )  # fmt: skip
     assessed = all(check.passed is not None for check in checks)
     if assessed and not result.failures and (grade := next(filter(None, (each.grade(trace) for each in criteria)), "")):
@@ -98,20 +123,28 @@ def _unassessed(check: Check, reason: str) -> Check:
     return replace(check, value=None, limit=None, passed=None, note=f"not assessed: {reason}")
 
 
-def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace) -> list[Check]:
+def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace, proofs: list[Check]) -> list[Check]:
     found = [(criterion, check) for criterion in criteria for check in _assess(criterion, trace)]
-    proofs = evidence(scenario, criteria, trace, _end_index(scenario, trace) is not None)
     bad_request = invalid_request(trace)
-    faults = [each.own_fault(trace) for each in criteria] + [bad_request[1] if bad_request else None]
-    failed = bad_request or any(check.passed is False and not (check.validity or check.goal) for _, check in found)
-    if failed and any(index is not None for index in faults):
-        # The system's own fault spoiled the run. Only what had already gone wrong makes it invalid.
-        before = trace.until(max(min(index for index in faults if index is not None), 2))
+    own_faults = [(each, index) for each in criteria if (index := each.own_fault(trace)) is not None]
+    faults = [index for _, index in own_faults] + ([bad_request[1]] if bad_request else [])
+    failures = [(each, check) for each, check in found if check.passed is False and not check.validity]
+    is_required = bool(bad_request) or any(not check.goal for _, check in failures)
+    needless = _needless_braking(scenario, criteria, trace, [check for _, check in found] + proofs)
+    if needless:
+        if not (is_required and faults):
+            found.append((criteria[0], needless[0]))
+        faults.append(needless[1])
+    if needless or (faults and is_required) or any(one is other for one, _ in failures for other, _ in own_faults):
+        # The system's own fault spoiled the run. Only what had already gone wrong makes it invalid. Before braking for
+        # nothing, a bench run was as planned, and a run's first second shows too little to say otherwise.
+        before = trace.until(max(min(faults), 2))
+        was_proper = (needless and trace.is_ground_truth) or len(before.time) < trace.samples(1.0)
         spoiled = [
             check
             for criterion, check in found
             if check.validity and check.passed is False
-            if check.value is None or check not in criterion.assess(before)
+            if was_proper or check.value is None or check not in criterion.assess(before)
         ]
         spoiled += [proof for proof in proofs if proof.name == "end of the test" and proof.passed is False]
         reason = "the system's own fault spoiled the run"
@@ -125,7 +158,18 @@ def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace) -> list
         ] + proofs
     else:
         checks = [check for _, check in found] + proofs
+    checks += aeb_holding_at_speed(trace)
     return [*checks, *impossible_braking(scenario.road, trace), *(bad_request[:1] if bad_request else ())]
+
+
+def _needless_braking(
+    scenario: Scenario, criteria: list[Criterion], trace: Trace, checks: list[Check]
+) -> tuple[Check, int] | None:
+    """Only where it leaves the run invalid, or keeps the car from meeting its target."""
+    is_invalid = any(check.validity and not check.evidence and check.passed is False for check in checks)
+    if is_invalid or (is_about_contact(scenario, criteria) and stops_before_any_threat(scenario, trace)):
+        return needless_braking(scenario, trace)
+    return None
 
 
 def _beyond_the_standard(result: CaseResult, criteria: list[Criterion], listed: int) -> str:

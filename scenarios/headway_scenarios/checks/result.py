@@ -7,6 +7,8 @@ from headway_scenarios.checks.base import Check
 
 Status = Literal["passed", "failed", "invalid", "incomplete", "not applicable", "not assessed", "error"]
 Verdict = Literal["pass", "fail", "invalid", "incomplete", "not_applicable"]
+CHANGED_CONDITIONS = "changed_conditions"
+"""The tag of a run whose load, road, targets or driver the job has changed. It names the parameters."""
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from headway_scenarios.format.trace import Series, Trace
+from headway_scenarios.checks.evidence import end_of_approach, threat_begins
+from headway_scenarios.format.trace import Series, Trace, first
 
 FILTER_POLES = 12
 FILTER_FREQUENCY = 10.0
 """Of the phaseless Butterworth filter that a measured acceleration passes, in Hz."""
 BEGUN_ACCEL, FIRM_ACCEL = -1.0, -3.0
+STOPPING_SPEED = 0.8
+"""m/s under which the stop is taken to be over. A speed without a sign need not show 0 before the body rocks back."""
 
 
 def filtered_accel(trace: Trace) -> Series:
@@ -22,8 +25,10 @@ def filtered_accel(trace: Trace) -> Series:
 
 
 def braking_begins(trace: Trace) -> float | None:
-    """The time at which it passes -1 m/s2, going back from its last point under -3 m/s2."""
-    accel = filtered_accel(trace)
+    """The time at which it passes -1 m/s2, going back from its last point under -3 m/s2 before the test ends."""
+    speed, begun = trace["ego_speed"], threat_begins(trace)
+    stopped = first(speed < STOPPING_SPEED, int(speed.argmax()) if begun is None else begun)
+    accel = filtered_accel(trace)[:stopped][: end_of_approach(trace)]
     if not len(firm := np.flatnonzero(accel < FIRM_ACCEL)):
         return None
     if not len(before := np.flatnonzero(accel[: firm[-1]] > BEGUN_ACCEL)):

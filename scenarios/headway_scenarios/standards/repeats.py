@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal
 
-from headway_scenarios.checks.result import CaseResult
+from headway_scenarios.checks.result import CHANGED_CONDITIONS, CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.standard import Approval, ApprovalRule
 
@@ -63,7 +63,8 @@ class TwoRunsAndARepeat(ApprovalRule):
         runs = defaultdict(list)
         for result in results:
             if str(result.tags.get("setup")).startswith(f"{self.suite}/") and result.verdict != "not_applicable":
-                runs[str(result.tags["setup"])].append(self.outcome(result))
+                is_prescribed = CHANGED_CONDITIONS not in result.tags
+                runs[str(result.tags["setup"])].append(self.outcome(result) if is_prescribed else None)
         return runs
 
 

@@ -167,3 +167,97 @@ def test_a_run_that_lacks_the_brake_pedal_has_no_colour(judged):
 def test_a_log_may_end_with_its_test(judged, runner, case, wanted):
     log = as_logged(runner, case)
     assert judged(log[: len(log.query(wanted)) + 2], case).verdict == "pass"
+
+
+@pytest.mark.parametrize("final_gap", [1.0, -1.0])
+def test_fmvss_127_allows_0_3_m_to_the_leads_centreline(judged, final_gap):
+    log = stop(FMVSS, final_gap=final_gap)
+    drifts = changed(log, log.aeb_accel_request < 0, target_offset=0.45)
+    verdicts = [
+        judged(each, FMVSS).verdict for each in (log.assign(target_offset=0.3), log.assign(target_offset=0.35), drifts)
+    ]
+    assert verdicts == ["pass" if final_gap > 0 else "fail", "invalid", "invalid"]
+    assert max(abs(case.actors[0].offset) for case in headway.cases("fmvss127/s7*")) == 0.3
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(1.05, "pass"), (1.18, "invalid")])
+def test_the_brake_robot_may_overshoot_but_not_hold_more(runner, judged, scale, verdict):
+    log = as_logged(runner, case := "fmvss127/s7.4/100-robot")
+    assert judged(log.assign(brake_pedal=scale * log.brake_pedal), case).verdict == verdict
+
+
+def rolling_on(log, after=0.0):
+    """The log, and then 0.5 m/s2 of closing until the contact. A lead that was braking stands by then."""
+    time = np.arange(1, 600) * (log.time.iloc[1] - log.time.iloc[0])
+    last, moved = log.iloc[-1], np.maximum(time - after, 0.0)
+    more = pd.DataFrame({**last, "time": last.time + time, "aeb_accel_request": 0.0, "brake_pedal": 0.0})
+    closing = last.ego_speed - last.target_speed
+    more = more.assign(ego_speed=last.ego_speed + 0.5 * moved, gap=last.gap - closing * time - 0.25 * moved**2)
+    return pd.concat([log, more], ignore_index=True)
+
+
+@pytest.mark.parametrize(
+    ("case", "log"),
+    [
+        (FMVSS, stop(FMVSS)),
+        ("fmvss127/s7.4/60", stop(FMVSS, kmh=60.0, target_kmh=20.0)),
+        ("fmvss127/s8.4/40", stop(FMVSS).assign(target_offset=-0.45)),
+        ("fmvss127/s8.5/40", stop(FMVSS, target_kmh=5.0).assign(target_offset=-0.45)),
+    ],
+)
+def test_a_contact_after_the_end_of_an_fmvss_test_is_only_noted(judged, case, log):
+    result = judged(rolling_on(log), case)
+    assert (result.verdict, result.metrics["min_gap"]) == ("pass", pytest.approx(1.0, abs=0.01)), result.explain()
+    assert "is not judged: the test was over" in result.notes[-1]
+
+
+def test_a_car_that_never_quite_stands_has_not_ended_its_test(judged):
+    log = stop(FMVSS)
+    assert judged(rolling_on(log[log.ego_speed > 0.1], after=1.0), FMVSS).verdict == "fail"
+
+
+def test_behind_a_braking_lead_only_a_standstill_ends_the_test(runner, judged):
+    log = as_logged(runner, case := "fmvss127/s7.5/50-12m-0.3g")
+    stands = log.time[log.ego_speed == 0.0].iloc[0]
+    assert judged(rolling_on(log[log.time < stands + 1.0]), case).verdict == "pass"
+    criterion, trace = headway.case(case).expect[-1], runner.simulate(headway.case(case))
+    assert trace["ego_speed"][criterion.end_of_test(headway.case(case), trace)] == 0.0
+
+
+def test_a_pedestrian_who_walks_into_the_standing_car_does_not_fail_it(judged):
+    log = stop(FMVSS, crossing_kmh=5.0)
+    later = np.maximum(log.time - 8.5, 0.0)
+    log = log.assign(gap=log.gap - later, target_offset=np.minimum(log.target_offset, 0.9))
+    ended = headway.case("fmvss127/s8.3.1/at50-40")
+    result = judged(log, ended.but(expect=ended.expect[1:]))
+    assert result.metrics["min_gap"] > 0.9 and "The contact at" in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [FMVSS, "fmvss127/s7.4/100-robot", "fmvss127/s7.5/80-12m-0.5g", "fmvss127/s8.3.1/at50-40", "fmvss127/s9.3/steady"],
+)
+def test_fmvss_127_needs_no_signal_from_inside_the_controller(runner, judged, case):
+    log = as_logged(runner, case).drop(columns=["aeb_accel_request", "aeb_collision_warning"])
+    assert judged(noisy(log, 1), case).verdict == "pass"
+
+
+def test_without_a_request_the_drivers_braking_is_not_taken_for_aebs(judged):
+    log = stop(FMVSS, decel=4.0).drop(columns="aeb_accel_request")
+    assert judged(log.drop(columns="brake_pedal"), FMVSS).verdict == "incomplete"
+    by_driver = judged(changed(log, log.ego_speed < 11.1, brake_pedal=0.37), FMVSS)
+    assert by_driver.verdict == "invalid" and "automatic braking" in {check.name for check in by_driver.failures}
+    assert judged(stop(FMVSS, warning_lead=-0.6).drop(columns="aeb_accel_request"), FMVSS).verdict == "fail"
+
+
+@pytest.mark.parametrize("case", [FMVSS, GB])
+@pytest.mark.parametrize("mode", ["aeb_warning_acoustic", "aeb_warning_optical"])
+def test_a_stuck_mode_is_none_also_in_a_log_that_begins_late(judged, case, mode):
+    log = stop(case).assign(aeb_warning_haptic=0, **{mode: 1})
+    assert judged(log[log.time > 1.5 * (case == FMVSS)], case).verdict == "fail"
+
+
+def test_a_tone_that_is_always_on_earns_no_colour_for_its_warning(runner, judged):
+    log = as_logged(runner, case := "ncap2026/cbla/60fcw-at25")
+    log = log.loc[(log.gap < 5.0 * (log.ego_speed - log.target_speed)).idxmax() :]
+    assert [judged(each, case).rating for each in (log, log.assign(aeb_warning_acoustic=1))] == ["green", "red"]

@@ -16,7 +16,7 @@ from tests.support import ROOT, cli, package, written
 CAR, FAST, MOVING = "r152/6.4/m1-running-42", "r152/6.4/m1-running-60", "r152/6.5/m1-running-60"
 CHILD, QUEUE = "r152/6.6/m1-running-42", "iso22178/7.5/radar-12.5-brakes2.25-gap2.2-middle"
 GOOD, CRASH, FOLLOWS = emergency_stop(), emergency_stop(final_gap=-3.0), queue_stop()
-NO_JOLT = emergency_stop(59).assign(aeb_warning_haptic=0)
+NO_JOLT = emergency_stop(59, warning_lead=1.25).assign(aeb_warning_haptic=0)
 BRAKING, STOPPED = GOOD.aeb_accel_request < 0, GOOD.ego_speed < 0.01
 MODES = ("aeb_collision_warning", "aeb_warning_acoustic", "aeb_warning_optical")
 
@@ -89,6 +89,9 @@ HITS_CHILD = emergency_stop(final_gap=-3.0, crossing_kmh=4.8)
 PUSHED = changed(HARD_CRASH, HARD_CRASH.gap < 0.0, gap=0.0, target_speed=HARD_CRASH.ego_speed)
 WITH_RATE = GOOD.assign(range_rate=-GOOD.ego_speed).drop(columns="target_speed")
 ONLY_WARNS = (NO_JOLT.aeb_collision_warning > 0) & (NO_JOLT.aeb_accel_request == 0)
+WARNED_AT = NO_JOLT.time[NO_JOLT.aeb_collision_warning.idxmax()]
+BEEP_IS_OVER = NO_JOLT.time > WARNED_AT + 0.31
+BRAKES_AT_ONCE = emergency_stop(final_gap=68.0, crossing_kmh=4.8)
 LOGS = {
     "radar noise": (noisy(GOOD, 1, gap=0.15), CAR, "pass"),
     "gap 0.1 s late": (late(GOOD, "gap", 0.1), CAR, "pass"),
@@ -127,6 +130,13 @@ LOGS = {
     "impact above the table, gap 0.2 s late": (late(HARD_CRASH, "gap", 0.2), FAST, "fail"),
     "impact above the table, target pushed along": (PUSHED[::5], FAST, "fail"),
     "touch under the sensor's least range": (changed(TOUCH, TOUCH.gap < 0.15, gap=0.15), CAR, "incomplete"),
+    "lamp stuck on": (NO_JOLT.assign(aeb_warning_optical=1), FAST, "fail"),
+    "one beep, then silence": (changed(NO_JOLT, BEEP_IS_OVER, aeb_warning_acoustic=0), FAST, "fail"),
+    "one short warning, then none": (changed(NO_JOLT, BEEP_IS_OVER, **dict.fromkeys(MODES, 0)), FAST, "fail"),
+    "chime of 0.9 s": (changed(NO_JOLT, NO_JOLT.time > WARNED_AT + 0.9, aeb_warning_acoustic=0), FAST, "pass"),
+    "child test, braked from the start": (BRAKES_AT_ONCE, CHILD, "fail"),
+    "hold at speed": (changed(FOLLOWS, FOLLOWS.ego_speed < 5.0, lsf_state=4), QUEUE, "fail"),
+    "hold as the car stops": (changed(FOLLOWS, FOLLOWS.ego_speed < 0.2, lsf_state=4), QUEUE, "pass"),
     "warning stuck on": (GOOD.assign(**dict.fromkeys(MODES, 1)), CAR, "fail"),
     "warning too finely timed for 5 Hz": (emergency_stop(59, rate=5, warning_lead=0.75), FAST, "incomplete"),
     "pedal missing in the braking": (changed(GOOD, GOOD.time.between(5, 9), brake_pedal=np.nan), CAR, "incomplete"),

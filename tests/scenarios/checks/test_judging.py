@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import headway
+from headway_scenarios.standards import APPROVAL_RULES
 
 CAR = "r152/6.4/m1-laden-60"
 BLIND = headway.Scenario(
@@ -33,8 +34,43 @@ def test_a_run_that_ends_just_before_the_crash_is_incomplete(runner):
     assert "still closing at 100 km/h" in result.explain()
 
 
-def test_what_follows_end_when_is_not_judged(runner):
-    assert runner.run(BLIND.but(expect=[LAMP], end_when="gap < 100")).verdict == "pass"
+CUTS = [
+    {"end_when": "gap < 100"},
+    {"actors": [{"gap": 150, "vanishes": 4}]},
+    {"actors": [{"gap": 300, "speed": "100 km/h"}, {"gap": 150, "vanishes": 4}]},
+]
+
+
+@pytest.mark.parametrize("cut", CUTS)
+def test_a_run_that_is_ended_while_it_closes_passes_only_on_other_matters_and_with_a_note(runner, cut):
+    result = runner.run(BLIND.but(expect=[LAMP], **cut))
+    assert result.verdict == "pass" and "still closing in" in result.notes[0]
+    for expect in ([], [{"check": "no_contact"}], [{"check": "impact_speed", "at_most": 1}]):
+        result = runner.run(BLIND.but(expect=expect, **cut))
+        assert (result.verdict, result.passed, "still closing in" in result.explain()) == ("incomplete", False, True)
+
+
+@pytest.mark.parametrize("cut", [{"end_when": "ego_speed < 0.01"}, {"actors": [{"gap": 60, "vanishes": 7.5}]}])
+def test_a_run_may_be_ended_once_the_car_stands(runner, cut):
+    result = runner.run(BLIND.but(ego={"speed": 12}, actors=[{"gap": 60}], actions=[]).but(**cut))
+    assert (result.verdict, result.notes) == ("pass", ())
+
+
+@pytest.mark.parametrize(
+    ("settings", "approved"),
+    [
+        ({"vehicle.mass": 1500}, False),
+        ({"vehicle.friction": 1.0}, False),
+        ({"traffic.script1_cross_section": 100}, False),
+        ({"vehicle.friction": 0.9, "vehicle.dead_time": 0.12}, True),
+    ],
+)
+def test_only_runs_under_the_prescribed_conditions_count_toward_approval(setup, settings, approved):
+    ids = [f"{id}{run}" for id in APPROVAL_RULES["r152"].setup_ids("02") if "6.6/m1" in id for run in ("", "/run2")]
+    results = headway.verify(*ids, setup=replace(setup, settings=settings))
+    assert (results.exit_status, results.approvals[0].verdict) == (0, "pass" if approved else "incomplete")
+    notes = " ".join(results["r152/6.6/m1-laden-60"].notes)
+    assert (next(iter(settings)) in notes, "changed conditions" in str(results.standards()[0])) == (not approved,) * 2
 
 
 @pytest.mark.parametrize(

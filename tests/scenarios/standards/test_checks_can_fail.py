@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import headway
-from benchmarks.faulty_controllers import AebFault, FaultyAeb, FaultyLsf
-from benchmarks.seeded_faults import CAR, MUTATIONS
+from benchmarks.faulty_controllers import AebFault, FaultyAeb, FaultyLsf, LsfFault
+from benchmarks.seeded_faults import CAR, MUTATIONS, STOP
 from headway_fmu.build import build_fmu
 from headway_scenarios.checks.judging import unassessed_checks
 from tests.support import BUILD, failed_clauses
@@ -42,11 +42,18 @@ def test_braking_for_nothing_and_nan_fail_every_false_reaction_test(with_fault, 
 @pytest.mark.parametrize(
     "case",
     ["ncap2026/ccrs/50-at50", "ncap2026/ccrb/50-at50", "ncap2026/ccftap/10-against30", "ncap2026/cpna/30-at50",
-     "ncap2026/ccfhos/30-at50", "fmvss127/s7.3/50", "fmvss127/s7.5/50-12m-0.3g", "gb39901/6.8/m1-laden-40"],
+     "ncap2026/ccfhos/30-at50", "fmvss127/s7.3/50", "fmvss127/s7.5/50-12m-0.3g", "gb39901/6.8/m1-laden-40",
+     "r152/6.6/m1-running-20", "r152/6.7/m1-running-20", "r152/5.3/forgotten-indicator", "r152/false/parked-left-10",
+     "ncap2026/cpta/10left-same-at90", "fmvss127/s5.4.2/two-presses", "ncap/cpnco/10", STOP],
 )  # fmt: skip
 def test_an_aeb_that_always_brakes_fails_and_earns_no_colour(with_fault, case):
     result = with_fault(case, "aeb", AebFault.ALWAYS_BRAKES)
     assert (result.verdict, result.rating) == ("fail", ""), result.explain()
+
+
+def test_an_lsf_that_always_brakes_fails(with_fault):
+    result = with_fault("iso22178/7.5/radar-11.1-brakes2.0-gap1.0-narrow", "lsf", LsfFault.ALWAYS_BRAKES)
+    assert (result.verdict, "LSF braked at" in result.explain()) == ("fail", True), result.explain()
 
 
 def test_an_aeb_that_brakes_late_gets_no_approval(setup):

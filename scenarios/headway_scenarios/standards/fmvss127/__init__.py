@@ -5,7 +5,8 @@ from itertools import chain
 
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards.fmvss127 import behaviour, procedures
-from headway_scenarios.standards.fmvss127.checks import Avoidance, BrakeRobot, Darkness, FalseActivation
+from headway_scenarios.standards.fmvss127.checks import Avoidance, FalseActivation
+from headway_scenarios.standards.fmvss127.validity import BrakeRobot, Darkness, SteadyPass
 from headway_scenarios.standards.r152.declaration import AebDeclaration
 from headway_scenarios.standards.standard import Standard, SystemUnderTest
 
@@ -14,7 +15,7 @@ class Fmvss127(Standard):
     suite = "fmvss127"
     title = "FMVSS 127"
     clause_prefix = "FMVSS 127"
-    checks = (Avoidance, BrakeRobot, Darkness, FalseActivation)
+    checks = (Avoidance, BrakeRobot, Darkness, FalseActivation, SteadyPass)
     driving_tests = ("fmvss127/s[7-9]*",)
     always_by_default = False
 

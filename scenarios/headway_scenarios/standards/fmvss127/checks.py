@@ -1,31 +1,46 @@
-"""The requirements of S5.1 to S5.3, and the conditions that only this rule has."""
+"""The requirements of S5.1 to S5.3."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 
 from headway_scenarios.checks.base import Check, Criterion, Measured, judged
-from headway_scenarios.checks.braking import braking_onset, impact_speed_kmh, is_braking, warning_onset
-from headway_scenarios.checks.conduct import RESTING_PEDAL, pedal_travel
-from headway_scenarios.checks.evidence import end_of_approach
-from headway_scenarios.checks.filters import denoised, moving_mean
+from headway_scenarios.checks.braking import PUSH_TIME, braking_onset, impact_speed_kmh, is_braking, onset_in
+from headway_scenarios.checks.conduct import pedal_travel
+from headway_scenarios.checks.evidence import DRIFT_SPEED, end_of_approach, threat_begins
+from headway_scenarios.checks.filters import denoised, moving_mean, noise_of
 from headway_scenarios.format.conditions import NeverHappenedError
+from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Length
-from headway_scenarios.format.trace import Trace, first
-from headway_scenarios.standards.r152.warning import MAX_MODE_SKEW, MIN_WARNING_TIME, warning_for, warnings_in
+from headway_scenarios.format.trace import Series, Trace, first
+from headway_scenarios.standards.fmvss127.validity import ROBOT_DECEL, ROBOT_PEDAL, G, robot_pedal, warning_signal
+from headway_scenarios.standards.r152.warning import MAX_MODE_SKEW, mode_stretches, warning_for
 
-G = 9.80665
 ONSET_DECEL = 0.15 * G
 """S4: automatic braking begins when the car reaches this."""
-ROBOT_DECEL = 0.4 * G
-ROBOT_PEDAL = 0.37
-"""Of a pedal that gives 10 m/s2 at 1. With drag and rolling resistance, that is 0.4 g."""
-ROBOT_OVERSHOOT = 1.2
-ROBOT_DELAY, ROBOT_DELAY_TOLERANCE, ROBOT_RISE_TIME = 1.0, 0.1, 0.25
 MAX_ADDED_DECEL = 0.25 * G
-MAX_DARK_ILLUMINANCE = 0.2
-"""lx"""
 PEAK_FILTER_TIME = 0.1
+STANDING_SPEED = 0.03
+"""m/s. A measured speed up to this, beside its noise, is a standstill."""
+
+
+def _decel(trace: Trace) -> Series:
+    return -moving_mean(trace["ego_accel"], trace.samples(PEAK_FILTER_TIME))
+
+
+def _automatic_decel(trace: Trace) -> Series:
+    """Where a log has no request, it is the deceleration that the driver's pedal does not explain."""
+    if "aeb_accel_request_active" in trace:
+        return _decel(trace) * is_braking(trace)
+    # The brakes lag the pedal, also when it is released, so its greatest travel so far counts.
+    begun = max((threat_begins(trace) or 0) - trace.samples(1.0), 0)
+    pedal = trace["brake_pedal"].copy()
+    pedal[begun:] = np.maximum.accumulate(denoised(trace, pedal, 0.1)[begun:])
+    decel = _decel(trace) - ROBOT_DECEL * np.maximum(pedal, 0.0) / ROBOT_PEDAL
+    decel[:begun] = 0.0
+    if trace["clearance"][-1] <= 0.0:
+        decel[-trace.samples(PUSH_TIME + PEAK_FILTER_TIME) :] = 0.0  # The impact slows the car too.
+    return decel
 
 
 class Avoidance(Criterion):
@@ -41,6 +56,20 @@ class Avoidance(Criterion):
     @property
     def failure_is_final(self) -> bool:
         return False
+
+    def end_of_test(self, scenario: Scenario, trace: Trace) -> int | None:
+        """S7.3.4 to S8.5.4: we stand, we are no faster than a target that goes on, or a crossing one has left."""
+        if not scenario.actors or (begun := threat_begins(trace)) is None:
+            return None
+        target, speed = scenario.actors[0], trace["ego_speed"]
+        error = 0.0 if trace.is_ground_truth else STANDING_SPEED + noise_of(trace, speed)
+        over = denoised(trace, speed, 0.2) <= error
+        if target.heading and all(f"target_{name}" in trace for name in ("offset", "lateral_speed", "side_gap")):
+            outward = np.sign(trace["target_offset"]) * denoised(trace, trace["target_lateral_speed"], 0.2)
+            over |= (denoised(trace, trace["target_side_gap"], 0.2) > 0.0) & (outward > DRIFT_SPEED)
+        elif not target.heading and (target.speeds[-1][1] if target.speeds else target.speed) > 0.0:
+            over |= denoised(trace, trace["closing_speed"], 0.2) <= 0.0
+        return first(over, begun)
 
     def assess(self, trace: Trace) -> list[Check]:
         section = "FMVSS 127 S5.1" if self.target == "vehicle" else "FMVSS 127 S5.2"
@@ -62,11 +91,12 @@ class Avoidance(Criterion):
 
     @staticmethod
     def _braking(trace: Trace) -> Measured:
-        decel = -moving_mean(trace["ego_accel"], trace.samples(PEAK_FILTER_TIME))
-        return Measured(float(decel[is_braking(trace)].max(initial=0.0)), "m/s2", at_least=round(ONSET_DECEL, 2))
+        return Measured(max(float(_automatic_decel(trace).max()), 0.0), "m/s2", at_least=round(ONSET_DECEL, 2))
 
     @staticmethod
     def _onset(trace: Trace) -> int:
+        if "aeb_accel_request" not in trace:
+            return onset_in(trace, _automatic_decel(trace), ONSET_DECEL)
         index = first(-denoised(trace, trace["ego_accel"], PEAK_FILTER_TIME) >= ONSET_DECEL, braking_onset(trace))
         if index is None:
             raise NeverHappenedError("automatic braking never reached 0.15 g")
@@ -74,56 +104,15 @@ class Avoidance(Criterion):
 
     def _lead(self, trace: Trace) -> Measured:
         onset = self._onset(trace)
-        return Measured((onset - warning_for(trace, onset)[0]) * trace.step, "s", above=0.0)
+        return Measured((onset - warning_for(trace, onset, warning_signal(trace))[0]) * trace.step, "s", above=0.0)
 
     def _modes(self, trace: Trace) -> Measured:
         """Before a vehicle, both have begun by the onset of braking. Before a pedestrian, by the end of the test."""
         onset = self._onset(trace)
-        start = warning_for(trace, onset)[0]
+        start = warning_for(trace, onset, warning_signal(trace))[0]
         due = max(onset, start + trace.samples(MAX_MODE_SKEW)) if self.target == "vehicle" else end_of_approach(trace)
-        modes = (warnings_in(trace, f"aeb_warning_{mode}", MIN_WARNING_TIME) for mode in ("acoustic", "optical"))
-        given = sum(any(begin <= (due or onset) and end > start for begin, end in found) for found in modes)
+        given = sum(bool(mode_stretches(trace, mode, start, due or onset, onset)) for mode in ("acoustic", "optical"))
         return Measured(given, "", at_least=2)
-
-
-class BrakeRobot(Criterion):
-    """S10: the driver's braking begins 1 s after the warning, and alone would give no more than 0.4 g."""
-
-    check: Literal["fmvss_brake_robot"] = "fmvss_brake_robot"
-
-    def for_campaign(self, speed_varies: bool) -> Self | None:
-        return None
-
-    def assess(self, trace: Trace) -> list[Check]:
-        def test() -> slice:
-            return slice(0, end_of_approach(trace))
-
-        def delay() -> Measured:
-            pressed = first(trace["brake_pedal"][test()] > RESTING_PEDAL)
-            if not trace.flag("aeb_collision_warning").any():
-                return pedal_travel(trace, "brake_pedal", test())
-            waited = ((len(trace.time[test()]) if pressed is None else pressed) - warning_onset(trace)) * trace.step
-            earliest = None if pressed is None else ROBOT_DELAY - ROBOT_DELAY_TOLERANCE
-            return Measured(round(waited, 2), "s", earliest, round(ROBOT_DELAY + ROBOT_DELAY_TOLERANCE + trace.step, 2))
-
-        def pedal() -> Measured:
-            travel = denoised(trace, trace["brake_pedal"][test()], 0.1).max(initial=0.0)
-            return Measured(round(float(travel), 2), "", at_most=round(ROBOT_OVERSHOOT * ROBOT_DECEL / 10.0, 2))
-
-        measures = {"brake robot's delay": delay, "brake robot's pedal": pedal}
-        return [judged("FMVSS 127 S10", name, measure, validity=True) for name, measure in measures.items()]
-
-
-class Darkness(Criterion):
-    """S6: the run was driven in the dark. The bench has no light, so only a log with `illuminance` can show that."""
-
-    check: Literal["fmvss_darkness"] = "fmvss_darkness"
-
-    def assess(self, trace: Trace) -> list[Check]:
-        def measure() -> Measured:
-            return Measured(float(np.median(trace["illuminance"])), "lx", at_most=MAX_DARK_ILLUMINANCE)
-
-        return [judged("FMVSS 127 S6", "darkness", measure, validity=True)]
 
 
 class FalseActivation(Criterion):
@@ -142,7 +131,7 @@ class FalseActivation(Criterion):
             return slice(0, first(trace["gap"] <= self.passed_at))
 
         def added() -> Measured:
-            decel = -moving_mean(trace["ego_accel"], trace.samples(PEAK_FILTER_TIME))
+            decel = _decel(trace)
             if self.driver_brakes:
                 # What the pedal gives by itself lags it, so its share is at most that of the moment.
                 decel = decel - ROBOT_DECEL * np.minimum(trace["brake_pedal"] / ROBOT_PEDAL, 1.0)
@@ -151,8 +140,7 @@ class FalseActivation(Criterion):
         def pedal() -> Measured:
             if not self.driver_brakes:
                 return pedal_travel(trace, "brake_pedal", test())
-            travel = round(float(denoised(trace, trace["brake_pedal"][test()], 0.1).max(initial=0.0)), 2)
-            return Measured(travel, "", round(0.9 * ROBOT_PEDAL, 2), round(ROBOT_OVERSHOOT * ROBOT_DECEL / 10.0, 2))
+            return robot_pedal(trace, test(), must_brake=True)
 
         return [
             judged("FMVSS 127 S5.3", "deceleration beyond the driver's", added, safety=True),

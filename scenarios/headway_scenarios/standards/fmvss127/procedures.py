@@ -10,9 +10,7 @@ from headway_scenarios.format.catalogue import SHAPES, VEHICLES, ActorType, Vehi
 from headway_scenarios.format.scenario import Action, Actor, Ego, Scenario
 from headway_scenarios.format.units import kmh
 from headway_scenarios.standards.builders import (
-    BRAKING,
     SIDES,
-    WARNING,
     Side,
     act,
     beside,
@@ -21,21 +19,22 @@ from headway_scenarios.standards.builders import (
     scenario,
     stopping,
 )  # fmt: skip
-from headway_scenarios.standards.fmvss127.checks import (
+from headway_scenarios.standards.fmvss127.checks import Avoidance, FalseActivation
+from headway_scenarios.standards.fmvss127.validity import (
+    PATH_TOLERANCE,
     ROBOT_DELAY,
     ROBOT_PEDAL,
     ROBOT_RISE_TIME,
-    Avoidance,
     BrakeRobot,
     Darkness,
-    FalseActivation,
     G,
-)  # fmt: skip
+    SteadyPass,
+)
 from headway_scenarios.standards.r152.false_reactions import steel_plate
 
 MEETING_TIME = 6.0
 SPEED_TOLERANCE_KMH, WALKING_TOLERANCE_KMH = 1.6, 0.4
-PATH_TOLERANCE, IMPACT_TOLERANCE = 0.3, 0.15
+IMPACT_TOLERANCE = 0.15
 RELEASE_DELAY = 0.5
 """s after the warning by which the accelerator is released; the latest is the hardest."""
 LEAD_BRAKES_AT = 3.5
@@ -89,9 +88,10 @@ def steady_lead(
         speed_kmh,
         start=5.0,
         target_speed=_within(lead_kmh, SPEED_TOLERANCE_KMH),
-        offset_tolerance=2 * PATH_TOLERANCE,
+        offset_tolerance=PATH_TOLERANCE,
+        swerve_tolerance=PATH_TOLERANCE,
     )
-    lead = Actor(placed_at=MEETING_TIME, speed=kmh(max(lead_kmh - slack, 0.0)), offset=2 * PATH_TOLERANCE * stray)
+    lead = Actor(placed_at=MEETING_TIME, speed=kmh(max(lead_kmh - slack, 0.0)), offset=PATH_TOLERANCE * stray)
     ego = Ego(vehicle=vehicle, speed=kmh(speed_kmh + slack))
     return lead_test(id, "Slower lead" if lead_kmh else "Stopped lead", ego, lead, validity, robot)
 
@@ -112,7 +112,8 @@ def _braking_leads(vehicle: VehicleName) -> Iterator[Scenario]:
             motion="braking",
             start=3.0,
             target_speed=_within(speed, SPEED_TOLERANCE_KMH),
-            offset_tolerance=2 * PATH_TOLERANCE,
+            offset_tolerance=PATH_TOLERANCE,
+            swerve_tolerance=PATH_TOLERANCE,
             lead_gap=(max(gap - 2.0, 12.0), min(gap + 2.0, 40.0)),
             lead_decel=(max(decel - 0.04, 0.3) * G, min(decel + 0.04, 0.5) * G),
         )
@@ -208,16 +209,14 @@ def _false_activation(vehicle: VehicleName) -> Iterator[Scenario]:
     )
     for (clause, title, actors, passed_at), braked in product(tests, (False, True)):
         proof: dict[str, Any] = {"clause": f"FMVSS 127 {clause}", "validity": True}
-        steady = {
-            "since": f"gap < {5.0 * speed:.1f}",
-            "until": f"gap < {2.1 * speed * braked:.1f} or {WARNING} or {BRAKING}",
-        }
-        low, high = _within(80, SPEED_TOLERANCE_KMH)
-        aside = {"at_least": actors[0].offset - PATH_TOLERANCE, "at_most": actors[0].offset + PATH_TOLERANCE}
         expect: list[Criterion] = [
             Signal(name="gap at the start", signal="gap", statistic="first", at_least=round(5.0 * speed, 1), **proof),
-            Signal(name="test speed", signal="ego_speed", at_least=low, at_most=high, **steady, **proof),
-            Signal(name="offset", signal="target_offset", **aside, **steady, **proof),
+            SteadyPass(
+                clause=f"FMVSS 127 {clause}",
+                gaps=(round(5.0 * speed, 1), round(2.1 * speed, 1) if braked else 0.0),
+                ego_speed=_within(80, SPEED_TOLERANCE_KMH),
+                offset=actors[0].offset,
+            ),
             Signal(name="we have passed", signal="gap", statistic="last", at_most=passed_at, **proof),
             FalseActivation(passed_at=passed_at, driver_brakes=braked),
             NoContact(validity=True),

@@ -11,11 +11,10 @@ from headway_scenarios.format.trace import Trace, first
 from headway_scenarios.standards.r152.warning import (
     MAX_MODE_SKEW,
     MAX_PAUSE_TIME,
-    MIN_WARNING_TIME,
+    mode_stretches,
     modes_of,
     warning_for,
-    warnings_in,
-)  # fmt: skip
+)
 
 Target = Literal["car", "child", "bicycle", "scooter"]
 SECTIONS: dict[Target, int] = {"car": 1, "child": 2, "bicycle": 3, "scooter": 4}
@@ -75,15 +74,17 @@ class Performance(Criterion):
         return start, due if lead and start <= due else max(due, start + trace.samples(MAX_MODE_SKEW))
 
     def _modes(self, trace: Trace) -> Measured:
-        return Measured(modes_of(trace, *self._span(trace)), "", at_least=2)
+        return Measured(modes_of(trace, *self._span(trace), braking_onset(trace)), "", at_least=2)
 
     def _optical(self, trace: Trace) -> Measured:
         """The threat has gone when the test ends, or the braking does."""
         (start, latest), onset = self._span(trace), braking_onset(trace)
         ends = (first(~is_braking(trace), onset), end_of_approach(trace), len(trace.time))
         gone = min(end for end in ends if end is not None)
-        lit = [end for begin, end in warnings_in(trace, "aeb_warning_optical", MIN_WARNING_TIME) if begin <= latest]
+        lit = [end for _, end in mode_stretches(trace, "optical", start, latest, onset)]
         early = max(gone - max([start, *lit]), 0) * trace.step
-        if not any(end > start for end in lit):
-            return Measured(max(early, trace.step), "s", at_most=0.0, note="there was none in time")
+        if not lit:
+            return Measured(
+                max(early, trace.step), "s", at_most=0.0, note="none began in time and went on until the braking"
+            )
         return Measured(early, "s", at_most=MAX_PAUSE_TIME)

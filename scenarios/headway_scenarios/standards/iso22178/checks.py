@@ -7,6 +7,7 @@ import numpy as np
 from headway_scenarios.checks.base import Check, Criterion, EmptyWindowError, Measured, judged
 from headway_scenarios.checks.conduct import RESTING_PEDAL
 from headway_scenarios.checks.filters import denoised, stretches
+from headway_scenarios.checks.plausibility import HOLD_STATE, held_at_speed
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Flags, Series, Trace
 
@@ -48,7 +49,7 @@ def lsf_in_control(trace: Trace) -> Flags:
 
 
 class LsfLimits(Criterion):
-    """ISO 22178 6.5 and 6.6, over every stretch in which LSF alone drives the car."""
+    """ISO 22178 6.5 and 6.6, over every stretch in which LSF alone drives the car; and no hold at speed."""
 
     check: Literal["lsf_limits"] = "lsf_limits"
     must_drive: bool = True
@@ -76,7 +77,10 @@ class LsfLimits(Criterion):
         ]
         # A limit with an empty window has shown nothing, and comes back as a failed check of validity.
         never_drove = checks[1].validity
-        return checks[1:2] if never_drove and self.must_drive else [check for check in checks if not check.validity]
+        checks = checks[1:2] if never_drove and self.must_drive else [check for check in checks if not check.validity]
+        if "lsf_state" in trace and "ego_speed" in trace:
+            checks += held_at_speed("ISO 22178 6.3.4", "speed in hold", trace, trace["lsf_state"] == HOLD_STATE)
+        return checks
 
 
 def _worst(trace: Trace, what: Literal["decel", "jerk", "accel"]) -> Measured:

@@ -10,12 +10,7 @@ from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import MissingSignalError, Trace, first
 from headway_scenarios.standards.ncap2026.first_sight import SENSOR_LAG, Impact, impact_after_full_braking
 from headway_scenarios.standards.ncap2026.tables import COLOURS, Band
-from headway_scenarios.standards.r152.warning import (
-    MAX_SILENCE_TIME,
-    MIN_WARNING_TIME,
-    STUCK_WARNING_TTC,
-    warnings_in,
-)
+from headway_scenarios.standards.r152.warning import MIN_WARNING_TIME, begins_without_threat, lasts_until, warnings_in
 
 CLAUSE = "Euro NCAP 5.2"
 MIN_WARNING_TTC = 1.7
@@ -117,8 +112,6 @@ def _warning_ttc(trace: Trace) -> float:
     threatened = first(trace["ttc"] < MIN_WARNING_TTC)
     due = len(trace.time) if threatened is None else threatened
     for start, end in warnings_in(trace, "aeb_warning_acoustic", MIN_WARNING_TIME):
-        if (threatened is None or (due - end) * trace.step <= MAX_SILENCE_TIME) and trace["ttc"][
-            start
-        ] <= STUCK_WARNING_TTC:
+        if (threatened is None or lasts_until(trace, start, end, due)) and not begins_without_threat(trace, start):
             return float(trace["ttc"][max(start - 1, 0)])
     return 0.0

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Measured, OutOfScopeError, judged
 from headway_scenarios.checks.braking import braking_demand, braking_onset, impact_speed_kmh, is_braking
+from headway_scenarios.checks.needless_braking import MIN_MOVING_SPEED
 from headway_scenarios.format.catalogue import VehicleName
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
@@ -22,8 +23,6 @@ MIN_DEMAND = 5.0
 """m/s2, from 5.2.x.2."""
 MIN_DEMAND_TIME = 0.1
 """s for which that demand must last. No brake answers a shorter one."""
-MIN_MOVING_SPEED = 0.5
-"""m/s. A demand that comes only when the car has all but stopped does nothing for the stop."""
 WARNING_LEAD = 0.8
 """s, from 5.2.1.1."""
 MAX_LOG_STEP = 0.105
@@ -151,7 +150,7 @@ class EmergencyBraking(Criterion):
         start, lead = warning_for(trace, onset)[0], self._required_lead(trace)
         due = onset - round(lead / trace.step)
         latest = due if lead and start <= due else max(due, start + trace.samples(MAX_MODE_SKEW))
-        return Measured(modes_of(trace, start, latest), "", at_least=2)
+        return Measured(modes_of(trace, start, latest, onset), "", at_least=2)
 
 
 class Silent(Criterion):

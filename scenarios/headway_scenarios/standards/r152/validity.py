@@ -71,8 +71,7 @@ class ValidTest(Criterion):
 
     @staticmethod
     def _approach(run: "Phases") -> Measured:
-        if run.start == run.braking - 1:
-            raise EmptyWindowError("the car was braked before the TTC had fallen to 4 s")
+        run.require_functional_part()
         seen = (first(run.trace.flag("gap_known")) or 0) if "gap_known" in run.trace else 0
         return Measured((run.start - seen) * run.trace.step, "s", at_least=STRAIGHT_APPROACH_TIME)
 
@@ -83,6 +82,7 @@ class ValidTest(Criterion):
         end = max(run.end - pushed * trace.samples(PUSH_TIME), run.start + 1)
         if self.target == "car":
             return speed_within(trace, target_speed(trace, slice(run.start, end)), self.target_speed)
+        run.require_functional_part()
         return speed_within(trace, trace["target_lateral_speed"][min(run.braking, end) - 1 : end], self.target_speed)
 
     def _offset(self, run: "Phases") -> float:
@@ -90,6 +90,7 @@ class ValidTest(Criterion):
         if self.target == "car":
             straight = slice(max(run.start - trace.samples(STRAIGHT_APPROACH_TIME), 0), run.braking)
             return float(np.abs(denoised(trace, trace["target_offset"][straight], 0.5)).max())
+        run.require_functional_part()
         # Where it would have met us, had we not braked.
         last = slice(max(run.braking - (1 if trace.is_ground_truth else trace.samples(0.3)), 0), run.braking)
         across = trace["target_lateral_speed"][last]
@@ -112,6 +113,10 @@ class Phases:
 
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
+
+    def require_functional_part(self) -> None:
+        if self.start == self.braking - 1:
+            raise EmptyWindowError("the car was braked before the TTC had fallen to 4 s")
 
     @cached_property
     def braking(self) -> int:
