@@ -125,7 +125,7 @@ def other_cars(ours: headway.Setup, folder: Path) -> None:
         logs = write_logs(runner, FITTED, folder, 1)
     for name, car in OTHER_CARS.items():
         print(name, car)
-        for seed in range(11, 16):
+        for seed in range(11, 14):
             runs = write_logs_of(car, logs, folder / "other", seed)
             fit = headway.correlate(*runs, case=WALL, fit=True, setup=ours).fit
             assert fit

@@ -39,6 +39,7 @@ MIN_DRIVE_REQUEST = 0.3
 """m/s2 that some run must ask for, if it is to show the drive's lag."""
 CHI_SQUARED_95 = 3.84
 Values = dict[str, float]
+Interval = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
@@ -154,22 +155,26 @@ class Fitter:
             estimates.append(Estimate(name, self._ports[name].unit, value, low, high, name in kept))
         return Fit(estimates, self._rms({each.name: each.value for each in estimates if each.is_kept}), before)
 
-    def _intervals(self, best: Values) -> dict[str, tuple[float | None, float | None]]:
-        """Of the car's own figures, so with the deviations fitted too. They allow for the length of our tick."""
+    def _intervals(self, best: Values) -> dict[str, Interval]:
+        """They hold what the runs allow if the car is like our vehicle, and what they allow if it deviates."""
+        # In braking alone, the drive's lag would only take up what our vehicle's brakes fail to match.
+        is_driven = any(run.request.max() > MIN_DRIVE_REQUEST for run in self._responses)
+        names = [name for name in BOUNDS if is_driven or name != "drive_lag"]
+        alike = {name: [self._bound(best, name, side) for side in (0, 1)] for name in names}
         closest = min((self._solved(best | start) for start in DEVIATION_STARTS), key=self._cost)
         self._weights = [_weight(errors) for errors in self._errors(closest)]
         closest = self._solved(closest)
-        # A log shows when a request changed only to the nearest sample.
+        # A log shows when a request changed only to the nearest sample, and our vehicle acts only at each tick.
         sampling = max(float(run.time[1]) for run in self._responses) / 2.0
         slacks = {"dead_time": sampling + TICK, "brake_lag": TICK / 2.0}
-        intervals: dict[str, tuple[float | None, float | None]] = dict.fromkeys(BOUNDS, (None, None))
-        # In braking alone, the drive's lag would only take up what our vehicle's brakes fail to match.
-        is_driven = any(run.request.max() > MIN_DRIVE_REQUEST for run in self._responses)
-        for name in (name for name in BOUNDS if is_driven or name != "drive_lag"):
-            low, high = (self._bound(closest, name, side) for side in (0, 1))
+
+        def end(name: str, side: int) -> float | None:
+            if (one := alike[name][side]) is None or (other := self._bound(closest, name, side)) is None:
+                return None
             slack = slacks.get(name, RESOLUTION * closest[name])
-            intervals[name] = low and max(low - slack, 0.0), high and high + slack
-        return intervals
+            return max(one, other) + slack if side else max(min(one, other) - slack, 0.0)
+
+        return {name: (end(name, 0), end(name, 1)) if name in names else (None, None) for name in BOUNDS}
 
     def _is_kept(self, name: str, low: float | None, high: float | None) -> bool:
         usual = [{name: self._ports[name].start, **run.parameters, **self._settings}[name] for run in self._responses]

@@ -81,7 +81,8 @@ def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup
         assert (estimates[name]["low"] or 0.0) <= value <= estimates[name]["high"]
     settings = headway.load_settings(file := tmp_path / "fit/settings.toml")
     assert settings["vehicle.peak_decel"] == pytest.approx(7.9, abs=0.05)
-    assert [each.quality == "well determined" for each in fit.estimates] == [True] * 4 + [False]
+    assert [each.quality for each in fit.estimates[::2]] == ["well determined"] * 2 + ["not determined"]
+    assert fit.estimates[3].quality == "well determined" and fit.estimates[1].high - fit.estimates[1].low < 0.1
     cli("verify", "r152/6.4/m1-running-20", "--settings", file, "--fmus", setup.fmus, "--out", tmp_path / "out")
     assert headway.load_results(tmp_path / "out")[0].metrics["peak_decel"] < 8.0
 
