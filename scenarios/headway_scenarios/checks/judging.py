@@ -27,7 +27,7 @@ JUDGED_SIGNALS = (
     "yaw_rate",
     "lsf_state", "lsf_accel_request", "lsf_accel_request_active", "lsf_brake_light",
     "aeb_state", "aeb_accel_request", "aeb_accel_request_active", "aeb_collision_warning",
-    "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic",
+    "aeb_warning_acoustic", "aeb_warning_optical", "aeb_warning_haptic", "aeb_failure_warning",
 )  # fmt: skip
 """What the checks read, beside the signals that a scenario's own text names."""
 SETTLING_TIME = 0.2

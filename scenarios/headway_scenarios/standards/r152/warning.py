@@ -88,19 +88,26 @@ def warning_for(trace: Trace, braking: int, signal: str = "aeb_collision_warning
     raise NeverHappenedError("AEB never warned")
 
 
+def _follows_lamp_check(trace: Trace, warning_start: int) -> bool:
+    """A bench run begins at ignition, so a long lamp check may run into the warning. The failure lamp shows it too."""
+    if not trace.is_ground_truth or "aeb_failure_warning" not in trace:
+        return False
+    just_before = max(warning_start - trace.samples(MAX_PAUSE_TIME) - 2, 0)
+    return bool(trace.time[just_before] < MAX_LAMP_CHECK_TIME and trace.flag("aeb_failure_warning")[just_before])
+
+
 def mode_stretches(trace: Trace, mode: str, warning_start: int, latest: int, braking: int) -> list[tuple[int, int]]:
     """Those in which this mode is part of the warning, and has begun by the sample `latest`.
 
     A mode that is stuck on is no part of it. Nor is one that ends too early, but for a jolt, which is short by nature.
     """
-    # A bench run begins at ignition, so a long lamp check runs into the warning. Unlike a stuck lamp, it goes out.
-    in_lamp_check = mode == "optical" and trace.is_ground_truth and trace.time[warning_start] < MAX_LAMP_CHECK_TIME
+    in_lamp_check = mode == "optical" and _follows_lamp_check(trace, warning_start)
     return [
         (start, end)
         for start, end in warnings_in(trace, f"aeb_warning_{mode}", MIN_MODE_TIMES[mode])
         if start <= latest and end > warning_start
         if mode == "haptic" or lasts_until(trace, start, end, braking)
-        if not _is_stuck(trace, start, braking) or (in_lamp_check and end < len(trace.time))
+        if in_lamp_check or not _is_stuck(trace, start, braking)
     ]
 
 
