@@ -42,12 +42,16 @@ def _by_aeb(scenario: Scenario, trace: Trace) -> int | None:
     if scenario.actors and trace["ttc"][before] <= THREAT_TTC:
         return None
     if not trace.is_ground_truth:
-        # A log shows only the first actor. If it begins after the stop, it does not show what the braking was for.
-        is_shown = len(scenario.actors) <= 1 and trace["ego_speed"][before] > MIN_MOVING_SPEED
+        # A log shows only the first actor, along our axis. If it begins after the stop, it does not show the cause.
+        is_shown = len(scenario.actors) <= 1 and not scenario.steers and trace["ego_speed"][before] > MIN_MOVING_SPEED
         return onset if is_shown else None
-    # The brakes have yet to bite, so the next moment still shows the course that the car was on.
+    # Any actor counts, on any side. The brakes have yet to bite, so the next moment still shows our course.
     on_course = trace.until(onset + trace.samples(0.1) + 1)
-    return onset if len(scenario.actors) <= 1 or time_to_any_contact(on_course) > THREAT_TTC else None
+    if not scenario.steers:
+        return onset if time_to_any_contact(on_course) > THREAT_TTC else None
+    clearance = on_course["clearance"][before:]
+    closing = float(clearance[0] - clearance[-1]) / (len(clearance) * trace.step)
+    return onset if clearance[0] > THREAT_TTC * closing else None
 
 
 def _by_lsf(scenario: Scenario, trace: Trace) -> int | None:

@@ -51,6 +51,10 @@ def test_an_aeb_that_always_brakes_fails_and_earns_no_colour(with_fault, case):
     assert (result.verdict, result.rating) == ("fail", ""), result.explain()
 
 
+def test_braking_for_a_bicycle_that_overtakes_in_a_turn_is_not_for_nothing(runner):
+    assert runner.run(headway.case("ncap2026/cbta/10right-same-at0")).verdict == "pass"
+
+
 def test_an_lsf_that_always_brakes_fails(with_fault):
     result = with_fault("iso22178/7.5/radar-11.1-brakes2.0-gap1.0-narrow", "lsf", LsfFault.ALWAYS_BRAKES)
     assert (result.verdict, "LSF braked at" in result.explain()) == ("fail", True), result.explain()
