@@ -16,8 +16,8 @@ from fmpy.ssp.simulation import simulate_ssp
 import headway
 from benchmarks.other_masters import MASTERS
 from benchmarks.recordings import FOLDER
-from headway.exchange.ssp_reader import Package
-from headway.exchange.ssp_run import experiment_for
+from headway.exchange.ssp.reader import Package
+from headway.exchange.ssp.run import experiment_for
 from headway.master.compiled import CompiledLoop
 from headway.master.job import Job
 from headway.master.master import NO_FEED, Master

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from headway.exchange.ssp_export import PARAMETER_SET
+from headway.exchange.ssp.export import PARAMETER_SET
 
 
 class Libcosim:

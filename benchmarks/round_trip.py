@@ -9,7 +9,7 @@ import numpy as np
 
 import headway
 from headway.bench.bench import Bench
-from headway.exchange.openscenario import CATEGORIES, REAR_AXLE_SHARE
+from headway.exchange.openscenario.export import CATEGORIES, REAR_AXLE_SHARE
 from headway.master.master import Experiment, Master
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.scenario import Scenario

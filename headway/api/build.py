@@ -10,9 +10,9 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from headway.api.stock_guids import stock_guid
 from headway.bench.fmu_set import REPLACEABLE
 from headway.bench.models import MODELS, slots_of, with_slots
+from headway.bench.stock_guids import stock_guid
 from headway.common.paths import moved_aside
 from headway.master.archive import Fmu, edits_in, open_zip
 from headway_controllers.tracking.object_list import OBJECT_SLOTS

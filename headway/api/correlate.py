@@ -5,15 +5,9 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from headway.api.job_folder import SETTINGS
-from headway.api.output import Output, TraceFormat
-from headway.api.recorded_runs import named_logs, options_for
 from headway.api.runner import Runner
 from headway.api.settings_file import settings_text
 from headway.api.setup import Setup
-from headway.bench.identifying import identified
-from headway.bench.mapping import Map
-from headway.bench.recorded_run import as_run_of, read_run
 from headway.bench.scenario_files import FileOptions
 from headway.common.progress import Progress
 from headway.correlation.comparing import curve_scores, figures_of
@@ -21,7 +15,13 @@ from headway.correlation.fitting import Fit, Fitter, response_in
 from headway.correlation.rerun import as_recorded, compared_part, crosses
 from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.folders import sha256_of
+from headway.mapping.map_file import Map
+from headway.recordings.identifying import identified
+from headway.recordings.recorded_run import as_run_of, read_run
+from headway.recordings.selection import named_logs, options_for
+from headway.report.output import Output, TraceFormat
 from headway.report.overlay import Overlay, overlay_of, page_bytes
+from headway.results.job_folder import SETTINGS
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError

@@ -11,10 +11,10 @@ import tomli_w
 from headway.api.runner import Runner
 from headway.api.setup import Setup
 from headway.bench.fmu_set import REPLACEABLE
-from headway.bench.guessing import Guess, Offer, guesses, one_line
 from headway.bench.members import REQUIRED, contract_of
 from headway.bench.needs import needs_of
 from headway.bench.wiring import CONTROLLERS, IN_ASSIST
+from headway.mapping.guessing import Guess, Offer, guesses, one_line
 from headway.master.archive import Fmu
 from headway.master.ports import Port
 from headway_fmu.errors import HeadwayError

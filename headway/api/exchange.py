@@ -11,10 +11,10 @@ from headway.bench.bench import Bench
 from headway.bench.imported import story_of, time_limit_of
 from headway.bench.scenario_files import FileOptions, is_openscenario, one_scenario
 from headway.common.progress import Progress
-from headway.exchange.openscenario import write_openscenario
-from headway.exchange.ssp_export import STOP_AND_GO, write_ssp
-from headway.exchange.ssp_reader import Package
-from headway.exchange.ssp_run import Simulator, experiment_for
+from headway.exchange.openscenario.export import write_openscenario
+from headway.exchange.ssp.export import STOP_AND_GO, write_ssp
+from headway.exchange.ssp.reader import Package
+from headway.exchange.ssp.run import Simulator, experiment_for
 from headway.logs.writing import check_trace_path, write_trace
 from headway.master.child_process import CALL_TIMEOUT, ChildProcess
 from headway.master.fixed_steps import common_step, step_notes

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import tomli_w
 
-from headway.bench.guessing import Guess, Offer, guesses, one_line
-from headway.bench.recorded_run import known_signals
 from headway.logs.can.dbc import Dbc, DbcNames, dbc_files
 from headway.logs.columns import split_choice, split_heading
 from headway.logs.survey import Channel, Survey, survey
+from headway.mapping.guessing import Guess, Offer, guesses, one_line
+from headway.recordings.recorded_run import known_signals
 
 NEEDED = ("ego_speed", "gap", "target_speed")
 USUAL = (

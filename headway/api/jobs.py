@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from headway.api.output import Output
 from headway.api.runner import Runner
 from headway.api.setup import Setup
 from headway.common.progress import Progress
+from headway.report.output import Output
 from headway.report.plots import drawn_signals
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance

@@ -4,19 +4,19 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from headway.api.output import Output
-from headway.api.recorded_runs import named_logs, options_for
-from headway.bench.copies import are_copies
-from headway.bench.identifying import identified
 from headway.bench.imported import notes_on_log
-from headway.bench.mapping import Map, load_map
-from headway.bench.recorded_run import as_run_of, read_run
 from headway.bench.scenario_files import FileOptions
 from headway.bench.under_test import goals_for, system_in_log
 from headway.bench.wiring import CONTROLLERS
 from headway.common.progress import Progress
 from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.folders import is_folder_of_logs, others_in, sha256_of
+from headway.mapping.map_file import Map, load_map
+from headway.recordings.copies import are_copies
+from headway.recordings.identifying import identified
+from headway.recordings.recorded_run import as_run_of, read_run
+from headway.recordings.selection import named_logs, options_for
+from headway.report.output import Output
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_fmu.errors import HeadwayError

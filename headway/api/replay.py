@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from headway.api.jobs import Task, run_job
-from headway.api.output import Output, TraceFormat
 from headway.api.setup import Setup
-from headway.bench.mapping import load_map
 from headway.common.progress import Progress
 from headway.logs.can.dbc import Dbc, DbcNames, dbc_files, dbc_flags
 from headway.logs.reading import check_speed, parse_column, read_log
+from headway.mapping.map_file import load_map
+from headway.report.output import Output, TraceFormat
 from headway.results.model import Results
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.standards.field import recorded_leader

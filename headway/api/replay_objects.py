@@ -6,19 +6,19 @@ from functools import partial
 from pathlib import Path
 
 from headway.api.build import provide
-from headway.api.output import Output, TraceFormat
 from headway.api.replay import case_ids
 from headway.api.setup import Setup
 from headway.bench.fmu_set import FmuSet
-from headway.bench.mapping import Alias
-from headway.bench.object_log import ObjectLog, read_object_log
-from headway.bench.open_loop import OpenLoop
 from headway.common.progress import Progress
 from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
 from headway.logs.reading import ColumnRequest, parse_column
+from headway.mapping.map_file import Alias
 from headway.master.child_process import ChildProcess, ProcessLostError
 from headway.master.instances import FmuError
+from headway.recordings.object_log import ObjectLog, read_object_log
+from headway.recordings.open_loop import OpenLoop
 from headway.report.interventions import Scene, page_bytes, scene_of, table_bytes
+from headway.report.output import Output, TraceFormat
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_controllers.slots import MAX_OBJECT_SLOTS

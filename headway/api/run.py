@@ -6,11 +6,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from headway.api.jobs import Task, run_job
-from headway.api.output import Output, TraceFormat
 from headway.api.setup import Setup
 from headway.bench.imported import imported
 from headway.bench.scenario_files import FileOptions, is_openscenario, load_scenarios
 from headway.common.progress import Progress
+from headway.report.output import Output, TraceFormat
 from headway.results.model import Results
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Scenario, Setting

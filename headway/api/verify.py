@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from headway.api.jobs import Task, run_tasks
-from headway.api.output import Output, TraceFormat
 from headway.api.runner import Runner
 from headway.api.setup import Setup
 from headway.common.progress import Progress
+from headway.report.output import Output, TraceFormat
 from headway.results.model import Results
 from headway.results.provenance import command_line, provenance
 from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, STANDARDS, cases

@@ -12,7 +12,7 @@ from headway.bench.fmu_set import FmuSet
 from headway.bench.needs import needs_of
 from headway.bench.overrides import USUAL_STEP, declared_step
 from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
-from headway.bench.recording import recorded
+from headway.bench.recorder import recorded
 from headway.bench.settings import SettingResolver
 from headway.bench.wiring import wire
 from headway.master.archive import Fmu

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from headway.bench.mapping import Map
+from headway.mapping.map_file import Map
 from headway_scenarios.format.scenario import Setting
 
 REPLACEABLE = ("vehicle", "lsf", "aeb", "sensor", "selector", "arbiter", "driver", "assist")

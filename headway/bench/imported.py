@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from headway.openscenario.action import Domain
-from headway.openscenario.network import LanePath
 from headway.openscenario.open_loop import play
 from headway.openscenario.playback import MAX_OVERRUN_TIME, NOTHING_NEAR
-from headway.openscenario.scene import Participant
+from headway.openscenario.roads.network import LanePath
 from headway.openscenario.story import Story, read_story
+from headway.openscenario.storyboard.action import Domain
+from headway.openscenario.storyboard.scene import Participant
 from headway_fmu.errors import HeadwayError
 from headway_plant.player.nearness import LOOK_AHEAD_TIME, MIN_LOOK_AHEAD, NEAR_DISTANCE
 from headway_plant.world import Frame, frame

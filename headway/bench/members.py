@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from headway.bench.mapping import Alias, ExtraMap, FmuMap
+from headway.mapping.map_file import Alias, ExtraMap, FmuMap
 from headway.master.archive import Fmu
 from headway.master.ports import Port
 from headway.master.system import Terminal

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from headway.openscenario.distributions import read_runs
+from headway.openscenario.reading.distributions import read_runs
 from headway_fmu.errors import HeadwayError
 from headway_scenarios import standards
 from headway_scenarios.format import files

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from headway.bench.bench import Bench
-from headway.bench.mapping import Map
 from headway.bench.wiring import CONTROLLERS
+from headway.mapping.map_file import Map
 from headway_scenarios.checks.judging import Goals
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.standards import SUITES

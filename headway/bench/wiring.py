@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from headway.bench.fmu_set import REPLACEABLE
-from headway.bench.mapping import ExtraMap, Map
 from headway.bench.members import WiredFmu, extra_member, foreign_member, own_member
+from headway.mapping.map_file import ExtraMap, Map
 from headway.master.archive import Fmu
 from headway.master.system import System
 from headway_fmu.errors import HeadwayError

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from headway.campaign.variables import Choice
-from headway.openscenario.expressions import SIGNED_NUMBER, as_text
+from headway.openscenario.reading.expressions import SIGNED_NUMBER, as_text
 from headway_scenarios.format.scenario import Scenario
 
 

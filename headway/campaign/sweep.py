@@ -10,7 +10,6 @@ from typing import Any
 
 from headway.bench.bench import Bench
 from headway.bench.imported import ImportedScenario, imported
-from headway.bench.mapping import Map
 from headway.bench.story_bench import Benches
 from headway.campaign import sampling, search
 from headway.campaign.campaign import Campaign, errors_about
@@ -21,6 +20,7 @@ from headway.campaign.sampling import Point
 from headway.campaign.summary import Summary
 from headway.campaign.variables import cell
 from headway.common.progress import Progress
+from headway.mapping.map_file import Map
 from headway_fmu.cache import digest
 from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__

@@ -11,8 +11,8 @@ from headway.master.instances import FmuError, Instance
 from headway.master.master import StartValue
 from headway.master.plan import TYPES
 from headway.openscenario import outlook
-from headway.openscenario.scene import Participant, Scene
 from headway.openscenario.story import Story
+from headway.openscenario.storyboard.scene import Participant, Scene
 from headway_fmu import TICK
 from headway_fmu.build import build_fmu, guid_of
 from headway_fmu.cache import cache_directory

@@ -6,21 +6,21 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from headway.openscenario.action import Action
-from headway.openscenario.actions import read_action
-from headway.openscenario.catalogs import Catalogs
-from headway.openscenario.conditions import ElementReference, earliest_time, read_trigger
-from headway.openscenario.context import Context
-from headway.openscenario.documents import beside, read_document
-from headway.openscenario.entities import read_entities
-from headway.openscenario.expressions import Value
-from headway.openscenario.network import LanePath, Network
-from headway.openscenario.nodes import Node, Reading
-from headway.openscenario.opendrive import read_network
-from headway.openscenario.parameters import TYPES, enter
-from headway.openscenario.scene import Declared, Participant, Scene
-from headway.openscenario.stop_trigger import read_stop_trigger
-from headway.openscenario.storyboard import Storyboard, StoryElement
+from headway.openscenario.reading.catalogs import Catalogs
+from headway.openscenario.reading.documents import beside, read_document
+from headway.openscenario.reading.expressions import Value
+from headway.openscenario.reading.nodes import Node, Reading
+from headway.openscenario.reading.parameters import TYPES, enter
+from headway.openscenario.roads.network import LanePath, Network
+from headway.openscenario.roads.opendrive import read_network
+from headway.openscenario.storyboard.action import Action
+from headway.openscenario.storyboard.actions import read_action
+from headway.openscenario.storyboard.conditions import ElementReference, earliest_time, read_trigger
+from headway.openscenario.storyboard.context import Context
+from headway.openscenario.storyboard.entities import read_entities
+from headway.openscenario.storyboard.scene import Declared, Participant, Scene
+from headway.openscenario.storyboard.state_machine import Storyboard, StoryElement
+from headway.openscenario.storyboard.stop_trigger import read_stop_trigger
 from headway_fmu.errors import HeadwayError
 from headway_plant.player.entity import Entity
 from headway_plant.player.measures import Watch

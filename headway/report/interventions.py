@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headway.bench.object_log import ObjectLog
+from headway.recordings.object_log import ObjectLog
 from headway.report.page import render
 from headway.results.model import Results
 from headway.results.rates import rates

@@ -13,12 +13,12 @@ import pytest
 import headway
 from headway import HeadwayError
 from headway.bench.imported import imported
-from headway.bench.mapping import load_map
-from headway.bench.object_log import read_object_log
 from headway.campaign.campaign import load_campaign
-from headway.exchange.ssp_reader import Package
+from headway.exchange.ssp.reader import Package
 from headway.logs.reading import ColumnRequest
-from tests.headway.exchange import witness
+from headway.mapping.map_file import load_map
+from headway.recordings.object_log import read_object_log
+from tests.headway.exchange.ssp import witness
 from tests.headway.logs.writers import CAN_LOGS, write
 from tests.support import EXAMPLES, ROOT, rezipped, written
 

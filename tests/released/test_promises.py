@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import headway
-from headway.bench.mapping import load_map
+from headway.mapping.map_file import load_map
 from headway_scenarios.format.files import scenario_text
 from tests.released.surface import port_lines, surface
 from tests.support import BUILD

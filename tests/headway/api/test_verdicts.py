@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headway
-from tests.headway.api.track_logs import changed, emergency_stop, noisy, queue_stop
+from tests.headway.recordings.track_logs import changed, emergency_stop, noisy, queue_stop
 from tests.support import ROOT, cli, package, written
 
 CAR, FAST, MOVING = "r152/6.4/m1-running-42", "r152/6.4/m1-running-60", "r152/6.5/m1-running-60"

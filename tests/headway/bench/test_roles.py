@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import headway
-from headway.bench.guessing import Offer, guesses
+from headway.mapping.guessing import Offer, guesses
 from tests.headway.bench.their_models import AllInOne, SlowBrake, Wayward
 from tests.support import EXAMPLES, cli, execute, package, rezipped, same_bytes, written
 

@@ -20,7 +20,7 @@ from benchmarks.track_fit import (
 )
 from headway import HeadwayError
 from headway.correlation.comparing import iso_18571
-from tests.headway.api.track_logs import emergency_stop
+from tests.headway.recordings.track_logs import emergency_stop
 from tests.support import EXAMPLES, cli, package, written
 
 WALL = "r152/6.4/m1-running-42"

@@ -9,12 +9,12 @@ import pytest
 
 import headway
 from headway import HeadwayError
-from headway.bench.mapping import Alias
-from headway.bench.object_log import read_object_log
 from headway.logs.can.dbc import dbc_files
 from headway.logs.reading import ColumnRequest, read_channels, read_log
-from tests.headway.api.track_logs import emergency_stop
+from headway.mapping.map_file import Alias
+from headway.recordings.object_log import read_object_log
 from tests.headway.logs.writers import CAN_LOGS, write, write_frames
+from tests.headway.recordings.track_logs import emergency_stop
 from tests.support import cli, package, shared_data, written
 
 CASE, CLOCK = "r152/6.4/m1-running-42", ColumnRequest("time", "s")

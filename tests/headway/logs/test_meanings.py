@@ -7,8 +7,8 @@ import headway
 from headway import HeadwayError
 from headway.logs.reading import ColumnRequest, read_log
 from headway.logs.value_tables import with_texts_applied
-from tests.headway.api.track_logs import emergency_stop
 from tests.headway.logs.writers import write
+from tests.headway.recordings.track_logs import emergency_stop
 from tests.support import package, written
 
 TIME = np.arange(6.0)

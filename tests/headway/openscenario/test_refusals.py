@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headway
-from headway.openscenario.expressions import evaluate
+from headway.openscenario.reading.expressions import evaluate
 from tests.headway.openscenario.files import (
     EGO,
     OTHER,
@@ -140,7 +140,7 @@ def test_playing_with_no_controller_has_a_limit(tmp_path):
 
 
 def test_a_storyboard_that_never_rests_has_a_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("headway.openscenario.storyboard.MAX_EVALUATIONS", 50)
+    monkeypatch.setattr("headway.openscenario.storyboard.state_machine.MAX_EVALUATIONS", 50)
     assert "limit of 50 steps" in refusal(scenario(tmp_path, event("again", speed(5), at(0), count=10**9)))
     assert headway.import_openscenario(scenario(tmp_path, event("once", speed(5), at(0)))).has_stopped
 

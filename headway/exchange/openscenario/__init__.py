@@ -1,0 +1,1 @@
+"""Writing cases as OpenSCENARIO files, and their roads as OpenDRIVE."""

@@ -1,0 +1,1 @@
+"""OpenDRIVE roads, the network that they form, and paths along their lanes."""
