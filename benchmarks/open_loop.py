@@ -10,7 +10,7 @@ from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
 from headway.master.master import Experiment, Master
 from headway.master.system import System, Terminal
-from headway_plant.sensor import Parameters as Sensor
+from headway_plant.sensing.sensor import Parameters as Sensor
 from headway_scenarios.format.trace import Series
 
 LEAST_GAP = 1.0

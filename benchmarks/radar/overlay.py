@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from headway_fmu import Model, part, port, slots, wire
-from headway_plant import sensor
+from headway_plant.sensing import sensor
 
 TRACKS = 3
 """The most that a recorded radar has on one vehicle."""

@@ -14,7 +14,7 @@ from headway_fmu import Model
 from headway_fmu.errors import HeadwayError
 from headway_plant.driver import Driver
 from headway_plant.odometer import Odometer
-from headway_plant.sensor import Sensor
+from headway_plant.sensing.sensor import Sensor
 from headway_plant.traffic import Traffic
 from headway_plant.vehicle import Vehicle
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from headway_fmu import maths, part, port
 from headway_fmu.noise import Noise
-from headway_plant.object_list import Detection
-from headway_plant.radar_errors import Errors
+from headway_plant.sensing.errors import Errors
+from headway_plant.sensing.object_list import Detection
 from headway_plant.world import EgoMotion
 
 LIKELIEST_FIRST_RANGE = 30.0

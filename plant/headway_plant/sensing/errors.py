@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from headway_fmu import maths, part, port
 from headway_fmu.noise import Noise
-from headway_plant.object_list import Detection
+from headway_plant.sensing.object_list import Detection
 
 OUTLIER_SHARE = 0.02
 OUTLIER_SCALE = 5.0

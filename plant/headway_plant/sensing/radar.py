@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from headway_fmu import array, maths, part, port, wire
 from headway_fmu.noise import Noise
-from headway_plant.object_list import Detection, Scan
-from headway_plant.radar_clutter import Clutter, ClutterRates
-from headway_plant.radar_errors import Errors, ErrorSizes, Memory
+from headway_plant.sensing.clutter import Clutter, ClutterRates
+from headway_plant.sensing.errors import Errors, ErrorSizes, Memory
+from headway_plant.sensing.object_list import Detection, Scan
 from headway_plant.world import ACTORS, EgoMotion
 
 CLUTTER_TRACKS = 8

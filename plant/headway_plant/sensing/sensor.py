@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from headway_fmu import TICK, Model, array, group, maths, part, port, slots, wire
 from headway_fmu.noise import Noise
-from headway_plant.object_list import Detection, Origins, Scan
-from headway_plant.radar import Radar, RadarFaults
-from headway_plant.visibility import Optics, View
+from headway_plant.sensing.object_list import Detection, Origins, Scan
+from headway_plant.sensing.radar import Radar, RadarFaults
+from headway_plant.sensing.visibility import Optics, View
 from headway_plant.world import ACTORS, ActorState, EgoMotion, Frame, Outline, Point, frame, outline_of
 
 BUFFERED_SCANS = 8
