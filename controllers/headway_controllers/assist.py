@@ -72,6 +72,7 @@ class Assist(Model):
 
     def tick(self) -> None:
         self.selection.tick()
+        wire(self.selection.outputs, self.lsf.inputs)
         self.control(self.lsf, self.selection.outputs.lsf)
         self.control(self.aeb, self.selection.outputs.aeb)
         wire(self.lsf.outputs, self.outputs.lsf)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from headway.api.runner import Runner
 from headway.api.setup import Setup
+from headway.bench.bench import WITH_OBJECT_LIST
 from headway.common.progress import Progress
 from headway.report.output import Output
 from headway.report.plots import drawn_signals
@@ -53,9 +54,7 @@ def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: P
     results, flags, has_worked = [], [*runner.setup.flags()], False
     for number, task in enumerate(tasks):
         scenario = prepared.pop(number, None) or runner.prepared(task.scenario)
-        is_long = scenario.steps > LONG_RUN_STEPS and not output.traces
-        signals = (*JUDGED_SIGNALS, *drawn_signals(scenario)) if is_long else None
-        result, trace = runner.run_prepared(scenario, task.chosen, signals)
+        result, trace = runner.run_prepared(scenario, task.chosen, _recorded(scenario, output))
         if runner.was_lost and not has_worked:
             _stop_if_always_lost(runner, result, tasks[number + 1 :])
         has_worked = has_worked or runner.was_lost or trace is not None
@@ -67,6 +66,12 @@ def run_tasks(runner: Runner, tasks: Sequence[Task], output: Output, progress: P
         if progress:
             progress(len(results), len(tasks))
     return results
+
+
+def _recorded(scenario: Scenario, output: Output) -> Sequence[str] | None:
+    if output.traces:
+        return WITH_OBJECT_LIST
+    return (*JUDGED_SIGNALS, *drawn_signals(scenario)) if scenario.steps > LONG_RUN_STEPS else None
 
 
 def _stop_if_always_lost(runner: Runner, first: CaseResult, later: Sequence[Task]) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Self
 
 from headway.api.setup import Setup
+from headway.bench.bench import WITH_OBJECT_LIST
 from headway.bench.imported import ImportedScenario, imported
 from headway.bench.story_bench import Benches
 from headway.bench.under_test import bound_roles, goals_for, system_on
@@ -60,11 +61,11 @@ class Runner:
         return scenario
 
     def simulate(self, scenario: Scenario) -> Trace:
-        """The recorded signals. An FMU that fails, crashes or hangs raises HeadwayError."""
+        """The signals, with the sensor's object list. An FMU that fails, crashes or hangs raises HeadwayError."""
         scenario = self.prepared(scenario)
         if scenario.openscenario and "vehicle.reverses" in self._benches.of(scenario).unmet(scenario):
             raise HeadwayError(f"{scenario.id}: the ego reverses, and the vehicle has no parameter `reverses`")
-        return self._simulate(scenario).in_memory()
+        return self._simulate(scenario, WITH_OBJECT_LIST).in_memory()
 
     def _simulate(self, scenario: Scenario, signals: Sequence[str] | None = None) -> Trace:
         if self.bench.is_native:
@@ -79,13 +80,13 @@ class Runner:
 
     def run_with_trace(self, scenario: Scenario, *, chosen: bool = True) -> tuple[CaseResult, Trace | None]:
         """`chosen` is false for a case that is run only because all are, which does not ask for Headway's goals."""
-        result, trace = self.run_prepared(self.prepared(scenario), chosen)
+        result, trace = self.run_prepared(self.prepared(scenario), chosen, WITH_OBJECT_LIST)
         return result, None if trace is None else trace.in_memory()
 
     def run_prepared(
         self, scenario: Scenario, chosen: bool, signals: Sequence[str] | None = None
     ) -> tuple[CaseResult, Trace | None]:
-        """`signals` are those to record, beside the ones that the scenario names; by default all."""
+        """`signals` are recorded beside those that the scenario names; by default all but the object list."""
         bench, self.was_lost = self._benches.of(scenario), False
         empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
         if scenario.not_applicable:

@@ -28,6 +28,10 @@ from headway_scenarios.format.units import nearest
 
 SLOT = re.compile(r"(actor|object)(\d+)_(\w+)")
 POSE = ("x", "y", "heading", "speed", "present")
+IDENTITY = ("id", "actor")
+"""Of each object in the sensor's list: enough to tell which actor a controller has chosen."""
+WITH_OBJECT_LIST = ("*",)
+"""As `signals`: those that are recorded by default, and the sensor's whole object list."""
 
 
 class Bench:
@@ -197,9 +201,13 @@ class Bench:
         slotted = {name: found for name in sources if (found := SLOT.fullmatch(name))}
         in_use = {"actor": actors, "object": slots}
         unused = frozenset(name for name, found in slotted.items() if int(found[2]) > in_use[found[1]])
-        if signals is None:
-            poses = {name for name, found in slotted.items() if found[1] == "actor" and found[3] in POSE} - unused
-            signals = tuple(name for name in sources if name not in slotted or name in poses)
+        if signals is None or WITH_OBJECT_LIST[0] in signals:
+            kept = {
+                name
+                for name, found in slotted.items()
+                if found[3] in (POSE if found[1] == "actor" else IDENTITY) or (signals and found[1] == "object")
+            } - unused
+            signals = tuple(name for name in sources if name not in slotted or name in kept)
         wanted = {*signals, *named, "contact", *(() if self._has_own_arbiter else DELIVERED_SIGNALS)}
         return tuple(name for name in sources if name in wanted), frozenset() if self._has_foreign_lists else unused
 

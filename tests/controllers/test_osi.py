@@ -17,6 +17,7 @@ from scipy.spatial.transform import Rotation
 import headway
 from headway.bench.bench import Bench
 from headway.bench.port_recording import record_ports
+from headway_controllers.faults import Fault
 from headway_controllers.osi.assist import AssistOSI
 from headway_fmu.build import build_fmu
 from headway_fmu.toolchain import fmi_headers, host_platform
@@ -199,6 +200,9 @@ def test_a_bad_or_missing_message_is_a_sensor_fault(fmus, encoded):
     bad, _memory = pointers(encoded or b"")
     fmu.set(**bad).run(0.7)
     assert fmu["message_fault"] and fmu["aeb_failure_warning"] and not fmu["accel_request_active"]
+    assert fmu["lsf_fault_reason"] == Fault.OSI_MESSAGE_FAULT
+    assert fmu.set(**good).run(0.3)["lsf_fault_reason"] == Fault.OSI_MESSAGE_FAULT
+    assert fmu.restart(fault_sensor=True).run(0.1)["lsf_fault_reason"] == Fault.FAULT_SENSOR
 
 
 def test_it_is_packaged_as_osmp_asks(fmus):

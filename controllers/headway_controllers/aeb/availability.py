@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Inputs
+from headway_controllers.diagnosis import driving_fault, first_fault, reported_fault, target_fault
+from headway_controllers.faults import Fault
 from headway_controllers.signals import (
     LAMP_CHECK_TIME,
     MAX_OBJECT_WIDTH,
@@ -33,16 +35,34 @@ FAULT_RECOVERY_TIME = 1.0
 
 
 def inputs_plausible(now: Inputs) -> bool:
-    if not (now.driving_plausible and now.target_plausible(now.target_length) and abs(now.yaw_rate) <= MAX_YAW_RATE):
-        return False
+    return implausible_input(now) == Fault.NONE
+
+
+def implausible_input(now: Inputs) -> Fault:
+    if not now.driving_plausible:
+        return driving_fault(now)
+    if not abs(now.yaw_rate) <= MAX_YAW_RATE:
+        return Fault.BAD_YAW_RATE
     if not 0.0 <= now.road_friction <= MAX_ROAD_FRICTION:
-        return False
-    if not now.target_valid:
-        return math.isfinite(now.lateral_offset) and math.isfinite(now.lateral_rate) and math.isfinite(now.target_width)
-    outline = (
-        outline_plausible(now.target_length, now.target_heading) and 0.0 <= now.target_body_width <= MAX_OBJECT_WIDTH
-    )
-    return outline and lateral_plausible(now.lateral_offset, now.lateral_rate, now.target_width)
+        return Fault.BAD_ROAD_FRICTION
+    fault = first_fault(target_fault(now, now.target_length, Fault.NONE), lateral_fault(now))
+    return first_fault(fault, outline_fault(now)) if now.target_valid else fault
+
+
+def lateral_fault(now: Inputs) -> Fault:
+    """Without a target, any finite value will do."""
+    offset = lateral_plausible(now.lateral_offset, 0.0, 0.0) if now.target_valid else math.isfinite(now.lateral_offset)
+    rate = lateral_plausible(0.0, now.lateral_rate, 0.0) if now.target_valid else math.isfinite(now.lateral_rate)
+    width = lateral_plausible(0.0, 0.0, now.target_width) if now.target_valid else math.isfinite(now.target_width)
+    if not (offset and rate):
+        return Fault.BAD_LATERAL_RATE if offset else Fault.BAD_LATERAL_OFFSET
+    return Fault.NONE if width else Fault.BAD_TARGET_WIDTH
+
+
+def outline_fault(now: Inputs) -> Fault:
+    if not outline_plausible(now.target_length, now.target_heading):
+        return Fault.BAD_TARGET_HEADING if outline_plausible(now.target_length, 0.0) else Fault.BAD_TARGET_LENGTH
+    return Fault.NONE if 0.0 <= now.target_body_width <= MAX_OBJECT_WIDTH else Fault.BAD_TARGET_BODY_WIDTH
 
 
 @dataclass
@@ -52,6 +72,7 @@ class Availability:
     esc_switch: Button = part(Button)
     on_for: float = 0.0
     failed_left: float = 0.0
+    last_fault: Fault = Fault.NONE
     confirm_left: float = 0.0
     esc_confirm_left: float = 0.0
     unready_for: float = 0.0
@@ -70,6 +91,13 @@ class Availability:
     @property
     def lamp_check(self) -> bool:
         return 0.0 < self.on_for <= LAMP_CHECK_TIME
+
+    @property
+    def fault_reason(self) -> Fault:
+        """What lights the failure lamp."""
+        if self.failed:
+            return self.last_fault
+        return Fault.LAMP_CHECK if self.lamp_check else Fault.NONE
 
     @property
     def slow_to_start(self) -> bool:
@@ -107,14 +135,19 @@ class Availability:
     def monitor_faults(self, now: Inputs, frozen: bool) -> None:
         # The 15 s of 5.1.4.1.2 are for starting up. A sensor that stops later has failed, and 5.1.4.1 allows no delay.
         self.sensor_lost = not now.sensor_ready and self.ready_for >= MIN_READY_TIME
-        faulty = now.fault_sensor or now.fault_brake or now.fault_controller or now.sensor_blind or self.sensor_lost
-        implausible = frozen or not inputs_plausible(now)
-        self.failed_left = FAULT_RECOVERY_TIME if faulty or implausible else self.failed_left - TICK
+        fault = first_fault(reported_fault(now), self.sensing_fault(now, frozen))
+        self.failed_left = self.failed_left - TICK if fault == Fault.NONE else FAULT_RECOVERY_TIME
+        self.last_fault = first_fault(fault, self.last_fault)
         if now.sensor_ready:
             self.ready_for += TICK
             self.unready_for = 0.0
         elif now.ego_speed > MIN_INITIALISATION_SPEED:
             self.unready_for += TICK
+
+    def sensing_fault(self, now: Inputs, frozen: bool) -> Fault:
+        if now.sensor_blind or self.sensor_lost:
+            return Fault.SENSOR_BLIND if now.sensor_blind else Fault.SENSOR_LOST
+        return first_fault(implausible_input(now), Fault.FROZEN_TARGET if frozen else Fault.NONE)
 
     def read_switches(self, now: Inputs) -> None:
         # 5.4.1: two deliberate actions, one after the other, and neither above 10 km/h.

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.faults import Fault
 from headway_controllers.lsf import law
 from headway_controllers.lsf.brake_light import BrakeLight
-from headway_controllers.lsf.failure import Failure, Health, inputs_plausible
+from headway_controllers.lsf.failure import Failure, Health, implausible_input
 from headway_controllers.lsf.limiter import Limiter, decel_limit
-from headway_controllers.lsf.modes import Conditions, may_activate, next_mode
+from headway_controllers.lsf.modes import Conditions, Decision, against_activation, decide
 from headway_controllers.lsf.override import AcceleratorOverride
 from headway_controllers.lsf.ports import MAX_TIME_GAP, MIN_TIME_GAP, Inputs, Mode, Outputs, Parameters
+from headway_controllers.lsf.reasons import Reason
 from headway_controllers.lsf.target import FollowedTarget
 from headway_controllers.lsf.trim import Trim
 from headway_controllers.signals import MIN_PEDAL_TRAVEL, STANDSTILL_SPEED, Button
@@ -55,6 +57,8 @@ HANDOVER_TIME = 1.0
 """s for which braking is kept whole while the driver's foot takes over (6.4.2.1)."""
 TAKEOVER_WARNING_TIME = 2.0
 """s for which the driver is warned after LSF has shut down by itself: long enough to be noticed."""
+END_REASON_TIME = 2.0
+"""s for which `reason` keeps what ended automatic driving, so that a slow host or a display can show it."""
 
 
 @dataclass
@@ -76,15 +80,18 @@ class LSF(Model):
     override: AcceleratorOverride = part(AcceleratorOverride)
     trim: Trim = part(Trim)
     light: BrakeLight = part(BrakeLight)
-    mode: Mode = Mode.OFF
+    decision: Decision = Decision()
     request: float = 0.0
     """Carried from tick to tick, through every change of mode."""
+    rule: Reason = Reason.NONE
+    """In following: the part of the law, or the limit, that set the request."""
     in_mode_for: float = 0.0
     retargeting_distance: float = 0.0
     stopped_for: float = 0.0
     go_left: float = 0.0
     handover_left: float = 0.0
     warning_left: float = 0.0
+    end_reason_left: float = 0.0
 
     def initialize(self) -> None:
         p = self.parameters
@@ -99,15 +106,24 @@ class LSF(Model):
     def tick(self) -> None:
         self.sense()
         now = self.conditions()
-        self.change_mode(next_mode(self.mode, now), now)
+        decision = decide(self.decision, now)
+        if decision.mode != self.mode:
+            self.prepare_for(decision.mode, now)
+        self.decision = decision
         self.plan(now)
         top_speed = max(self.speed, self.parameters.max_speed)
         self.request = self.limiter.limit(self.request, top_speed)
+        if self.limiter.reason != Reason.NONE:
+            self.rule = self.limiter.reason
         in_control = self.mode == Mode.FOLLOWING and not (now.accelerating or self.inputs.aeb_active)
         self.trim.learn(self.request, self.ego.accel, self.speed, in_control)
         self.publish(now)
         self.engage.clear()
         self.cancel.clear()
+
+    @property
+    def mode(self) -> Mode:
+        return self.decision.mode
 
     @property
     def speed(self) -> float:
@@ -119,12 +135,13 @@ class LSF(Model):
         self.target.tracker.monitor_signals(now, 0.0)
         self.health.update(now, self.target.tracker.frozen)
         self.ego.update(now.ego_speed if now.driving_plausible else self.speed, 0.0)
-        if inputs_plausible(now) and self.health.on_for > 0.0 and self.health.failure <= Failure.ENGINE:
+        if implausible_input(now) == Fault.NONE and self.health.on_for > 0.0 and self.health.failure <= Failure.ENGINE:
             self.outputs.active_time_gap = maths.clamp(now.time_gap, MIN_TIME_GAP, MAX_TIME_GAP)
             self.target.update(now, self.ego, self.parameters, self.mode == Mode.HOLD)
         else:
             self.target.forget()
         self.in_mode_for += TICK
+        self.end_reason_left -= TICK
         self.retargeting_distance += self.speed * TICK
         resting = self.speed < REST_SPEED or (self.speed < STANDSTILL_SPEED and self.request <= 0.0)
         self.stopped_for = self.stopped_for + TICK if resting else 0.0
@@ -138,9 +155,8 @@ class LSF(Model):
         stopping = standstill and self.speed + min(self.ego.accel, 0.0) * REST_PREVIEW_TIME < REST_SPEED
         at_rest = stopping or self.stopped_for > MAX_ROLL_OUT_TIME
         stopped = at_rest and self.go_left == 0.0 and not accelerating
-        slow_enough = self.speed <= p.max_speed + SPEED_TOLERANCE
         return Conditions(
-            healthy=self.health.healthy,
+            unavailable=self.health.unavailable,
             may_retarget=p.system_type == 2,
             may_hold=p.hold_enabled,
             engage=self.engage.pressed,
@@ -148,19 +164,30 @@ class LSF(Model):
             accelerating=accelerating,
             braking=now.driving_plausible and now.brake_pedal > MIN_PEDAL_TRAVEL,
             acc_active=now.acc_active,
-            in_speed_range=slow_enough and (p.min_speed == 0.0 or self.speed >= p.min_speed),
+            out_of_speed_range=self.out_of_speed_range(),
             standstill=standstill,
             stopped=stopped,
             stopped_too_long=stopped and min(self.stopped_for, self.in_mode_for) >= STANDBY_DELAY_WITHOUT_HOLD,
-            has_target=self.target.exists,
+            lacks_target=self.target.absence,
             target_replaced=self.target.replaced,
-            retargeting_over=self.in_mode_for >= MAX_TIME_GAP - RETARGETING_RESERVE_TIME
-            or self.retargeting_distance >= self.target.last_ranged_gap,
+            retargeting_over=self.retargeting_over(),
+            has_just_ended=self.end_reason_left > 0.0,
         )
 
-    def change_mode(self, mode: Mode, now: Conditions) -> None:
-        if mode == self.mode:
-            return
+    def out_of_speed_range(self) -> Reason:
+        p = self.parameters
+        if self.speed > p.max_speed + SPEED_TOLERANCE:
+            return Reason.ABOVE_MAX_SPEED
+        return Reason.BELOW_MIN_SPEED if p.min_speed > 0.0 and self.speed < p.min_speed else Reason.NONE
+
+    def retargeting_over(self) -> Reason:
+        if self.in_mode_for >= MAX_TIME_GAP - RETARGETING_RESERVE_TIME:
+            return Reason.RETARGETING_TIME_IS_UP
+        return Reason.REACHED_PLACE_OF_LOSS if self.retargeting_distance >= self.target.last_ranged_gap else Reason.NONE
+
+    def prepare_for(self, mode: Mode, now: Conditions) -> None:
+        """The change from the present mode to this one."""
+        self.end_reason_left = END_REASON_TIME if self.mode >= Mode.FOLLOWING and mode == Mode.STANDBY else 0.0
         if self.mode >= Mode.FOLLOWING and mode <= Mode.STANDBY:
             by_driver = now.braking or now.cancel or now.acc_active or self.health.on_for == 0.0
             self.warning_left = 0.0 if by_driver else TAKEOVER_WARNING_TIME
@@ -170,7 +197,6 @@ class LSF(Model):
             self.request = max(self.request, -law.MIN_STOP_DECEL)
         if self.mode == Mode.STANDBY and mode >= Mode.FOLLOWING:
             self.warning_left = 0.0
-        self.mode = mode
         self.in_mode_for = 0.0
         # The loss is known only once the sensor has reported it, and the dropout is no longer bridged.
         self.retargeting_distance = self.speed * (self.ego.delay + self.target.tracker.track.unseen_for)
@@ -178,7 +204,7 @@ class LSF(Model):
     def plan(self, now: Conditions) -> None:
         """Move the request on."""
         before = self.request
-        match self.mode:
+        match self.decision.mode:
             case Mode.FOLLOWING:
                 self.follow()
             case Mode.RETARGETING:
@@ -193,7 +219,7 @@ class LSF(Model):
                 self.fail_safe(now)
         if self.inputs.aeb_active:
             # 6.8: no drive against emergency braking.
-            self.request = min(self.request, 0.0)
+            self.adopt(law.Goal(self.request, self.rule).at_most(0.0, Reason.AEB_ACTIVE))
         pedal = self.inputs.accelerator_pedal if now.accelerating and self.mode != Mode.HOLD else 0.0
         controlling = self.mode >= Mode.FOLLOWING or (self.mode == Mode.STANDBY and self.outputs.accel_request_active)
         drive = pedal * self.parameters.full_accelerator
@@ -201,9 +227,14 @@ class LSF(Model):
         if self.override.wins:
             # 6.4.2.2: automatic braking is released at once.
             self.request = max(self.request, min(self.override.demand(drive), 0.0))
+            self.rule = Reason.DRIVER_ACCELERATES
         if self.inputs.aeb_active or now.braking:
             # Others' braking would be taken for a hill.
             self.override.won_for = 0.0
+
+    def adopt(self, goal: law.Goal) -> None:
+        self.request = goal.accel
+        self.rule = goal.reason
 
     def hold(self) -> None:
         # The brakes tighten only once the wheels have stopped, so that nobody feels it.
@@ -217,25 +248,28 @@ class LSF(Model):
         track = target.tracker.track
         lead = track.lead
         candidate = law.follow(lead, target.trend, self.speed, self.ego.accel, self.outputs.active_time_gap, p)
-        goal = candidate.accel + self.trim.at(self.speed)
-        if target.too_near:
-            goal = min(goal, -TOO_NEAR_DECEL) if track.exists else -UNRANGED_DECEL
+        goal = law.Goal(candidate.goal.accel + self.trim.at(self.speed), candidate.goal.reason)
+        if target.too_near and track.exists:
+            goal = goal.at_most(-TOO_NEAR_DECEL, Reason.TARGET_TOO_NEAR)
+        elif target.too_near:
+            goal = law.Goal(-UNRANGED_DECEL, Reason.TARGET_TOO_NEAR)
         urgency = 1.0 if target.too_near else candidate.urgency
         if track.seen_for < TRACK_CONFIRMATION_TIME and not target.too_near:
-            goal = max(goal, min(self.request, -UNCONFIRMED_TARGET_DECEL))
+            goal = goal.at_least(min(self.request, -UNCONFIRMED_TARGET_DECEL), Reason.TARGET_UNCONFIRMED)
             urgency = 0.0
-        self.request = law.smooth(self.request, goal, urgency, self.speed, p)
-        self.request = min(self.request, law.keep_under_top_speed(self.speed, self.ego.accel, p))
+        goal = law.Goal(law.smooth(self.request, goal.accel, urgency, self.speed, p), goal.reason)
+        goal = goal.at_most(law.keep_under_top_speed(self.speed, self.ego.accel, p), Reason.KEEPING_UNDER_MAX_SPEED)
         if p.min_speed > 0.0 and lead.speed > p.min_speed and not target.too_near:
             lowest = law.keep_above_min_speed(lead, self.speed, self.ego.accel, candidate.needed_decel, p)
-            self.request = max(self.request, lowest)
+            goal = goal.at_least(lowest, Reason.KEEPING_ABOVE_MIN_SPEED)
         leaving = lead.speed > law.LEAD_REST_SPEED and lead.gap > p.standstill_gap - LAUNCH_GAP_TOLERANCE
         if self.go_left > 0.0 and leaving and not target.too_near:
-            launch = min(self.request + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
-            self.request = max(self.request, launch)
+            launch = min(goal.accel + LAUNCH_JERK * TICK, LAUNCH_ACCEL, lead.speed - self.speed)
+            goal = goal.at_least(launch, Reason.LAUNCH)
         if not self.inputs.target_measured:
             # 6.2.3: without a measured range there is no acceleration.
-            self.request = min(self.request, 0.0)
+            goal = goal.at_most(0.0, Reason.TARGET_NOT_MEASURED)
+        self.adopt(goal)
         confirmed = target.ranged and track.seen_for > law.RESPONSE_TIME
         if confirmed and candidate.needed_decel > decel_limit(p.max_speed) and self.speed > law.FINAL_APPROACH_SPEED:
             self.warning_left = max(self.warning_left, TAKEOVER_WARNING_TIME / 2.0)
@@ -262,10 +296,12 @@ class LSF(Model):
         # After a failure LSF is off only when it has stopped braking too.
         out.state = Mode.STANDBY if self.mode == Mode.OFF and out.accel_request_active else self.mode
         out.hold_request = self.mode == Mode.HOLD or (self.mode == Mode.OFF and self.request < 0.0 and now.standstill)
-        out.ready = self.mode == Mode.STANDBY and may_activate(now)
+        out.ready = self.mode == Mode.STANDBY and against_activation(now) == Reason.NONE
         out.target_detected = now.has_target
         out.go_prompt = self.mode == Mode.HOLD and (out.go_prompt or self.target.has_left) and now.has_target
-        out.failure_warning = self.health.lamp
+        out.reason = self.rule if self.mode == Mode.FOLLOWING else self.decision.reason
+        out.fault_reason = self.health.fault_reason
+        out.failure_warning = out.fault_reason != Fault.NONE
 
         self.light.update(-out.accel_request, self.inputs.service_braking if out.accel_request_active else 0.0)
         out.brake_light = self.light.lit

@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
+from headway_controllers.diagnosis import driving_fault, first_fault, reported_fault, target_fault
+from headway_controllers.faults import Fault
 from headway_controllers.lsf.ports import Inputs
+from headway_controllers.lsf.reasons import Reason
 from headway_controllers.signals import LAMP_CHECK_TIME
 from headway_fmu import TICK
 
@@ -21,38 +24,55 @@ class Failure(IntEnum):
     BRAKE_OR_CONTROLLER = 3
 
 
-def inputs_plausible(now: Inputs) -> bool:
-    return now.driving_plausible and now.target_plausible(0.0) and math.isfinite(now.time_gap)
+def implausible_input(now: Inputs) -> Fault:
+    fault = first_fault(driving_fault(now), target_fault(now, 0.0, now.selector_fault))
+    return first_fault(fault, Fault.NONE if math.isfinite(now.time_gap) else Fault.BAD_TIME_GAP)
 
 
-def reported_failure(now: Inputs, frozen: bool) -> Failure:
-    if now.fault_brake or now.fault_controller:
+def worst_fault(now: Inputs, frozen: bool) -> Fault:
+    fault = first_fault(reported_fault(now), implausible_input(now))
+    if fault == Fault.NONE and frozen:
+        return Fault.FROZEN_TARGET
+    return first_fault(fault, Fault.FAULT_ENGINE if now.fault_engine else Fault.NONE)
+
+
+def failure_from(fault: Fault) -> Failure:
+    if fault == Fault.NONE:
+        return Failure.NONE
+    if fault in (Fault.FAULT_BRAKE, Fault.FAULT_CONTROLLER):
         return Failure.BRAKE_OR_CONTROLLER
-    if now.fault_sensor or frozen or not inputs_plausible(now):
-        return Failure.SENSOR
-    return Failure.ENGINE if now.fault_engine else Failure.NONE
+    return Failure.ENGINE if fault == Fault.FAULT_ENGINE else Failure.SENSOR
 
 
 @dataclass
 class Health:
-    failure: Failure = Failure.NONE
+    fault: Fault = Fault.NONE
     on_for: float = 0.0
     ignition_for: float = 0.0
 
     def update(self, now: Inputs, frozen: bool) -> None:
-        """The worst failure is kept until the ignition or the main switch goes off."""
+        """The first fault of the worst failure is kept until the ignition or the main switch goes off."""
         self.ignition_for = self.ignition_for + TICK if now.ignition else 0.0
         self.on_for = self.on_for + TICK if now.ignition and now.main_switch else 0.0
-        reported = reported_failure(now, frozen)
+        fault = worst_fault(now, frozen)
         if self.on_for == 0.0:
-            self.failure = Failure.NONE
-        elif reported > self.failure:
-            self.failure = reported
+            self.fault = Fault.NONE
+        elif failure_from(fault) > self.failure:
+            self.fault = fault
 
     @property
-    def healthy(self) -> bool:
-        return self.on_for >= SELF_TEST_TIME and self.failure == Failure.NONE
+    def failure(self) -> Failure:
+        return failure_from(self.fault)
 
     @property
-    def lamp(self) -> bool:
-        return self.failure != Failure.NONE or 0.0 < self.ignition_for <= LAMP_CHECK_TIME
+    def unavailable(self) -> Reason:
+        if self.fault != Fault.NONE:
+            return Reason.FAILED
+        if self.on_for == 0.0:
+            return Reason.SWITCHED_OFF
+        return Reason.SELF_TEST if self.on_for < SELF_TEST_TIME else Reason.NONE
+
+    @property
+    def fault_reason(self) -> Fault:
+        """What lights the lamp."""
+        return first_fault(self.fault, Fault.LAMP_CHECK if 0.0 < self.ignition_for <= LAMP_CHECK_TIME else Fault.NONE)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from headway_controllers.kinematics import needed_decel, travel
 from headway_controllers.lsf.ports import Calibration
+from headway_controllers.lsf.reasons import Reason
 from headway_controllers.tracking.longitudinal import Lead
 from headway_fmu import TICK, maths
 
@@ -70,8 +71,22 @@ MAX_REQUEST_JERK = 8.0
 
 
 @dataclass(frozen=True)
+class Goal:
+    """An acceleration, and the rule that asks for it."""
+
+    accel: float = 0.0
+    reason: Reason = Reason.NONE
+
+    def at_most(self, accel: float, reason: Reason) -> "Goal":
+        return Goal(accel, reason) if accel < self.accel else Goal(self.accel, self.reason)
+
+    def at_least(self, accel: float, reason: Reason) -> "Goal":
+        return Goal(accel, reason) if accel > self.accel else Goal(self.accel, self.reason)
+
+
+@dataclass(frozen=True)
 class AccelCandidate:
-    accel: float
+    goal: Goal
     needed_decel: float
     """The deceleration that the lead's present motion calls for."""
     urgency: float
@@ -87,18 +102,17 @@ def follow(lead: Lead, trend: float, speed: float, accel: float, time_gap: float
         room = lead.gap - p.standstill_gap - travel(speed, accel, RESPONSE_TIME)
         final = stop(room, max(speed + accel * RESPONSE_TIME, 0.0), gap_accel, needed, p)
         return AccelCandidate(final, needed, maths.blend(needed, FINAL_CALM_DECEL, 0.0, FINAL_URGENT_DECEL, 1.0))
-    gap_accel = ease_into_stop(lead, speed, accel, gap_accel, p)
+    eased = ease_into_stop(lead, speed, accel, gap_accel, p)
     # Our own braking is left out of the plan: fed back through the car's delay, it would make the request swing.
     planned = needed_decel(denoised, speed, 0.0, p.planning_time, min_braking_gap(lead, p))
     relaxed = maths.blend(speed, 0.0, p.relaxed_decel_slow, GAIN_SCHEDULE_SPEED, p.relaxed_decel_fast)
     # The gap law handles a small needed deceleration. A larger one first ends drive, and then is requested in full.
     collision_accel = max(p.urgency_gain * (relaxed - planned), -planned)
-    return AccelCandidate(
-        min(gap_accel, collision_accel), needed, maths.blend(planned, relaxed, 0.0, relaxed + p.urgency_span, 1.0)
-    )
+    urgency = maths.blend(planned, relaxed, 0.0, relaxed + p.urgency_span, 1.0)
+    return AccelCandidate(eased.at_most(collision_accel, Reason.COLLISION_AVOIDANCE), needed, urgency)
 
 
-def ease_into_stop(lead: Lead, speed: float, accel: float, gap_accel: float, p: Calibration) -> float:
+def ease_into_stop(lead: Lead, speed: float, accel: float, gap_accel: float, p: Calibration) -> Goal:
     """Behind a lead that is stopping, braking that fades evenly to nothing takes the place of the gap law's."""
     lead_decel = max(-lead.accel, MIN_STOP_DECEL)
     lead_travel = max(lead.speed, 0.0) * lead.speed / (2.0 * lead_decel)
@@ -108,7 +122,8 @@ def ease_into_stop(lead: Lead, speed: float, accel: float, gap_accel: float, p: 
     share = maths.blend(lead_travel, 0.0, 1.0, p.stop_lead_travel, 0.0)
     share *= maths.blend(speed, FINAL_APPROACH_SPEED, 1.0, p.stop_start_speed, 0.0)
     share *= maths.blend(-gap_accel, 0.0, 0.0, FINAL_CALM_DECEL, 1.0)
-    return gap_accel + share * (max(planned, -GAP_LAW_SATURATION_ACCEL) - gap_accel)
+    eased = gap_accel + share * (max(planned, -GAP_LAW_SATURATION_ACCEL) - gap_accel)
+    return Goal(eased, Reason.PLANNED_STOP if share > 0.5 else Reason.GAP_LAW)
 
 
 def smooth(request: float, goal: float, urgency: float, speed: float, p: Calibration) -> float:
@@ -161,16 +176,14 @@ def keep_above_min_speed(lead: Lead, speed: float, accel: float, needed: float, 
     return min(MIN_SPEED_GAIN * (lowest_speed - speed - RESPONSE_TIME * accel), -needed)
 
 
-def stop(room: float, speed: float, gap_accel: float, needed: float, p: Calibration) -> float:
+def stop(room: float, speed: float, gap_accel: float, needed: float, p: Calibration) -> Goal:
     """The last metres: roll up until a gentle, steady deceleration ends at the set gap."""
     worth_rolling = speed > MIN_ROLL_UP_SPEED or room > STOP_GAP_TOLERANCE
     if worth_rolling and room > ROLL_UP_END_GAP + speed * speed / (2.0 * MIN_STOP_DECEL):
         # The gap law alone would slow to a crawl on the way.
         planned_speed = math.sqrt(2.0 * MIN_STOP_DECEL * (room - ROLL_UP_END_GAP))
-        return max(
-            gap_accel,
-            ROLL_UP_GAIN * (min(planned_speed, ROLL_UP_SPEED) - speed) - MIN_STOP_DECEL * speed / planned_speed,
-        )
+        rolling = ROLL_UP_GAIN * (min(planned_speed, ROLL_UP_SPEED) - speed) - MIN_STOP_DECEL * speed / planned_speed
+        return Goal(max(gap_accel, rolling), Reason.ROLLING_UP)
     steady = p.stop_firmness * speed * speed / (2.0 * max(room + STOP_OVERSHOOT_GAP, MIN_STOP_DISTANCE))
     firmest = MAX_STOP_DECEL + max(speed - STOP_EASING_SPEED, 0.0) * min(needed, STOP_EASING_RATE)
-    return -maths.clamp(steady, MIN_STOP_DECEL, firmest)
+    return Goal(-maths.clamp(steady, MIN_STOP_DECEL, firmest), Reason.FINAL_STOP)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.lsf.reasons import Reason
 from headway_fmu import array, maths
 
 MAX_ACCEL = 1.9
@@ -33,13 +34,20 @@ def jerk_limit(speed: float) -> float:
 class Limiter:
     highest: list[float] = array(float, WINDOW_SLICES)
     ticks: int = 0
+    reason: Reason = Reason.NONE
+    """The limit that cut the last request."""
 
     def limit(self, request: float, top_speed: float) -> float:
         """The limits are strictest at the top speed, so using that one holds them over every window."""
         recent = self.highest[0]
         for value in self.highest:
             recent = max(recent, value)
-        limited = maths.clamp(request, max(-decel_limit(top_speed), recent - jerk_limit(top_speed)), MAX_ACCEL)
+        hardest = -decel_limit(top_speed)
+        limited = maths.clamp(request, max(hardest, recent - jerk_limit(top_speed)), MAX_ACCEL)
+        if limited > request:
+            self.reason = Reason.DECELERATION_LIMIT if limited == hardest else Reason.JERK_LIMIT
+        else:
+            self.reason = Reason.ACCELERATION_LIMIT if limited < request else Reason.NONE
         now = self.ticks // SLICE_TICKS
         self.highest[now] = limited if self.ticks % SLICE_TICKS == 0 else max(self.highest[now], limited)
         self.ticks = (self.ticks + 1) % (WINDOW_SLICES * SLICE_TICKS)

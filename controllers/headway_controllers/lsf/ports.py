@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from headway_controllers.faults import FAULT_REASON_TEXT, SELECTOR_FAULT_TEXT, Fault, codes_text
+from headway_controllers.lsf.reasons import Reason
 from headway_controllers.signals import Car, Installation, LsfTarget, Request
 from headway_fmu import port
 
@@ -84,6 +86,7 @@ class Controls:
 @dataclass
 class Inputs(Controls, Car, LsfTarget):
     aeb_active: bool = port(False, about="Emergency braking is under way; LSF asks for no drive")
+    selector_fault: Fault = port(Fault.NONE, about=SELECTOR_FAULT_TEXT)
 
 
 @dataclass
@@ -96,3 +99,5 @@ class Outputs(Request):
     go_prompt: bool = port(False, about="In hold: the lead has left")
     takeover_warning: bool = port(False, about="LSF has shut down by itself, or cannot brake hard enough")
     active_time_gap: float = port(1.5, "s", "The gap setting in use, for the driver's display")
+    reason: Reason = port(Reason.SWITCHED_OFF, about=f"Which rule decides now: {codes_text(Reason)}")
+    fault_reason: Fault = port(Fault.NONE, about=FAULT_REASON_TEXT)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from headway_controllers.lsf.departure import Departure
 from headway_controllers.lsf.ports import MAX_TIME_GAP, Inputs, Parameters
+from headway_controllers.lsf.reasons import Reason
 from headway_controllers.signals import MAX_BRIDGED_TIME, STANDSTILL_SPEED
 from headway_controllers.tracking.ego import EgoState
 from headway_controllers.tracking.measurement import Measurement
@@ -32,10 +33,9 @@ class FollowedTarget:
     replaced: bool = False
     """Another target took the place of the last in this tick."""
     has_moved: bool = False
-    ranged: bool = False
-    """There is a target with a gap, measured or bridged."""
     too_near: bool = False
     """There is a target too near to be ranged."""
+    unranged_because: Reason = Reason.NO_TARGET
     last_ranged_gap: float = 0.0
     departure: Departure = part(Departure)
     recent_speed: float = 0.0
@@ -43,8 +43,18 @@ class FollowedTarget:
     """m/s2: how the estimate of its speed moves. Unlike the tracker's acceleration, it is 0 for a lead at rest."""
 
     @property
+    def ranged(self) -> bool:
+        """There is a target with a gap, measured or bridged."""
+        return self.unranged_because == Reason.NONE
+
+    @property
     def exists(self) -> bool:
         return self.ranged or self.too_near
+
+    @property
+    def absence(self) -> Reason:
+        """Why there is no target; NONE if there is one."""
+        return Reason.NONE if self.exists else self.unranged_because
 
     @property
     def has_left(self) -> bool:
@@ -53,7 +63,7 @@ class FollowedTarget:
     def forget(self) -> None:
         self.tracker.forget()
         self.replaced = False
-        self.ranged = False
+        self.unranged_because = Reason.NO_TARGET
         self.too_near = False
 
     def update(self, now: Inputs, ego: EgoState, p: Parameters, held: bool) -> None:
@@ -79,7 +89,10 @@ class FollowedTarget:
         in_reach = lead.gap <= max(TARGET_RANGE_TIME * ego.speed, MIN_TARGET_RANGE)
         bridged = now.target_valid or track.unseen_for <= MAX_BRIDGED_TIME
         tracked = track.exists and bridged and not self.too_near
-        self.ranged = tracked and in_reach and (self.has_moved or p.follow_stationary)
+        if not (tracked and in_reach):
+            self.unranged_because = Reason.TARGET_TOO_FAR if tracked else Reason.NO_TARGET
+        else:
+            self.unranged_because = Reason.NONE if self.has_moved or p.follow_stationary else Reason.TARGET_NEVER_MOVED
         if self.ranged:
             self.last_ranged_gap = lead.gap
         self.departure.update(now, tracker.restarted)

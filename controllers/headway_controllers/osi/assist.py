@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from headway_controllers import assist
 from headway_controllers.aeb import ports as aeb_ports
+from headway_controllers.faults import Fault
 from headway_controllers.lsf import ports as lsf_ports
 from headway_controllers.osi.protobuf import LENGTH_DELIMITED, Field
 from headway_controllers.osi.sensor_data import (
@@ -118,7 +119,17 @@ class AssistOSI(Model):
         if not self.has_message:
             self.silent_for += TICK
         self.core.tick()
+        lsf_fault = self.cause_of(self.core.outputs.lsf.fault_reason, self.outputs.lsf.fault_reason)
         wire(self.core.outputs, self.outputs)
+        self.outputs.lsf.fault_reason = lsf_fault
+
+    def cause_of(self, fault: Fault, shown: Fault) -> Fault:
+        """A message fault reaches the controllers as `fault_sensor`. What it was at its beginning stays shown."""
+        if fault != Fault.FAULT_SENSOR:
+            return fault
+        if shown in (Fault.FAULT_SENSOR, Fault.OSI_MESSAGE_FAULT):
+            return shown
+        return Fault.FAULT_SENSOR if self.inputs.fault_sensor else Fault.OSI_MESSAGE_FAULT
 
     def is_alive_without_time(self, last_position_sum: float) -> bool:
         """Whether a message whose time has not moved on can still come from a working sensor."""

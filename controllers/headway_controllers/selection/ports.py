@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.faults import SELECTOR_FAULT_TEXT, Fault
 from headway_controllers.signals import (
     AebTarget,
     Installation,
@@ -50,3 +51,4 @@ class Outputs:
     lsf: LsfTarget = group(LsfTarget, "lsf")
     aeb: AebTarget = group(AebTarget, "aeb")
     object_list_fault: bool = port(False, about="Our own motion is impossible, or the list stays impossible or frozen")
+    selector_fault: Fault = port(Fault.NONE, about=SELECTOR_FAULT_TEXT)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from headway_controllers.faults import FAULT_RANGE, Fault
 from headway_controllers.prediction.road import Bend, bend_shown_by
 from headway_controllers.selection.ports import Inputs, Outputs, Parameters
 from headway_controllers.selection.relevance import (
@@ -46,8 +47,6 @@ DOUBT_TIME_PENALTY = 6.0
 """s by which a track that may not be acted on ranks later, so that it never hides one that may."""
 TARGET_SWITCH_HYSTERESIS = 0.3
 """s by which another object must be more urgent to replace AEB's target, so that noise does not switch it."""
-FAULT_RANGE = -1000.0
-"""m. An impossible range, which is how a fault reaches controllers that have only the target's ports wired."""
 
 
 @dataclass
@@ -81,7 +80,8 @@ class Selector(Model):
         lsf_had_target = out.lsf.target_valid or out.lsf.target_present
         wire(self.no_targets, out)
         self.scan.read(now.objects, self.parameters.lowest_obstacle)
-        if self.scan.failed or not (abs(now.ego_speed) <= MAX_EGO_SPEED and abs(now.yaw_rate) <= MAX_YAW_RATE):
+        out.selector_fault = self.fault()
+        if out.selector_fault != Fault.NONE:
             self.fail()
             return
         self.ego.update(now.ego_speed, now.yaw_rate)
@@ -92,6 +92,13 @@ class Selector(Model):
         else:
             self.choose_for_lsf()
         self.choose_for_aeb()
+
+    def fault(self) -> Fault:
+        if not abs(self.inputs.ego_speed) <= MAX_EGO_SPEED:
+            return Fault.BAD_EGO_SPEED
+        if not abs(self.inputs.yaw_rate) <= MAX_YAW_RATE:
+            return Fault.BAD_YAW_RATE
+        return self.scan.fault if self.scan.failed else Fault.NONE
 
     def fail(self) -> None:
         out = self.outputs

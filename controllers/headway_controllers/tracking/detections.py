@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from headway_controllers.faults import Fault
 from headway_controllers.tracking.measurement import (
     MAX_SENSOR_CYCLE_TIME,
     FreezeMonitor,
@@ -81,6 +82,8 @@ class Scan:
     held_for: float = 0.0
     bad_for: float = 0.0
     failed: bool = False
+    fault: Fault = Fault.NONE
+    """Of the last object that was dropped."""
 
     def read(self, objects: list[Object], lowest_obstacle: float) -> None:
         self.held_for += TICK
@@ -93,7 +96,9 @@ class Scan:
             slot.id = found.id
             slot.monitor.update(found.valid and not absurd and same_object, found.range, found.range_rate)
             dropped = absurd or slot.monitor.frozen
-            bad = bad or dropped
+            if dropped:
+                bad = True
+                self.fault = Fault.BAD_OBJECT_IN_LIST if absurd else Fault.FROZEN_OBJECT_IN_LIST
             self.store(slot, found, found.valid and not dropped and found.is_obstacle(lowest_obstacle))
         self.bad_for = maths.clamp(self.bad_for + (TICK if bad else -TICK), 0.0, MAX_BAD_LIST_TIME)
         self.failed = self.bad_for >= MAX_BAD_LIST_TIME or (self.failed and self.bad_for > 0.0)

@@ -20,11 +20,12 @@ class Detection:
     height: float = port(0.0, "m", "Of its top above the road")
     length: float = port(0.0, "m", "Along its own heading; 0 unless reports_outline is set")
     heading: float = port(0.0, "rad", "From our x axis; 0 unless reports_outline is set")
+    actor: int = port(0, about="Ground truth, which no controller takes: the actor's number; 0 for clutter or a ghost")
 
 
 @dataclass
 class Origins:
-    """Ground truth about the list, for checks. A radar's list does not show which entry is which object."""
+    """Ground truth about the list as a whole, for checks."""
 
     subject_reported: bool = port(False, about="Ground truth: the list has the first actor, with a range")
     ghost_reported: bool = port(False, about="Ground truth: the list has a ghost")

@@ -189,6 +189,7 @@ class Radar:
                 clutter.errors.advance(self.noise, self.memory)
                 clutter.errors.step_at_random(self.noise, clutter.x, faults.range_step_rate * self.cycle)
                 clutter.errors.add_to(self.report, faults, CLUTTER_ERROR)
+                self.report.actor = 0
                 self.insert_report(-1)
 
     def insert_report(self, origin: int) -> None:

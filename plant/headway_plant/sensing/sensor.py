@@ -127,6 +127,7 @@ class Sensor(Model):
             if reported:
                 self.measure(detection, self.view.outlines[i], actor.speed)
                 detection.id = self.tracks[i].id
+                detection.actor = i + 1
                 detection.kind = actor.kind if actor.kind <= 3 else 0
                 detection.height = actor.elevation + actor.height
                 if p.reports_outline and actor.kind <= 3:

@@ -8,9 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headway
+from headway_controllers.lsf.reasons import Reason
 from tests.support import Fmu
 
 OFF, STANDBY, FOLLOWING, RETARGETING, HOLD = range(5)
+STATES_BY_TENS = (OFF, STANDBY, STANDBY, RETARGETING, HOLD, FOLLOWING, FOLLOWING)
 WILD = st.sampled_from([math.nan, math.inf, -math.inf, 1e300, -1e9])
 CHANGES = {
     "range": st.floats(-0.3, 80.0),
@@ -65,6 +67,10 @@ def test_invariants_hold_for_any_inputs(loaded, speed, script, data):
             assert out["accel_request"] == 0.0 or out["accel_request_active"]
             if before == HOLD and out["state"] == FOLLOWING:
                 assert (pressed or lsf["accelerator_pedal"] > 0.0) and out["target_detected"]
+            assert out["failure_warning"] == (out["fault_reason"] != 0)
+            assert out["ready"] or out["reason"] != Reason.READY
+            assert STATES_BY_TENS[out["reason"] // 10] == out["state"] or out["reason"] == Reason.FAILED
+            assert out["reason"] != Reason.NONE
             if failed:
                 assert out["failure_warning"] and out["state"] < FOLLOWING
             pressed = False

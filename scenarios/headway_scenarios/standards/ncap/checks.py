@@ -44,7 +44,9 @@ class Mitigation(Criterion):
         return [judged(HEADWAY_CLAUSE, "impact speed", measure, safety=True)]
 
     def metrics(self, trace: Trace) -> dict[str, float]:
-        flags = [name for name in ("subject_reported", "object1_valid") if name in trace]
+        # Another's sensor need not put the subject first, so in a simulation only the ground truth tells.
+        names = ("subject_reported",) if trace.is_ground_truth else ("subject_reported", "object1_valid")
+        flags = [name for name in names if name in trace]
         reported = first(trace.flag(flags[0])) if flags else None
         if reported is None:
             return {}
