@@ -1,5 +1,7 @@
 """How hard we would have to brake."""
 
+import math
+
 from headway_controllers.tracking.longitudinal import Lead
 
 IMPOSSIBLE_DECEL = 100.0
@@ -11,6 +13,14 @@ def travel(speed: float, accel: float, time: float) -> float:
     if accel < 0.0 and speed + accel * time < 0.0:
         return max(speed, 0.0) * speed / (-2.0 * accel)
     return (speed + 0.5 * accel * time) * time
+
+
+def time_to_reach(lead: Lead, speed: float) -> float:
+    """At our present speed, if a lead that is braking goes on so."""
+    gap = max(lead.gap, 0.0)
+    closing = speed - lead.speed
+    closing_then = math.sqrt(closing * closing - 2.0 * min(lead.accel, 0.0) * gap)
+    return 2.0 * gap / (closing + closing_then) if closing + closing_then > 0.0 else math.inf
 
 
 def needed_decel(lead: Lead, speed: float, accel: float, delay: float, margin: float) -> float:

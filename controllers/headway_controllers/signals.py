@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 
 from headway_fmu import port
 
@@ -46,6 +47,11 @@ MAX_TARGET_ACCEL = 50.0
 """m/s2. Short of a crash no road user accelerates so hard, so such a reading is a fault."""
 MAX_ROAD_FRICTION = 2.0
 """No tyre grips better on a road, so such a reading is a fault."""
+
+
+def codes_of(codes: type[IntEnum]) -> str:
+    """An enum as the text of its port. This runs at build time only."""
+    return ", ".join(f"{code.value} {code.name.lower().replace('_', ' ')}" for code in codes)
 
 
 def pedal_plausible(travel: float) -> bool:
@@ -119,6 +125,11 @@ class Target:
     target_age: float = port(0.0, "s", "For how long a tracker has seen it; 0: not supplied")
     target_accel: float = port(0.0, "m/s2", "A tracker's estimate, over the ground; read when the target changes")
     target_has_moved: bool = port(False, about="A tracker has seen it drive our way")
+    target_sensor_id: int = port(0, about="The sensor's id of a tracker's target, which may change; 0: as target_id")
+
+    @property
+    def id_at_sensor(self) -> int:
+        return self.target_sensor_id if self.target_sensor_id != 0 else self.target_id
 
     @property
     def target_measured(self) -> bool:

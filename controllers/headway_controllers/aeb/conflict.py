@@ -1,25 +1,133 @@
-"""The one result of both geometries."""
+"""The conflict: will the target be in our way, when, and what must we stay behind?
 
+There are two geometries with one result. Along our path a gap and an offset are enough, which a bare radar gives. For
+what crosses, comes toward us or lies in our turn, both outlines are moved ahead in the plane.
+"""
+
+import math
 from dataclasses import dataclass
 
-from headway_controllers.aeb.ports import NO_COLLISION_TTC
+from headway_controllers.aeb.hypotheses import way_out
+from headway_controllers.aeb.ports import Parameters
+from headway_controllers.aeb.reasons import Reason
+from headway_controllers.aeb.situation import Situation
+from headway_controllers.kinematics import time_to_reach
+from headway_controllers.prediction.collision import (
+    LIKELY_TREND,
+    MIN_DRIVING_SPEED,
+    MIN_TURN_CURVATURE,
+    MotionHypothesis,
+    distance_to_path,
+    predict_collision,
+    turns_off_short,
+)
 from headway_controllers.tracking.longitudinal import Lead
+from headway_controllers.tracking.outline import ObjectState
+from headway_controllers.tracking.track import BLIND_ZONE_RANGE
+from headway_fmu import maths
+
+RELEASE_CLEARANCE = 0.3
+"""m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
+PREVIEW_TIME = 1.8
+"""s by which the prediction reaches beyond the warning."""
+MAX_TOWN_SPEED = 14.0
+"""m/s under which steering changes fast enough to take a target out of our way within the time to reach it."""
+MAX_FOLLOWING_SHARE = 0.5
+"""Share of our speed that we shed at least for a target in the plane."""
+PATH_LENGTH_TIME = 1.0
+"""s of the other's travel that we keep clear of."""
 
 
 @dataclass(frozen=True)
 class Conflict:
-    in_way: bool = False
-    """The target is in our way, surely enough for a warning or a braking to begin."""
-    stays_in_way: bool = False
-    """It may be, so a braking that has begun goes on."""
-    in_way_if_drifted: bool = True
-    blocks: bool = False
-    """It stands close before us."""
-    time: float = NO_COLLISION_TTC
+    ruled_out: Reason = Reason.NO_TARGET
+    """Why there is no conflict, or NONE if there is one."""
+    clearance: float = math.inf
+    """Between the outlines as they pass. Under 0 it is their overlap."""
+    time: float = math.inf
+    """The time to collision."""
     lead: Lead = Lead()
     """What we must stay behind: the target, or the edge of its path."""
-    in_plane: bool = False
-    head_on: bool = False
-    moving_vehicle: bool = False
-    steady: bool = True
-    avoidable_by_yielding: bool = False
+    speed_along: float = 0.0
+    speed_across: float = 0.0
+    """These two are the target's, along and across our path."""
+
+    @property
+    def exists(self) -> bool:
+        return self.ruled_out == Reason.NONE
+
+    @property
+    def speed(self) -> float:
+        return maths.hypot(self.speed_along, self.speed_across)
+
+
+def find_conflict(seen: Situation, p: Parameters) -> Conflict:
+    if not seen.target.is_known:
+        return Conflict()
+    margin = p.side_margin + (RELEASE_CLEARANCE if seen.warning_or_braking else 0.0)
+    horizon = seen.brakes.delay + seen.ego.speed / (2.0 * seen.brakes.decel) + p.warning_lead + PREVIEW_TIME
+    if not seen.target.in_plane:
+        return along_path(seen, horizon, margin)
+    return until_it_has_passed(seen, horizon, margin) if seen.braking_for_it else in_plane(seen, horizon, margin)
+
+
+def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
+    speed = seen.ego.speed
+    track = seen.target.tracker.track
+    lead = Lead(track.lead.gap, track.lead.speed, seen.target.expected_accel(speed, seen.driver.is_attentive))
+    arrival = min(time_to_reach(lead, speed), horizon)
+    # Braking makes us arrive later, and that is no reason to end it for a target that is still to cross our path.
+    clearance = track.across.least_clearance(arrival) if seen.braking_for_it else track.across.clearance(arrival)
+    if clearance >= margin:
+        return Conflict(Reason.CLEAR_OF_OUR_PATH, clearance)
+    ruled_out = Reason.NONE
+    if arrival < horizon and steering_matters(seen):
+        other = seen.target.state
+        accel = min(other.accel, lead.accel)
+        slowing = ObjectState(other.box, other.speed, accel, other.curvature, other.curvature_rate, other.pivot_offset)
+        ruled_out = way_out(seen, slowing, arrival + PREVIEW_TIME, margin)
+    time = max(lead.gap, 0.0) / (speed - lead.speed) if speed > lead.speed else math.inf
+    # If it comes toward us, we must stop short of the place where we would meet, and of its path from there.
+    room = lead.gap + min(lead.speed, 0.0) * (arrival + PATH_LENGTH_TIME)
+    return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed, track.across.rate)
+
+
+def steering_matters(seen: Situation) -> bool:
+    """Whether a conflict along our path must hold under the other hypotheses too. They need an outline."""
+    anyone_steers = seen.ego.curvature != 0.0 or abs(seen.target.state.curvature) > MIN_TURN_CURVATURE
+    has_outline = seen.target.tracker.track.measurement.has_class_or_size
+    return anyone_steers and has_outline and seen.ego.speed < MAX_TOWN_SPEED and not seen.braking_for_it
+
+
+def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
+    ego = seen.ego
+    other = seen.target.state
+    likely = MotionHypothesis(LIKELY_TREND)
+    found = predict_collision(ego, seen.lasting_accel, other, likely, horizon, margin)
+    if not found.meets:
+        return Conflict(Reason.CLEAR_OF_OUR_PATH, found.clearance)
+    ruled_out = way_out(seen, other, horizon, margin)
+    hits_our_side = ruled_out == Reason.NONE and not found.is_frontal
+    if hits_our_side and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
+        ruled_out = Reason.BRAKING_WOULD_NOT_HELP
+    time = found.time + margin / max(found.approach_speed, MIN_DRIVING_SPEED)
+    reach = ego.speed * time
+    room = min(distance_to_path(ego, found.other, PATH_LENGTH_TIME, reach), reach)
+    # If it partly goes our way, that place moves on with it.
+    share = maths.clamp(found.other_speed_along / max(ego.speed, MIN_DRIVING_SPEED), 0.0, MAX_FOLLOWING_SHARE)
+    lead = Lead((1.0 - share) * room, share * ego.speed)
+    return Conflict(ruled_out, -found.overlap, time, lead, found.other_speed_along, found.other_speed_across)
+
+
+def until_it_has_passed(seen: Situation, horizon: float, margin: float) -> Conflict:
+    """While we brake. Short of its path, we wait for it. On its path, we go on as soon as that gets us clear."""
+    ego = seen.ego
+    other = seen.target.state
+    room = distance_to_path(ego, other, horizon, ego.speed * horizon + BLIND_ZONE_RANGE)
+    if 0.0 < room < math.inf and not turns_off_short(ego, other):
+        time = room / max(ego.speed, MIN_DRIVING_SPEED)
+        return Conflict(Reason.NONE, 0.0, time, Lead(room), other.speed * other.box.cos, other.speed * other.box.sin)
+    found = predict_collision(ego, 0.0, other, MotionHypothesis(LIKELY_TREND), horizon, margin)
+    if not found.meets:
+        return Conflict(Reason.CLEAR_OF_OUR_PATH, found.clearance)
+    return Conflict(Reason.NONE, -found.overlap, found.time, Lead(), found.other_speed_along, found.other_speed_across)

@@ -1,40 +1,51 @@
-"""AEB's state machine, as a pure function."""
+"""The modes: AEB's state machine, as a pure function that also says which rule decided."""
 
 from dataclasses import dataclass
 
 from headway_controllers.aeb.ports import Mode
+from headway_controllers.aeb.reasons import Reason, first, when
 
 
 @dataclass(frozen=True)
 class Conditions:
-    failed: bool
-    off: bool
+    """Each Reason here is NONE if it does not hold."""
+
+    unavailable: Reason
     overridden: bool
-    in_speed_range: bool
+    against_warning: Reason
+    against_braking: Reason
+    braking_is_due: bool
+    braking_rule: Reason
+    release: Reason
     standstill: bool
-    warning_confirmed: bool
-    warning_goes_on: bool
-    braking_begins: bool
-    braking_resumes: bool
-    keep_braking: bool
-    hold_over: bool
+    warning_is_young: bool
+    hold: Reason
 
 
-def next_mode(mode: Mode, now: Conditions) -> Mode:
-    if now.failed:
-        return Mode.FAILED
-    if now.off:
-        return Mode.OFF
+@dataclass(frozen=True)
+class Decision:
+    mode: Mode = Mode.OFF
+    reason: Reason = Reason.NOT_READY
+
+
+def decide(last: Decision, now: Conditions) -> Decision:
+    if now.unavailable != Reason.NONE:
+        return Decision(Mode.FAILED if now.unavailable == Reason.FAILED else Mode.OFF, now.unavailable)
     if now.overridden:
-        return Mode.ARMED
-    if mode == Mode.HOLDING:
-        return Mode.ARMED if now.hold_over else Mode.HOLDING
-    if mode == Mode.BRAKING:
-        return Mode.HOLDING if now.standstill else Mode.BRAKING if now.keep_braking else Mode.ARMED
-    if now.braking_resumes:
-        return Mode.BRAKING
-    if mode != Mode.WARNING and not now.in_speed_range:
-        return Mode.ARMED
-    if now.braking_begins:
-        return Mode.BRAKING
-    return Mode.WARNING if (now.warning_goes_on if mode == Mode.WARNING else now.warning_confirmed) else Mode.ARMED
+        return Decision(Mode.ARMED, Reason.OVERRIDDEN)
+    if last.mode == Mode.HOLDING or (last.mode == Mode.BRAKING and now.standstill):
+        return Decision(Mode.ARMED if now.hold == Reason.NONE else Mode.HOLDING, first(now.hold, Reason.HOLD_IS_OVER))
+    if last.mode == Mode.BRAKING:
+        return last if now.release == Reason.NONE else warn_or_not(last, now, now.release)
+    if now.against_braking == Reason.NONE:
+        return Decision(Mode.BRAKING, now.braking_rule)
+    return warn_or_not(last, now, when(now.braking_is_due, now.against_braking))
+
+
+def warn_or_not(last: Decision, now: Conditions, not_braking: Reason) -> Decision:
+    """Why a braking has ended or is held back, if one has or is, says more than why AEB warns or does not."""
+    if now.against_warning == Reason.NONE:
+        return Decision(Mode.WARNING, first(not_braking, Reason.BRAKING_IS_NEAR))
+    if last.mode == Mode.WARNING and now.warning_is_young:
+        return Decision(Mode.WARNING, first(not_braking, Reason.SHORTEST_WARNING))
+    return Decision(Mode.ARMED, first(not_braking, now.against_warning))

@@ -1,31 +1,102 @@
-"""Whether a warning or a braking may begin for the target."""
+"""The permission: the one gate that every warning and every braking passes before it begins."""
 
 from dataclasses import dataclass
 
 from headway_controllers.aeb.conflict import Conflict
 from headway_controllers.aeb.ports import Parameters
-from headway_controllers.aeb.situation import MAX_UNSEEN_STANDING_TIME, Situation
-from headway_controllers.signals import MAX_BRIDGED_TIME
-from headway_fmu import TICK
+from headway_controllers.aeb.reasons import Reason, first, when
+from headway_controllers.aeb.situation import Situation
+from headway_controllers.aeb.threat import Threat
+from headway_controllers.kinematics import needed_decel
+from headway_fmu import TICK, maths
+
+MIN_CREEP_SPEED = 0.1
+"""m/s from which the car counts as rolling on; it is above the noise of a speed signal at rest."""
+UNSEEN_DRIFT_SPEED = 3.0
+"""m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
+nothing begins for it unless it would still be in our way."""
+MAX_UNSEEN_STANDING_TIME = 0.45
+"""s after which no warning begins for an unseen standing object. A radar drops a bridge or a plate as it nears it."""
+WARNING_CONFIRMATION_TIME = 0.1
+"""s that a threat must last before the warning: two measurements, so that no single one decides."""
+BRAKE_CONFIRMATION_TIME = 0.05
+"""s that a threat must last before braking: just over one sensor cycle, as every delay costs distance."""
+MAX_CONFLICT_CONFIRMATION_TIME = 1.0
+"""s for which a conflict must have lasted before a warning, at most."""
+REQUIRED_WARNING_TIME = 0.805
+"""s. 5.2.1.1 wants 0.8 s of warning before braking; half a tick more keeps rounding from shortening it."""
+TRIGGER_RESERVE_TIME = 0.08
+"""s of `brake_delay` that are reserve, and may be spent on completing the warning."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Permission:
-    may_warn: bool = False
-    may_brake: bool = False
-    may_take_over: bool = False
+    against_warning: Reason = Reason.NO_TARGET
+    against_braking: Reason = Reason.NO_TARGET
+    """Why AEB does not warn, and why no braking begins: that it is not due, or not permitted. Otherwise NONE."""
+    against_taking_over: Reason = Reason.NO_TARGET
+    """The same for a braking that is under way as this target takes the place of another. It needs no confirming."""
+    warning_permitted: bool = False
+    """For this target. A warning that has begun for it goes on for as long as it is due."""
+    conflict_for: float = 0.0
+    warning_due_for: float = 0.0
+    braking_due_for: float = 0.0
+
+    def update(self, conflict: Conflict, threat: Threat, seen: Situation, p: Parameters, warned_for: float) -> None:
+        target = seen.target
+        veto = first(outside_speed_range(seen, p), doubt_of_target(conflict, seen, p))
+        warning_veto = first(veto, when(target.warning_inhibited, Reason.WARNING_INHIBITED))
+        goes_on = self.warning_permitted and seen.warning_or_braking and not target.tracker.replaced
+        self.warning_permitted = goes_on or warning_veto == Reason.NONE
+        self.against_warning = first(threat.against_warning, when(not self.warning_permitted, warning_veto))
+        braking_veto = first(veto, when(target.braking_inhibited, Reason.BRAKING_INHIBITED))
+        self.against_taking_over = first(threat.against_braking, braking_veto)
+        self.conflict_for = self.conflict_for + TICK if conflict.exists else 0.0
+        self.confirm_warning(threat, seen)
+        self.confirm_braking(seen)
+        waits = may_complete_the_warning(conflict, seen, warned_for)
+        self.against_braking = first(self.against_braking, when(waits, Reason.COMPLETING_THE_WARNING))
+
+    def confirm_warning(self, threat: Threat, seen: Situation) -> None:
+        """The warning must have been due for a moment, and the conflict have lasted for as long as braking can wait."""
+        # It counts down, not back to 0, so that one noisy measurement does not start the confirmation anew.
+        counted = self.warning_due_for + (TICK if self.against_warning == Reason.NONE else -TICK)
+        self.warning_due_for = maths.clamp(counted, 0.0, WARNING_CONFIRMATION_TIME + TICK)
+        has_lasted = self.conflict_for >= min(threat.time_to_brake, MAX_CONFLICT_CONFIRMATION_TIME)
+        confirmed = seen.warning_or_braking or (has_lasted and self.warning_due_for > WARNING_CONFIRMATION_TIME)
+        self.against_warning = first(self.against_warning, when(not confirmed, Reason.CONFIRMING))
+
+    def confirm_braking(self, seen: Situation) -> None:
+        """Braking must have been due for a moment, or since the target came into view, as a child who steps out does."""
+        self.braking_due_for = self.braking_due_for + TICK if self.against_taking_over == Reason.NONE else 0.0
+        confirmed = self.braking_due_for > min(BRAKE_CONFIRMATION_TIME, seen.target.tracker.track.seen_for - TICK / 2.0)
+        self.against_braking = first(self.against_taking_over, when(not confirmed, Reason.CONFIRMING))
 
 
-def permission_for(conflict: Conflict, seen: Situation, p: Parameters, warning_or_braking: bool) -> Permission:
-    track = seen.tracker.track
+def outside_speed_range(seen: Situation, p: Parameters) -> Reason:
+    """R152 5.2.x.3. It bounds where an intervention begins; one that has begun runs to its end."""
+    if seen.warning_or_braking:
+        return Reason.NONE
+    if seen.ego.speed < (MIN_CREEP_SPEED if seen.is_unattended else p.min_speed):
+        return Reason.BELOW_SPEED_RANGE
+    highest = p.max_speed_people if seen.target.is_person else p.max_speed_vehicles
+    return when(seen.ego.speed > highest, Reason.ABOVE_SPEED_RANGE)
+
+
+def doubt_of_target(conflict: Conflict, seen: Situation, p: Parameters) -> Reason:
+    track = seen.target.tracker.track
     # A ghost is never classified as a person, and one who steps out leaves no time to wait.
-    confirmed = seen.is_person or track.seen_for > p.track_confirmation + TICK / 2.0
-    if conflict.in_plane:
-        allowed = confirmed and track.unseen_for <= MAX_BRIDGED_TIME
-        return Permission(allowed, allowed and not seen.braking_inhibited, not seen.braking_inhibited)
+    if not seen.target.is_person and track.seen_for <= p.track_confirmation + TICK / 2.0:
+        return Reason.TRACK_TOO_YOUNG
+    may_have_left = conflict.clearance + UNSEEN_DRIFT_SPEED * track.unseen_for >= p.side_margin
     is_moving_or_recently_seen = track.has_driven or track.unseen_for < MAX_UNSEEN_STANDING_TIME
-    present = conflict.in_way_if_drifted and (is_moving_or_recently_seen or warning_or_braking)
-    may_brake = confirmed and present and not seen.braking_inhibited
-    return Permission(
-        confirmed and (warning_or_braking or (present and not seen.warning_inhibited)), may_brake, may_brake
-    )
+    may_be_gone = may_have_left or not (is_moving_or_recently_seen or seen.warning_or_braking)
+    return when(may_be_gone and not track.reported, Reason.TARGET_UNSEEN)
+
+
+def may_complete_the_warning(conflict: Conflict, seen: Situation, warned_for: float) -> bool:
+    """R152 5.2.1.1: if the warning came a little late, braking waits for its 0.8 s, provided that we can still stop."""
+    if seen.target.is_person or not 0.0 < warned_for < REQUIRED_WARNING_TIME:
+        return False
+    delay = seen.brakes.delay - TRIGGER_RESERVE_TIME + REQUIRED_WARNING_TIME - warned_for
+    return needed_decel(conflict.lead, seen.ego.speed, seen.lasting_accel, delay, 0.0) < seen.brakes.decel

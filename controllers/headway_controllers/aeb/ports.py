@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from headway_controllers.signals import AebTarget, Car, Installation, Request
+from headway_controllers.aeb.reasons import Reason
+from headway_controllers.signals import AebTarget, Car, Installation, Request, codes_of
 from headway_fmu import port
 
 NO_COLLISION_TTC = 99.0
 """s. The time to collision that is reported while none is in sight, since a port should not carry infinity."""
+NO_TARGET_CLEARANCE = 99.0
+"""m. The clearance that is reported while there is no target."""
 
 
 class Mode(IntEnum):
@@ -87,3 +90,16 @@ class Outputs(Request):
     off_warning: bool = port(False, about="AEB is deactivated; also lit for the lamp check")
     not_ready_warning: bool = port(False, about="The sensor has stopped, or not started after 15 s over 10 km/h")
     time_to_collision: float = port(NO_COLLISION_TTC, "s", "Gap over closing speed to a target in our way; else 99")
+    reason: Reason = port(Reason.NOT_READY, about=f"The rule that decides now: {codes_of(Reason)}")
+    threat_id: int = port(0, about="The sensor's id of the object that is judged; 0 for none, or if it gives no ids")
+    predicted_clearance: float = port(
+        NO_TARGET_CLEARANCE, "m", "Between its outline and ours as they pass, negative for an overlap; 99 for no object"
+    )
+    required_decel: float = port(0.0, "m/s2", "Needed to keep trigger_margin if braking is requested now; at most 100")
+    time_to_brake: float = port(NO_COLLISION_TTC, "s", "Until braking is due; 99 if that is not in sight")
+    warning_time: float = port(0.0, "s", "The warning is due while time_to_brake is at most this; 0 with no conflict")
+    escape_time: float = port(
+        0.0,
+        "s",
+        "The time to collision down to which the other vehicle can still swerve clear; 0 if it is not expected to",
+    )

@@ -1,100 +1,137 @@
-"""When the warning and the braking are due for a conflict, and how hard to brake."""
+"""The threat: one time until braking must begin, the warning that goes before it, and one demand.
 
+Braking is due at the last moment at which it still avoids the collision, but not while the other can still escape.
+"""
+
+import math
 from dataclasses import dataclass
 
 from headway_controllers.aeb.conflict import Conflict
-from headway_controllers.aeb.in_plane import BRAKE_RESPONSE_TIME
+from headway_controllers.aeb.escape import Escape, escape_of
 from headway_controllers.aeb.ports import Parameters
-from headway_controllers.aeb.situation import MAX_DOUBTFUL_DECEL, ORDINARY_LEAD_DECEL, Situation
+from headway_controllers.aeb.reasons import Reason
+from headway_controllers.aeb.situation import BRAKE_RELEASE_TIME, Situation
+from headway_controllers.aeb.target import ORDINARY_LEAD_DECEL
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.tracking.longitudinal import Lead
 from headway_fmu import maths
 
-DEMAND_RESERVE_RATIO = 1.15
-"""Demand over the deceleration that is needed. Braking early builds a reserve against a dropout or a poor surface."""
-BRAKE_BUILD_UP_TIME = 0.26
-"""s of `brake_delay` that are half the build-up of the slowest brakes. A slippery road needs less pressure."""
-RELEASE_DECEL = 2.0
-"""m/s2. Once we no longer close, braking ends when no more than this is needed, which any driver can do."""
-WARNING_HYSTERESIS_TIME = 0.3
-"""s by which the threat must ease before a warning ends, so that it does not flicker."""
-WARNING_RESERVE_GAP = 0.2
-"""m. When closing slowly, noise on the range would otherwise shorten the warning."""
-CROSSING_TIME, CROSSING_DECEL = 1.1, 40.0
-"""s and m/s2. Braking for a crossing or turning car begins the first, plus our speed over the second, before it."""
-HEAD_ON_TIME = 1.15
-"""s before a head-on collision at which braking begins. It takes off about 25 km/h. Sooner, drivers swerve."""
-ATTENTIVE_WARNING_SHARE = 0.25
-"""Share of the warning time that an attentive driver gets (5.1.6), who needs no time to notice."""
-STEERING_YAW_RATE = 0.02
-"""rad/s. An attentive driver who also turns this fast has begun to steer, and the path lags behind the wheel: the
-warning then comes only with braking."""
+TRIED_WAITS = (-0.32, 0.0, 0.32, 0.64, 1.28, 2.56, 5.12)
+"""s. The time left to stop is sought between these, from the first on: a long wait can seem safe because we have by then
+slowed behind the lead, although we would have hit it before."""
+WAIT_HALVINGS = 7
+"""Steps of the search between two of them, which find a time of up to 2.56 s to a tick."""
 ORDINARY_DECEL_SHARE = 0.7
 """Share of such braking that the warning expects to go on; expecting all of it would warn in ordinary traffic."""
+WARNING_RESERVE_GAP = 0.2
+"""m. When closing slowly, noise on the range would otherwise shorten the warning."""
+WARNING_HYSTERESIS_TIME = 0.3
+"""s by which the threat must ease before a warning ends, so that it does not flicker."""
+ATTENTIVE_WARNING_SHARE = 0.25
+"""Share of the warning time that an attentive driver gets (5.1.6), who needs no time to notice."""
+BRAKE_RESPONSE_TIME = 0.3
+"""s from a change of demand to its effect once the brakes are on: the car's dead time and lag."""
+DEMAND_RESERVE_RATIO = 1.15
+"""Demand over the deceleration that is needed. Braking early builds a reserve against a dropout or a poor surface."""
 
 
 @dataclass(frozen=True)
 class Threat:
-    warning_due: bool = False
-    braking_due: bool = False
-    due_after_release: bool = False
-    """Braking would be due at once if the one under way ended."""
-    keep_braking: bool = False
-    doubtful: bool = False
-    """It calls for braking only because the target seems to slow a little, which may be noise."""
+    against_warning: Reason = Reason.NO_TARGET
+    against_braking: Reason = Reason.NO_TARGET
+    """Why the warning and the braking are not due, or NONE."""
+    release: Reason = Reason.NO_TARGET
+    """Why a braking that is under way may end, or NONE."""
+    rule: Reason = Reason.NONE
+    """Which of the two last moments decides."""
+    time_to_brake: float = math.inf
+    warning_time: float = 0.0
+    escape_time: float = math.inf
+    required_decel: float = 0.0
     demand: float = 0.0
 
 
-def assess(conflict: Conflict, seen: Situation, p: Parameters, warning_or_braking: bool) -> Threat:
-    ego = seen.ego
-    lead = conflict.lead
-    braking_due = conflict.in_way and is_braking_due(conflict, seen, p, ego.accel)
-    need = needed_decel(lead, ego.speed, ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
-    unsettled = ego.speed - lead.speed > 0.0 or need > RELEASE_DECEL * seen.grip or lead.speed < p.min_speed
-    slight = -seen.tracker.track.lead.accel < MAX_DOUBTFUL_DECEL
-    demand = p.most_demand if conflict.moving_vehicle else DEMAND_RESERVE_RATIO * need
+def assess(conflict: Conflict, seen: Situation, p: Parameters) -> Threat:
+    if not conflict.exists:
+        return Threat(conflict.ruled_out, conflict.ruled_out, conflict.ruled_out)
+    escape = escape_of(conflict, seen)
+    lead = Lead(conflict.lead.gap - escape.path_doubt, conflict.lead.speed, conflict.lead.accel)
+    time_to_stop = time_left_to_stop(lead, seen, p)
+    time_to_escape = conflict.time - escape.time if escape.time < math.inf else -math.inf
+    time_to_brake = max(time_to_stop, time_to_escape)
+    escape_decides = time_to_escape > time_to_stop
+    waiting = Reason.OTHER_CAN_STILL_ESCAPE if escape_decides and time_to_escape > 0.0 else Reason.WE_CAN_STILL_STOP
+    warning_time = warning_time_for(seen, p)
     return Threat(
-        warning_due=conflict.in_way and is_warning_due(conflict, seen, p, warning_or_braking, braking_due),
-        braking_due=braking_due,
-        due_after_release=conflict.in_way
-        and is_braking_due(conflict, seen, p, ego.accel if conflict.in_plane else 0.0),
-        keep_braking=conflict.stays_in_way and (conflict.in_plane or unsettled),
-        doubtful=slight and can_wait(Lead(lead.gap, lead.speed), seen, p, ego.accel, 0.0, p.trigger_margin),
-        demand=maths.clamp(demand, p.least_demand, p.most_demand),
+        against_warning=against_warning(time_to_brake, warning_time, waiting, seen, p),
+        against_braking=waiting if time_to_brake > 0.0 else Reason.NONE,
+        release=Reason.NO_LONGER_CLOSING if is_over(lead, time_to_brake, seen, p) else Reason.NONE,
+        rule=Reason.LAST_ESCAPE_HAS_CLOSED if escape_decides else Reason.LAST_MOMENT_TO_STOP,
+        time_to_brake=max(time_to_brake, 0.0),
+        warning_time=warning_time,
+        escape_time=escape.time,
+        required_decel=needed_decel(lead, seen.ego.speed, seen.lasting_accel, seen.brakes.delay, p.trigger_margin),
+        demand=demand_for(lead, escape, seen, p),
     )
 
 
-def is_braking_due(conflict: Conflict, seen: Situation, p: Parameters, accel: float) -> bool:
-    if conflict.head_on:
-        return conflict.time < HEAD_ON_TIME
-    # Braking for a car that crosses must leave it time to pass, and not only stop us short of its path.
-    if conflict.moving_vehicle and conflict.time < CROSSING_TIME + seen.ego.speed / CROSSING_DECEL:
-        return True
-    predictable = conflict.steady or not conflict.moving_vehicle
-    return predictable and not can_wait(conflict.lead, seen, p, accel, 0.0, p.trigger_margin)
+def time_left_to_stop(lead: Lead, seen: Situation, p: Parameters) -> float:
+    """For how long a request for braking can wait. Under 0 it is overdue."""
+    for number in range(1, len(TRIED_WAITS)):
+        if not can_wait(TRIED_WAITS[number], lead, seen, p):
+            return longest_wait(TRIED_WAITS[number - 1], TRIED_WAITS[number], lead, seen, p)
+    return math.inf
 
 
-def is_warning_due(conflict: Conflict, seen: Situation, p: Parameters, warned: bool, braking_due: bool) -> bool:
-    ego = seen.ego
-    lead = conflict.lead
-    # A cyclist who rides ahead of us is as predictable as a car.
-    short = conflict.in_plane or (seen.is_person and not seen.tracker.track.has_driven)
-    warning_time = (p.warning_lead_people if short else p.warning_lead) + (WARNING_HYSTERESIS_TIME if warned else 0.0)
-    if conflict.head_on:
-        return conflict.time < HEAD_ON_TIME + warning_time
-    if conflict.in_plane:
-        unaware = seen.attentive_left <= 0.0 and not conflict.avoidable_by_yielding
-        early = not can_wait(lead, seen, p, ego.accel, warning_time, p.trigger_margin)
-        return braking_due or (early and (warned or unaware))
-    if not warned and seen.attentive_left > 0.0:
-        warning_time *= 0.0 if abs(ego.yaw_rate) > STEERING_YAW_RATE else ATTENTIVE_WARNING_SHARE
-    share = maths.blend(-lead.accel, ORDINARY_LEAD_DECEL, ORDINARY_DECEL_SHARE, 2.0 * ORDINARY_LEAD_DECEL, 1.0)
-    expected = Lead(lead.gap, lead.speed, lead.accel * share)
-    margin = p.trigger_margin + WARNING_RESERVE_GAP
-    return not can_wait(expected, seen, p, min(ego.accel, share * ego.accel), warning_time, margin)
+def longest_wait(short: float, too_long: float, lead: Lead, seen: Situation, p: Parameters) -> float:
+    step = too_long - short
+    for _ in range(WAIT_HALVINGS):
+        step /= 2.0
+        if not can_wait(too_long - step, lead, seen, p):
+            too_long -= step
+    return too_long
 
 
-def can_wait(lead: Lead, seen: Situation, p: Parameters, accel: float, wait: float, margin: float) -> bool:
-    """Whether braking that is requested after `wait` at `accel` still keeps `margin`, on this road."""
-    brake_delay = max(p.brake_delay - (1.0 - seen.grip) * BRAKE_BUILD_UP_TIME, 0.0)
-    return needed_decel(lead, seen.ego.speed, accel, brake_delay + wait, margin) < p.trigger_decel * seen.grip
+def can_wait(wait: float, lead: Lead, seen: Situation, p: Parameters) -> bool:
+    """Whether braking that is requested after `wait` still keeps `trigger_margin`.
+
+    Over the first second of waiting, ordinary braking of the lead is expected to ease, and the margin grows.
+    """
+    ahead = maths.clamp(wait, 0.0, 1.0)
+    lasting = maths.blend(-lead.accel, ORDINARY_LEAD_DECEL, ORDINARY_DECEL_SHARE, 2.0 * ORDINARY_LEAD_DECEL, 1.0)
+    expected = Lead(lead.gap, lead.speed, lead.accel * (1.0 - ahead * (1.0 - lasting)))
+    margin = p.trigger_margin + ahead * WARNING_RESERVE_GAP
+    delay = max(seen.brakes.delay + wait, 0.0)
+    return needed_decel(expected, seen.ego.speed, seen.lasting_accel, delay, margin) < seen.brakes.decel
+
+
+def full_warning_time(seen: Situation, p: Parameters) -> float:
+    """A cyclist who rides ahead of us is as predictable as a car."""
+    may_cross = seen.target.is_person and not seen.target.tracker.track.has_driven
+    return p.warning_lead_people if may_cross else p.warning_lead
+
+
+def warning_time_for(seen: Situation, p: Parameters) -> float:
+    if seen.warning_or_braking:
+        return full_warning_time(seen, p) + WARNING_HYSTERESIS_TIME
+    return full_warning_time(seen, p) * (ATTENTIVE_WARNING_SHARE if seen.driver.is_attentive else 1.0)
+
+
+def against_warning(
+    time_to_brake: float, warning_time: float, waiting: Reason, seen: Situation, p: Parameters
+) -> Reason:
+    if time_to_brake <= warning_time:
+        return Reason.NONE
+    return Reason.DRIVER_IS_BRAKING if time_to_brake <= full_warning_time(seen, p) else waiting
+
+
+def demand_for(lead: Lead, escape: Escape, seen: Situation, p: Parameters) -> float:
+    """What ends `stop_margin` short of the lead. Where a vehicle that comes at us will be is too uncertain for that."""
+    need = needed_decel(lead, seen.ego.speed, seen.ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
+    demand = p.most_demand if escape.comes_at_us else DEMAND_RESERVE_RATIO * need
+    return maths.clamp(demand, p.least_demand, p.most_demand)
+
+
+def is_over(lead: Lead, time_to_brake: float, seen: Situation, p: Parameters) -> bool:
+    """We are no faster than a lead that drives on, and braking would not be due again before the brakes have let go."""
+    return seen.ego.speed <= lead.speed and lead.speed >= p.min_speed and time_to_brake > BRAKE_RELEASE_TIME

@@ -24,8 +24,6 @@ SAME_WAY_COSINE = 0.8
 """Of the angle between a vehicle and our path where it is, 37 degrees, up to which it goes our way."""
 MIN_DRIVING_SPEED = 1.0
 """m/s from which a vehicle is under way, and not creeping in a queue."""
-MIN_SWERVE_SPEED = 6.0
-"""m/s. A slower driver turns the wheel no further for a swerve, and so gets less out of it."""
 FRONT_DEPTH = 1.2
 """m behind our bumper within which a contact is on our front, where braking takes the force out of it."""
 
@@ -41,8 +39,6 @@ class MotionHypothesis:
     """1/s at which our turn and the other's come to an end."""
     other_decel: float = 0.0
     """m/s2 at which the other yields, at least."""
-    other_swerve: float = 0.0
-    """m/s2 to its left by which the other steers, beyond what it does now."""
 
 
 LIKELY_TREND = 0.5
@@ -57,7 +53,9 @@ class PredictedCollision:
     """The least that is predicted."""
     own: Box = Box()
     other: ObjectState = ObjectState()
-    """These two are as the outlines meet."""
+    own_speed: float = 0.0
+    approach_speed: float = 0.0
+    """At which the gap between them shrinks. These four are as the outlines meet."""
 
     @property
     def meets(self) -> bool:
@@ -67,6 +65,21 @@ class PredictedCollision:
     def other_speed_along(self) -> float:
         """In our direction of that moment."""
         return self.other.speed * (self.own.cos * self.other.box.cos + self.own.sin * self.other.box.sin)
+
+    @property
+    def other_speed_across(self) -> float:
+        """To our left."""
+        return self.other.speed * (self.own.cos * self.other.box.sin - self.own.sin * self.other.box.cos)
+
+    @property
+    def overlap(self) -> float:
+        """How far either would have to be aside, across the direction in which they close, for them to pass."""
+        own = self.own
+        box = self.other.box
+        x = self.own_speed * own.sin - self.other.speed * box.sin
+        y = self.other.speed * box.cos - self.own_speed * own.cos
+        scaled = own.half_extent(x, y) + box.half_extent(x, y) - abs((box.x - own.x) * x + (box.y - own.y) * y)
+        return scaled / maths.hypot(x, y) if scaled != 0.0 else 0.0
 
     @property
     def is_frontal(self) -> bool:
@@ -114,7 +127,6 @@ def predict_collision(
     other_accel = min(other.accel, -hypothesis.other_decel) if hypothesis.other_decel > 0.0 else other.accel
     curvature = ego.curvature
     other_curvature = other.curvature
-    swerve = hypothesis.other_swerve / max(other.speed * other.speed, MIN_SWERVE_SPEED * MIN_SWERVE_SPEED)
     time = 0.0
     step = 0.0
     last_gap = math.inf
@@ -125,7 +137,8 @@ def predict_collision(
         gap = separation(body, box) - margin
         if gap <= 0.0:
             early = step * gap / (gap - last_gap) if step > 0.0 else 0.0
-            return PredictedCollision(time - early, gap + margin, body, ObjectState(box, other_speed))
+            approach = (last_gap - gap) / step if step > 0.0 else math.inf
+            return PredictedCollision(time - early, gap + margin, body, ObjectState(box, other_speed), speed, approach)
         least = min(least, gap + margin)
         if time >= horizon:
             break
@@ -145,19 +158,19 @@ def predict_collision(
         change = (
             lasting * hypothesis.steering_trend * other.curvature_rate - hypothesis.other_fade_rate * other_curvature
         ) * step
-        other_pivot = driven(other_pivot, distance, (other_curvature + change / 2.0 + swerve) * distance)
+        other_pivot = driven(other_pivot, distance, (other_curvature + change / 2.0) * distance)
         other_curvature = maths.clamp(other_curvature + change, -MAX_CURVATURE, MAX_CURVATURE)
         other_speed = after
         time += step
     return PredictedCollision(clearance=least)
 
 
-def distance_to_path(ego: EgoState, other: ObjectState, behind: float, ahead: float, reach: float) -> float:
+def distance_to_path(ego: EgoState, other: ObjectState, time: float, reach: float) -> float:
     """How far we can drive on our circle before we touch the strip that the other drives along.
 
-    The strip runs from `behind` its outline to `ahead` of it. Beyond `reach` the distance is infinite.
+    The strip runs from its outline to where it will be after `time`. Beyond `reach` the distance is infinite.
     """
-    strip = lengthened(other.box, behind, ahead)
+    strip = lengthened(other.box, other.speed * time)
     pivot = own_pivot(ego)
     distance = 0.0
     step = 0.0
@@ -173,3 +186,13 @@ def distance_to_path(ego: EgoState, other: ObjectState, behind: float, ahead: fl
         pivot = driven(pivot, step, ego.curvature * step)
         distance += step
     return math.inf
+
+
+def turns_off_short(ego: EgoState, other: ObjectState) -> bool:
+    """Its turn brings it parallel to us while it is still beside our path, as into the next lane."""
+    box = other.box
+    if is_turning(ego) or abs(other.curvature) < MIN_TURN_CURVATURE or box.y * box.sin >= 0.0:
+        return False
+    parallel = 1.0 if other.curvature * box.sin < 0.0 else -1.0
+    approach = (1.0 - parallel * box.cos) / abs(other.curvature) + other.pivot_offset * abs(box.sin)
+    return abs(box.y) - approach > box.half_width + ego.width / 2.0

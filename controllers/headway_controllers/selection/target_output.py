@@ -37,6 +37,7 @@ class TargetOutput:
         self.measurement = track.measurement if track.reported and self.settled else track.expected_measurement(ego)
         target.target_valid = True
         target.target_id = track.id
+        target.target_sensor_id = track.measurement.id
         # An estimate may stray beyond what the controllers accept as possible, and that would be no sensor fault.
         target.range = maths.clamp(self.measurement.range, lowest, MAX_RANGE)
         target.range_rate = maths.clamp(self.measurement.range_rate, -MAX_RANGE_RATE, MAX_RANGE_RATE)

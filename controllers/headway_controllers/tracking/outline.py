@@ -42,9 +42,9 @@ def driven(box: Box, distance: float, turn: float) -> Box:
     )
 
 
-def lengthened(box: Box, behind: float, ahead: float) -> Box:
-    centre = shifted(box, (ahead - behind) / 2.0)
-    return Box(centre.x, centre.y, box.cos, box.sin, box.half_length + (ahead + behind) / 2.0, box.half_width)
+def lengthened(box: Box, ahead: float) -> Box:
+    centre = shifted(box, ahead / 2.0)
+    return Box(centre.x, centre.y, box.cos, box.sin, box.half_length + ahead / 2.0, box.half_width)
 
 
 def separation(one: Box, other: Box) -> float:

@@ -5,6 +5,7 @@ from math import pi
 import numpy as np
 import pytest
 
+from headway_controllers.aeb.reasons import Reason
 from tests.controllers.aeb.open_loop import (
     ARMED,
     BICYCLE,
@@ -97,13 +98,30 @@ def test_slight_braking_of_the_lead_is_taken_for_noise(aeb, decel, counts):
     assert (gap > 0.4 + 0.58 * closing + closing**2 / 14.8) == counts
 
 
-def test_head_on(aeb):
-    assert aeb(**HEAD_ON).braking == pytest.approx(1.1, abs=0.02)
+@pytest.mark.parametrize(("offset", "ttc"), [(0.0, 1.11), (1.5, 0.64)])
+def test_head_on_braking_waits_until_the_other_can_no_longer_swerve_clear(aeb, offset, ttc):
+    """Squarely ahead, an emergency swerve takes 0.58 s, and our brakes as long. An ordinary one clears a graze."""
+    run = aeb(**HEAD_ON, offset=offset)
+    assert run.braking == pytest.approx(ttc, abs=0.02)
+    assert run.at(-ttc - 0.2, "escape_time") == pytest.approx(ttc + 0.05, abs=0.02)
+    assert (run.at(-2.6, "reason"), run.at(-0.3, "reason")) == (
+        Reason.OTHER_CAN_STILL_ESCAPE,
+        Reason.LAST_ESCAPE_HAS_CLOSED,
+    )
+    assert run.at(-run.braking, "accel_request") == -10.0
 
 
-@pytest.mark.parametrize(("speed", "ttc"), [(4.0, 1.15), (17.0, 1.7)])
-def test_crossing(aeb, speed, ttc):
-    assert aeb(**CROSSING, speed=speed).braking == pytest.approx(ttc, abs=0.03)
+@pytest.mark.parametrize(
+    ("speed", "ttc", "rule"), [(4.0, 1.12, Reason.LAST_MOMENT_TO_STOP), (17.0, 1.43, Reason.LAST_ESCAPE_HAS_CLOSED)]
+)
+def test_for_a_crossing_car_the_later_of_the_two_last_moments_decides(aeb, speed, ttc, rule):
+    run = aeb(**CROSSING, speed=speed)
+    assert (run.braking, run.at(-0.5, "reason")) == (pytest.approx(ttc, abs=0.03), rule)
+
+
+@pytest.mark.parametrize(("kind", "ttc"), [(VEHICLE, 1.4), (BICYCLE, 1.84)])
+def test_a_cyclist_is_not_expected_to_escape(aeb, kind, ttc):
+    assert aeb(**CROSSING | {"other_speed": 10.0}, speed=19.0, kind=kind).braking == pytest.approx(ttc, abs=0.04)
 
 
 # When does it warn?
@@ -116,17 +134,27 @@ def test_crossing(aeb, speed, ttc):
         ({"kind": BICYCLE, "other_speed": 4.0}, 1.0),
         ({"kind": PEDESTRIAN, "heading": pi / 2, "other_speed": 1.4}, 0.5),
         ({"heading": 0.40}, 1.0),
-        ({"heading": 0.43}, 0.5),
+        ({"heading": 0.43}, 1.0),
+        (CROSSING, 1.0),
+        (HEAD_ON, 1.0),
     ],
 )
 def test_the_warning_leads_the_braking(aeb, other, lead):
-    assert aeb(**other).warning_lead == pytest.approx(lead, abs=0.06)
+    assert aeb(**other).warning_lead == pytest.approx(lead - 0.03, abs=0.035)
 
 
-@pytest.mark.parametrize(("pedal", "yaw_rate", "lead"), [(0.05, 0.0, 1.0), (0.15, 0.0, 0.25), (0.15, 0.021, 0.0)])
-def test_a_driver_who_brakes_is_warned_later_and_one_who_also_steers_not_at_all(aeb, pedal, yaw_rate, lead):
-    run = aeb(curvature=yaw_rate / 14.0, inputs={"brake_pedal": pedal})
-    assert run.warning_lead == pytest.approx(lead, abs=0.06)
+@pytest.mark.parametrize(
+    ("pedal", "lead", "reason"), [(0.05, 1.0, Reason.BRAKING_IS_NEAR), (0.15, 0.25, Reason.DRIVER_IS_BRAKING)]
+)
+def test_a_driver_who_brakes_is_warned_later(aeb, pedal, lead, reason):
+    run = aeb(inputs={"brake_pedal": pedal})
+    assert (run.warning_lead, run.at(-2.0, "reason")) == (pytest.approx(lead, abs=0.06), reason)
+
+
+@pytest.mark.parametrize(("in_our_way_from", "warning"), [(-3.6, 2.46), (-2.55, 2.05)])
+def test_a_conflict_must_have_lasted_as_long_as_braking_can_still_wait(aeb, in_our_way_from, warning):
+    run = aeb(inputs={"lateral_offset": during(-9.0, in_our_way_from, value=1.2, otherwise=0.0) * 2.0})
+    assert (run.warning, run.braking) == (pytest.approx(warning, abs=0.02), aeb().braking)
 
 
 @pytest.mark.parametrize(("automated", "lead"), [(False, 0.25), (True, 1.0)])
@@ -211,9 +239,9 @@ def test_braking_ends_in_a_dropout_unless_the_sensor_has_missed_the_target_befor
     assert aeb(**STOPS_EARLY, inputs={"target_valid": seen}).at(-0.6) == state
 
 
-def test_braking_resumes_at_once_and_fully_when_the_target_is_back(aeb):
-    run = aeb(**STOPS_EARLY, inputs=lost(-0.8, -0.55))
-    assert (run.at(-0.56), run.at(-0.55), run.at(-0.55, "accel_request")) == (ARMED, BRAKING, -10.0)
+def test_our_own_braking_is_not_counted_on_when_the_target_is_back(aeb):
+    run = aeb(**STOPS_EARLY | {"gap": 5.0}, inputs=lost(-0.8, -0.55))
+    assert (run.at(-0.56), run.at(-0.49)) == (ARMED, BRAKING)
 
 
 def test_braking_goes_on_for_a_target_that_is_too_near_to_range(aeb):
@@ -232,13 +260,37 @@ def test_the_hold_lasts_two_seconds_unless_the_accelerator_is_down(aeb, pedal, s
     assert (run.at(2.2), run.at(2.4)) == (HOLDING, state)
 
 
-@pytest.mark.parametrize(("pedal", "state"), [(0.0, True), (0.1, False)])
-def test_a_car_that_rolls_on_after_the_hold_is_braked_again_unless_the_driver_brakes(aeb, pedal, state):
-    speed = STOPS["speed"] + during(2.6, value=0.3)
-    run = aeb(speed=speed, gap=2.5, inputs={"brake_pedal": during(2.5, value=pedal)})
-    assert (run.at(2.5), run.at(3.0) == BRAKING) == (ARMED, state)
+@pytest.mark.parametrize(("pedal", "state"), [(0.0, BRAKING), (0.1, ARMED)])
+def test_a_car_that_rolls_on_after_the_hold_is_braked_again_unless_the_driver_has_taken_over(aeb, pedal, state):
+    rolls = STOPS["speed"] + during(2.6, value=0.6)
+    run = aeb(speed=rolls, gap=1.3, inputs={"brake_pedal": during(2.4, 2.5, value=pedal)})
+    assert (run.at(2.5), run.at(3.7)) == (ARMED, state)
+
+
+@pytest.mark.parametrize(("rolls_on", "state"), [(False, ARMED), (True, HOLDING)])
+def test_a_car_that_has_crept_once_is_held_for_good(aeb, rolls_on, state):
+    speed = STOPS["speed"] + during(1.0, 1.6, value=0.6 * rolls_on)
+    assert aeb(speed=speed, gap=1.2, parameters={"hold_time": 0.5}).at(3.5) == state
+
+
+@pytest.mark.parametrize("speed", [12.0, 25.0])
+def test_a_driver_who_wanders_in_the_lane_is_braked_for_in_time(aeb, speed):
+    late = [
+        aeb(speed=speed).braking
+        - aeb(speed=speed, curvature=0.3 / speed**2 * np.sin(3.0 * TIME + phase), offset=0.9).braking
+        for phase in range(6)
+    ]
+    assert max(late) < 0.1
+
+
+@pytest.mark.parametrize(("speed", "brakes"), [(8.0, True), (14.0, False)])
+def test_an_indicator_announces_a_turn_only_at_a_junctions_speed(aeb, speed, brakes):
+    """The driver pulls out briskly, and steers back after 0.4 s. Carried on, the steering would lead into a car."""
+    steers = {"speed": speed, "curvature": ramp((-2.2, 0.0), (-1.7, 0.02), (-0.7, -0.02), (-0.2, 0.0))}
+    run = aeb(**steers, **HEAD_ON, offset=3.2, gap=-2.0, inputs={"turn_indicator": 1.0})
+    assert (run.braking is not None) == brakes
 
 
 def test_an_object_of_no_class_is_judged_along_our_path(aeb):
     assert aeb(kind=UNKNOWN).braking == aeb().braking
-    assert TIME[0] < -aeb(kind=UNKNOWN, **HEAD_ON).braking
+    assert aeb(kind=UNKNOWN, **HEAD_ON).braking == pytest.approx(aeb(**HEAD_ON).braking, abs=0.02)
