@@ -44,7 +44,7 @@ class Driver:
         return self.attentive_left > 0.0
 
     def watch_driving(self, now: Inputs, ego: EgoState, lasting_accel: float, p: Parameters) -> None:
-        """The pedal may not be wired, so a deceleration that neither AEB nor LSF has asked for counts as braking too."""
+        """The pedal may be unwired, so a deceleration that neither AEB nor LSF has asked for counts as braking."""
         may_be_drivers = now.brake_pedal > MIN_PEDAL_TRAVEL or not now.automated_driving
         decel = max(now.brake_pedal * p.full_brake, -lasting_accel if may_be_drivers else 0.0)
         self.attentive_left = ATTENTIVE_TIME if decel > ATTENTIVE_DECEL else self.attentive_left - TICK

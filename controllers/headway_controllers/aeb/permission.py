@@ -21,6 +21,8 @@ WARNING_CONFIRMATION_TIME = 0.1
 """s that a threat must last before the warning: two measurements, so that no single one decides."""
 BRAKE_CONFIRMATION_TIME = 0.05
 """s that a threat must last before braking: just over one sensor cycle, as every delay costs distance."""
+MAX_SURPRISE_TIME = 0.1
+"""s for which a new track counts as having only just come into view: two sensor cycles."""
 MAX_CONFLICT_CONFIRMATION_TIME = 1.0
 """s for which a conflict must have lasted before a warning, at most."""
 REQUIRED_WARNING_TIME = 0.805
@@ -67,9 +69,10 @@ class Permission:
         self.against_warning = first(self.against_warning, when(not confirmed, Reason.CONFIRMING))
 
     def confirm_braking(self, seen: Situation) -> None:
-        """Braking must have been due for a moment, or since the target came into view, as a child who steps out does."""
+        """Braking must have been due for a moment. A person who steps out leaves no time for a second look."""
         self.braking_due_for = self.braking_due_for + TICK if self.against_taking_over == Reason.NONE else 0.0
-        confirmed = self.braking_due_for > min(BRAKE_CONFIRMATION_TIME, seen.target.tracker.track.seen_for - TICK / 2.0)
+        steps_out = seen.target.is_person and seen.target.tracker.track.seen_for < MAX_SURPRISE_TIME
+        confirmed = steps_out or self.braking_due_for > BRAKE_CONFIRMATION_TIME
         self.against_braking = first(self.against_taking_over, when(not confirmed, Reason.CONFIRMING))
 
 

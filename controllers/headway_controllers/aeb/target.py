@@ -90,7 +90,7 @@ class Target:
         return needed_decel(track.lead, ego.speed, accel, RESUMPTION_TIME, p.trigger_margin) <= max(-ego.accel, 0.0)
 
     def expected_accel(self, own_speed: float, driver_is_attentive: bool) -> float:
-        """The target's, from now on. Slight braking is taken for noise until it has lasted, and then expected to grow."""
+        """Slight braking of the target is taken for noise. Once it has lasted, it is expected to grow."""
         lead = self.tracker.track.lead
         is_close = lead.gap < MAX_CLOSE_TIME_GAP * own_speed
         if is_close and self.slowing_for > MIN_LEAD_SLOWING_TIME and not driver_is_attentive:

@@ -17,8 +17,8 @@ from headway_controllers.tracking.longitudinal import Lead
 from headway_fmu import maths
 
 TRIED_WAITS = (-0.32, 0.0, 0.32, 0.64, 1.28, 2.56, 5.12)
-"""s. The time left to stop is sought between these, from the first on: a long wait can seem safe because we have by then
-slowed behind the lead, although we would have hit it before."""
+"""s. The time left to stop is sought between these, from the first on. A long wait can seem safe because we have by
+then slowed behind the lead, although we would have hit it before."""
 WAIT_HALVINGS = 7
 """Steps of the search between two of them, which find a time of up to 2.56 s to a tick."""
 ORDINARY_DECEL_SHARE = 0.7

@@ -29,7 +29,7 @@ def test_aeb_earns_the_published_points(results):
     score = results.standards()[0].score
     assert (results.exit_status, all(case.rating for case in results)) == (0, True)
     assert score.showable == pytest.approx(52.348, abs=0.001)
-    assert score.points == pytest.approx(51.8, abs=0.05)
+    assert score.points == pytest.approx(52.0, abs=0.05)
 
 
 def test_only_a_green_cell_is_a_pass_and_the_others_say_what_was_within_reach(results):
