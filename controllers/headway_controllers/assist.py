@@ -73,6 +73,7 @@ class Assist(Model):
     def tick(self) -> None:
         self.selection.tick()
         wire(self.selection.outputs, self.lsf.inputs)
+        wire(self.selection.outputs, self.aeb.inputs)
         self.control(self.lsf, self.selection.outputs.lsf)
         self.control(self.aeb, self.selection.outputs.aeb)
         wire(self.lsf.outputs, self.outputs.lsf)

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+from headway_controllers.signals import codes_of
+
 
 class Fault(IntEnum):
     """The codes are part of the ports, so none may change its meaning."""
@@ -42,12 +44,7 @@ class Fault(IntEnum):
     """The Selector has failed, and `selector_fault` is not wired to say why."""
 
 
-def codes_text(codes: type[IntEnum]) -> str:
-    """For a port's description, as in "0 none, 1 lamp check"."""
-    return ", ".join(f"{code.value} {code.name.lower().replace('_', ' ')}" for code in codes)
-
-
-FAULT_REASON_TEXT = f"Why failure_warning is lit; bad means NaN, infinite or impossible: {codes_text(Fault)}"
+FAULT_REASON_TEXT = f"Why failure_warning is lit; bad means NaN, infinite or impossible: {codes_of(Fault)}"
 SELECTOR_FAULT_TEXT = "The cause of the Selector's range of -1000 m, as a code of fault_reason"
 FAULT_RANGE = -1000.0
 """m. An impossible range, which is how a fault reaches controllers that have only the target's ports wired."""

@@ -18,8 +18,15 @@ SHARED = [
     ("range", FAULT_RANGE, "SELECTOR_FAULT"),
     ("range_rate", -5.0, "FROZEN_TARGET"),
 ]
+ACROSS = ("lateral_offset", "lateral_rate", "target_width")
+OUTLINE = ("target_length", "target_heading", "target_body_width")
 OWN = {
     "lsf": [("fault_engine", True, "FAULT_ENGINE"), ("time_gap", math.inf, "BAD_TIME_GAP")],
+    "aeb": [
+        ("sensor_blind", True, "SENSOR_BLIND"),
+        ("sensor_ready", False, "SENSOR_LOST"),
+        *((name, math.nan, f"BAD_{name.upper()}") for name in ("yaw_rate", "road_friction", *ACROSS, *OUTLINE)),
+    ],
 }
 CONTROLLERS = tuple(OWN)
 SOUND = {"range": 40.0, "target_valid": True, "ego_speed": 8.0}
@@ -34,7 +41,7 @@ def loaded(fmus):
     ("role", "name", "value", "fault"), [(role, *each) for role in OWN for each in SHARED + OWN[role]]
 )
 def test_it_names_the_cause_for_as_long_as_the_lamp_is_lit(loaded, role, name, value, fault):
-    fmu = loaded[role].restart().set(**SOUND)
+    fmu = loaded[role].restart().set(**SOUND, **({"target_length": 4.0} if role == "aeb" else {}))
     assert [fmu.run(0.6)["fault_reason"] for _ in range(2)] == [Fault.LAMP_CHECK, Fault.NONE]
     sound = fmu[name]
     assert fmu.set(**{name: value}).run(1.5)["fault_reason"] == Fault[fault]

@@ -200,7 +200,7 @@ def test_a_bad_or_missing_message_is_a_sensor_fault(fmus, encoded):
     bad, _memory = pointers(encoded or b"")
     fmu.set(**bad).run(0.7)
     assert fmu["message_fault"] and fmu["aeb_failure_warning"] and not fmu["accel_request_active"]
-    assert fmu["lsf_fault_reason"] == Fault.OSI_MESSAGE_FAULT
+    assert fmu["lsf_fault_reason"] == fmu["aeb_fault_reason"] == Fault.OSI_MESSAGE_FAULT
     assert fmu.set(**good).run(0.3)["lsf_fault_reason"] == Fault.OSI_MESSAGE_FAULT
     assert fmu.restart(fault_sensor=True).run(0.1)["lsf_fault_reason"] == Fault.FAULT_SENSOR
 

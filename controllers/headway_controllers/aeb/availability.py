@@ -45,7 +45,7 @@ def implausible_input(now: Inputs) -> Fault:
         return Fault.BAD_YAW_RATE
     if not 0.0 <= now.road_friction <= MAX_ROAD_FRICTION:
         return Fault.BAD_ROAD_FRICTION
-    fault = first_fault(target_fault(now, now.target_length, Fault.NONE), lateral_fault(now))
+    fault = first_fault(target_fault(now, now.target_length, now.selector_fault), lateral_fault(now))
     return first_fault(fault, outline_fault(now)) if now.target_valid else fault
 
 

@@ -149,6 +149,7 @@ class AEB(Model):
     def publish_reasons(self, conflict: Conflict, threat: Threat) -> None:
         out = self.outputs
         out.reason = self.decision.reason
+        out.fault_reason = self.availability.fault_reason
         out.threat_id = self.situation.target.sensor_id if self.situation.target.is_known else 0
         out.predicted_clearance = min(conflict.clearance, NO_TARGET_CLEARANCE)
         out.time_to_collision = min(conflict.time, NO_COLLISION_TTC) if conflict.exists else NO_COLLISION_TTC

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from headway_controllers.aeb.reasons import Reason
+from headway_controllers.faults import FAULT_REASON_TEXT, SELECTOR_FAULT_TEXT, Fault
 from headway_controllers.signals import AebTarget, Car, Installation, Request, codes_of
 from headway_fmu import port
 
@@ -77,6 +78,7 @@ class Controls:
 @dataclass
 class Inputs(Controls, Car, AebTarget):
     automated_driving: bool = port(False, about="AEB stays armed, and takes braking as no sign of an attentive driver")
+    selector_fault: Fault = port(Fault.NONE, about=SELECTOR_FAULT_TEXT)
 
 
 @dataclass
@@ -91,6 +93,7 @@ class Outputs(Request):
     not_ready_warning: bool = port(False, about="The sensor has stopped, or not started after 15 s over 10 km/h")
     time_to_collision: float = port(NO_COLLISION_TTC, "s", "Gap over closing speed to a target in our way; else 99")
     reason: Reason = port(Reason.NOT_READY, about=f"The rule that decides now: {codes_of(Reason)}")
+    fault_reason: Fault = port(Fault.NONE, about=FAULT_REASON_TEXT)
     threat_id: int = port(0, about="The sensor's id of the object that is judged; 0 for none, or if it gives no ids")
     predicted_clearance: float = port(
         NO_TARGET_CLEARANCE, "m", "Between its outline and ours as they pass, negative for an overlap; 99 for no object"

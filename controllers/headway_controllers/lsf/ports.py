@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from headway_controllers.faults import FAULT_REASON_TEXT, SELECTOR_FAULT_TEXT, Fault, codes_text
+from headway_controllers.faults import FAULT_REASON_TEXT, SELECTOR_FAULT_TEXT, Fault
 from headway_controllers.lsf.reasons import Reason
-from headway_controllers.signals import Car, Installation, LsfTarget, Request
+from headway_controllers.signals import Car, Installation, LsfTarget, Request, codes_of
 from headway_fmu import port
 
 MIN_TIME_GAP = 1.0
@@ -99,5 +99,5 @@ class Outputs(Request):
     go_prompt: bool = port(False, about="In hold: the lead has left")
     takeover_warning: bool = port(False, about="LSF has shut down by itself, or cannot brake hard enough")
     active_time_gap: float = port(1.5, "s", "The gap setting in use, for the driver's display")
-    reason: Reason = port(Reason.SWITCHED_OFF, about=f"Which rule decides now: {codes_text(Reason)}")
+    reason: Reason = port(Reason.SWITCHED_OFF, about=f"The rule that decides now: {codes_of(Reason)}")
     fault_reason: Fault = port(Fault.NONE, about=FAULT_REASON_TEXT)

@@ -120,8 +120,10 @@ class AssistOSI(Model):
             self.silent_for += TICK
         self.core.tick()
         lsf_fault = self.cause_of(self.core.outputs.lsf.fault_reason, self.outputs.lsf.fault_reason)
+        aeb_fault = self.cause_of(self.core.outputs.aeb.fault_reason, self.outputs.aeb.fault_reason)
         wire(self.core.outputs, self.outputs)
         self.outputs.lsf.fault_reason = lsf_fault
+        self.outputs.aeb.fault_reason = aeb_fault
 
     def cause_of(self, fault: Fault, shown: Fault) -> Fault:
         """A message fault reaches the controllers as `fault_sensor`. What it was at its beginning stays shown."""
