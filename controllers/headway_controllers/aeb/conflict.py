@@ -107,16 +107,17 @@ def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
     if not found.meets:
         return Conflict(Reason.CLEAR_OF_OUR_PATH, found.clearance)
     ruled_out = way_out(seen, other, horizon, margin)
-    hits_our_side = ruled_out == Reason.NONE and not found.is_frontal
-    if hits_our_side and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
-        ruled_out = Reason.BRAKING_WOULD_NOT_HELP
+    if ruled_out != Reason.NONE:
+        return Conflict(ruled_out, -found.overlap)
+    if not found.is_frontal and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
+        return Conflict(Reason.BRAKING_WOULD_NOT_HELP, -found.overlap)
     time = found.time + margin / max(found.approach_speed, MIN_DRIVING_SPEED)
     reach = ego.speed * time
     room = min(distance_to_path(ego, found.other, PATH_LENGTH_TIME, reach), reach)
     # If it partly goes our way, that place moves on with it.
     share = maths.clamp(found.other_speed_along / max(ego.speed, MIN_DRIVING_SPEED), 0.0, MAX_FOLLOWING_SHARE)
     lead = Lead((1.0 - share) * room, share * ego.speed)
-    return Conflict(ruled_out, -found.overlap, time, lead, found.other_speed_along, found.other_speed_across)
+    return Conflict(Reason.NONE, -found.overlap, time, lead, found.other_speed_along, found.other_speed_across)
 
 
 def until_it_has_passed(seen: Situation, horizon: float, margin: float) -> Conflict:

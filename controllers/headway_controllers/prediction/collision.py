@@ -10,7 +10,7 @@ from headway_fmu import maths
 
 MAX_STEPS = 40
 """Of a prediction, which bounds its cost. The steps are as long as the gap allows, so most need a quarter of this."""
-MIN_STEP_TIME, MAX_STEP_TIME = 0.06, 0.3
+MIN_STEP_TIME, MAX_STEP_TIME = 0.06, 0.4
 """s. The shortest lets only a corner slip through unnoticed, and the longest keeps an arc accurate."""
 MIN_STEP_DISTANCE, MAX_STEP_DISTANCE = 0.3, 2.0
 """m. The same, for following our path without regard to time."""

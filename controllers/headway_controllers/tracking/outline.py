@@ -28,7 +28,7 @@ def shifted(box: Box, distance: float) -> Box:
 
 def driven(box: Box, distance: float, turn: float) -> Box:
     """Moved on along an arc that turns it by `turn`, which is small enough for a short series to do."""
-    half_sin = turn / 2.0 - turn * turn * turn / 48.0
+    half_sin = turn / 2.0 - turn * turn * turn * (1.0 / 48.0)
     half_cos = 1.0 - turn * turn / 8.0
     cos = box.cos * half_cos - box.sin * half_sin
     sin = box.sin * half_cos + box.cos * half_sin
