@@ -4,8 +4,8 @@
 
 Each replays what it was given in closed loop, with eight objects in view and an emergency stop: once in a queue, and
 once at a junction. A step's time is the least of several replays, which leaves out the operating system's
-interruptions; the worst is the greatest of those after the first. The FMUs in FOLDER, such as an earlier release's, take turns with
-ours on the same inputs.
+interruptions; the worst is the greatest of those after the first. The FMUs in FOLDER, such as an earlier release's,
+take turns with ours on the same inputs.
 """
 
 import ctypes

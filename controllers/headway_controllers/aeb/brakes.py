@@ -10,7 +10,8 @@ DRY_FRICTION = 0.9
 MIN_FRICTION = 0.1
 """That of ice. A lower estimate counts as this, or AEB would brake for anything in sight."""
 BRAKE_BUILD_UP_TIME = 0.26
-"""s of `brake_delay` that are half the build-up of the slowest brakes. A slippery road needs less pressure."""
+"""s of `brake_delay` that are half the build-up of the slowest brakes. A slippery road needs less pressure, and braking
+would come too early on it (`benchmarks.adverse`, friction)."""
 
 
 @dataclass(frozen=True)

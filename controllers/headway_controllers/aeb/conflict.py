@@ -27,15 +27,20 @@ from headway_controllers.tracking.track import BLIND_ZONE_RANGE
 from headway_fmu import maths
 
 RELEASE_CLEARANCE = 0.3
-"""m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it."""
+"""m that a target must clear us by, beyond `side_margin`, to end an intervention; noise would otherwise end it
+(`test_braking_ends_only_once_the_car_is_well_clear`)."""
 PREVIEW_TIME = 1.8
-"""s by which the prediction reaches beyond the warning."""
+"""s by which the prediction reaches beyond the warning for a standing car. A crossing car is braked for sooner, and its
+conflict must be confirmed (`test_every_vehicle_that_is_seen_in_time_...`)."""
 MAX_TOWN_SPEED = 14.0
-"""m/s under which steering changes fast enough to take a target out of our way within the time to reach it."""
+"""m/s under which ordinary steering takes a target out of our way in time. Any faster, to wait for our own swerve would
+brake too late for a stop (`test_a_driver_who_wanders_in_the_lane_...`)."""
 MAX_FOLLOWING_SHARE = 0.5
-"""Share of our speed that we shed at least for a target in the plane."""
+"""Share of our speed that we may keep behind a target in the plane. What is as fast as we are must be let past
+(`ncap2026/cbta/10right-same-at0`)."""
 PATH_LENGTH_TIME = 1.0
-"""s of the other's travel that we keep clear of."""
+"""s of the other's travel beyond the meeting place that we keep clear of, as it comes on while we stop
+(`ncap2026/cbta/10left-opposite-at25`)."""
 
 
 @dataclass(frozen=True)
@@ -74,15 +79,16 @@ def find_conflict(seen: Situation, p: Parameters) -> Conflict:
 def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
     speed = seen.ego.speed
     track = seen.target.tracker.track
-    lead = Lead(track.lead.gap, track.lead.speed, seen.target.expected_accel(speed, seen.driver.is_attentive))
+    lead = Lead(track.lead.gap, track.lead.speed, seen.target.expected_accel(speed))
     arrival = min(time_to_reach(lead, speed), horizon)
-    # Braking makes us arrive later, and that is no reason to end it for a target that is still to cross our path.
+    # As in the plane, a braking goes on until what crosses has passed, although it makes us arrive later.
     clearance = track.across.least_clearance(arrival) if seen.braking_for_it else track.across.clearance(arrival)
     if clearance >= margin:
         return Conflict(Reason.CLEAR_OF_OUR_PATH, clearance)
     ruled_out = Reason.NONE
     if arrival < horizon and steering_matters(seen):
         other = seen.target.state
+        # The estimate along our path sees a lead's braking sooner (`test_a_lead_that_brakes_in_a_bend_...`).
         accel = min(other.accel, lead.accel)
         slowing = ObjectState(other.box, other.speed, accel, other.curvature, other.curvature_rate, other.pivot_offset)
         ruled_out = way_out(seen, slowing, arrival + PREVIEW_TIME, margin)
@@ -109,6 +115,7 @@ def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
     ruled_out = way_out(seen, other, horizon, margin)
     if ruled_out != Reason.NONE:
         return Conflict(ruled_out, -found.overlap)
+    # Stopping would keep us in the way of what runs into our side (`field/town/no-stop-in-its-path-left`).
     if not found.is_frontal and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
         return Conflict(Reason.BRAKING_WOULD_NOT_HELP, -found.overlap)
     time = found.time + margin / max(found.approach_speed, MIN_DRIVING_SPEED)
@@ -121,7 +128,11 @@ def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
 
 
 def until_it_has_passed(seen: Situation, horizon: float, margin: float) -> Conflict:
-    """While we brake. Short of its path, we wait for it. On its path, we go on as soon as that gets us clear."""
+    """While we brake. Short of its path, we wait for it. On its path, we go on as soon as that gets us clear.
+
+    Without the wait we would let go at speed and shave its tail (`test_braking_for_what_crosses_...`). There is no
+    wait for a car that turns off short of us (`test_braking_ends_once_a_car_from_the_side_...`).
+    """
     ego = seen.ego
     other = seen.target.state
     room = distance_to_path(ego, other, horizon, ego.speed * horizon + BLIND_ZONE_RANGE)

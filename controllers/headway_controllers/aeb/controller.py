@@ -18,7 +18,8 @@ from headway_fmu import TICK, Model, part
 MIN_WARNING_TIME = 0.5
 """s that a warning lasts even if the threat ends, so that the driver can tell what it was."""
 DEMAND_EASING_JERK = 3.0
-"""m/s3 at which the demand may fall. Faster, it would swing against the brakes' delay."""
+"""m/s3 at which the demand may fall. Faster, it would swing against the brakes' delay, three times as far
+in `r152/6.4/n1-laden-60`."""
 AFTER_STOP_DECEL = 3.0
 """m/s2 requested after the stop: enough to hold the car on a slope of 30 %."""
 MAX_BLOCKING_SPEED = 0.5

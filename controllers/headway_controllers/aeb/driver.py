@@ -18,11 +18,10 @@ OVERRIDE_HOLDOFF_TIME = 3.0
 ATTENTIVE_DECEL = 1.0
 """m/s2. A driver who brakes harder than coasting would slow the car has noticed something."""
 ATTENTIVE_TIME = 1.5
-"""s for which the driver then counts as attentive, which covers easing off the brake to steer."""
+"""s for which the driver then counts as attentive, which covers easing off the brake to steer. The town needs it."""
 MIN_TURN_IN_RATE = 0.015
-"""1/m/s. Drivers turn in at three times this, and correct their line within a turn more slowly."""
-MAX_JUNCTION_SPEED = 8.5
-"""m/s. An indicator at a higher speed announces a lane change, and no turn."""
+"""1/m/s. Drivers turn in at three times this, and correct their line within a turn more slowly. Without it, false
+brakings in town double once the indicator is wired."""
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Driver:
         decel = max(now.brake_pedal * p.full_brake, -lasting_accel if may_be_drivers else 0.0)
         self.attentive_left = ATTENTIVE_TIME if decel > ATTENTIVE_DECEL else self.attentive_left - TICK
         winds_on = ego.curvature * ego.curvature_rate > 0.0 and abs(ego.curvature_rate) > MIN_TURN_IN_RATE
-        self.turns_in = now.turn_indicator and winds_on and ego.speed < MAX_JUNCTION_SPEED
+        self.turns_in = now.turn_indicator and winds_on
 
     def watch_for_override(self, now: Inputs, mode: Mode) -> None:
         """A pedal that was already down, or an indicator that was already on, is no action."""

@@ -11,13 +11,16 @@ from headway_controllers.tracking.ego import MAX_CURVATURE
 from headway_fmu import maths
 
 ORDINARY_SWERVE_ACCEL = 1.2
-"""m/s2 across its path with which a driver follows a bend or makes room, without thinking it sudden."""
+"""m/s2 with which a driver follows a bend or makes room, without thinking it sudden. It clears the grazing courses that
+are common in town."""
 EMERGENCY_SWERVE_ACCEL = 8.8
 """m/s2 that tyres give on a dry road."""
 EMERGENCY_SWERVE_DISTANCE = 1.5
-"""m aside that a swerve must gain."""
+"""m aside that get one car past another, about half a lane. Our brakes are to bite as that swerve stops being possible.
+Head-on, this takes off 20 to 30 km/h (`ncap2026/ccfhos`)."""
 PATH_DOUBT_TIME = 1.3
-"""s for which the other may steer toward us unnoticed."""
+"""s, about as long as our stop takes in town, for which the other may steer toward us. Without that doubt we stop too
+near to its path in a tenth of the town's crossing conflicts."""
 
 
 @dataclass(frozen=True)

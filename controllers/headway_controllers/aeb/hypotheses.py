@@ -13,15 +13,17 @@ from headway_controllers.prediction.collision import (
 from headway_controllers.tracking.outline import ObjectState
 
 OWN_TURN_FADE_RATE = 1.0
-"""1/s at which a turn ends in the guesses where it does: drivers straighten the wheel in about a second."""
+"""1/s at which our turn may end: drivers straighten the wheel in about a second (`field/town/turn-exit-left-15`)."""
 OTHER_TURN_FADE_RATE = 2.0
-"""1/s at which the other's turn ends, which we see late."""
+"""1/s at which the other's turn may end. It is quicker, as we see the other's steering late. The town needs it, most of
+all with a noisy heading."""
 YIELD_DECEL = 5.0
-"""m/s2 to which a driver who is already slowing or turning goes, if that is what it takes."""
+"""m/s2 to which a driver who is already slowing or turning goes, if that is what it takes
+(`field/town/yields-left`)."""
 
 
 def way_out(seen: Situation, other: ObjectState, horizon: float, margin: float) -> Reason:
-    """The first hypothesis under which the outlines do not meet, or NONE."""
+    """The first hypothesis under which the outlines do not meet, or NONE. Each is needed in town."""
     ego = seen.ego
     accel = seen.lasting_accel
     steering_goes_on = MotionHypothesis(steering_trend=1.0)
@@ -44,7 +46,10 @@ def turns_end(seen: Situation) -> MotionHypothesis:
 
 
 def shows_a_straight_road(seen: Situation) -> bool:
-    """A wide bend is taken to go on, unless the target's heading is nearer to that of a straight than of the bend."""
+    """A wide bend is taken to go on, unless the target's heading is nearer to that of a straight than of the bend.
+
+    The town needs this, where we swing out toward cars that wait in the next lane.
+    """
     box = seen.target.state.box
     return seen.target.tracker.track.planar.heading_known and abs(box.sin) < abs(seen.ego.curvature * box.x) / 2.0
 
@@ -57,6 +62,9 @@ def may_give_way(seen: Situation) -> bool:
 
 
 def turns_across_it(seen: Situation) -> bool:
-    """We are turning in as announced, across somebody who comes on and so counts on having the right of way."""
+    """We are turning in as announced, across somebody who comes on and so counts on having the right of way.
+
+    Our turn is then not about to end, and the other is not about to make room (`ncap2026/ccftap/25-against30`).
+    """
     comes_on = seen.target.state.speed > MIN_DRIVING_SPEED and not may_give_way(seen)
     return seen.driver.turns_in and (seen.target.is_person or comes_on)

@@ -8,27 +8,32 @@ from headway_controllers.aeb.reasons import Reason, first, when
 from headway_controllers.aeb.situation import Situation
 from headway_controllers.aeb.threat import Threat
 from headway_controllers.kinematics import needed_decel
-from headway_fmu import TICK, maths
+from headway_fmu import TICK
 
 MIN_CREEP_SPEED = 0.1
 """m/s from which the car counts as rolling on; it is above the noise of a speed signal at rest."""
 UNSEEN_DRIFT_SPEED = 3.0
 """m/s at which an unseen target may have moved aside, as in a swerve. What a sensor loses has often left our path, so
-nothing begins for it unless it would still be in our way."""
+nothing begins for it unless it would still be in our way. The recorded radars need it."""
 MAX_UNSEEN_STANDING_TIME = 0.45
-"""s after which no warning begins for an unseen standing object. A radar drops a bridge or a plate as it nears it."""
+"""s after which nothing begins for an unseen standing object. A radar drops a bridge or a plate as it nears it
+(`gb39901/6.11.3`)."""
 WARNING_CONFIRMATION_TIME = 0.1
-"""s that a threat must last before the warning: two measurements, so that no single one decides."""
+"""s for which the warning must be due: two measurements, so that no single one decides. With one, AEB warns in NGSIM's
+ordinary driving."""
 BRAKE_CONFIRMATION_TIME = 0.05
-"""s that a threat must last before braking: just over one sensor cycle, as every delay costs distance."""
+"""s for which braking must be due: just over one sensor cycle, as every delay costs distance. Without it, false
+brakings in town treble."""
 MAX_SURPRISE_TIME = 0.1
-"""s for which a new track counts as having only just come into view: two sensor cycles."""
+"""s for which a new track has only just come into view: two sensor cycles (`fmvss127/s8.3.3/at50-50-fast-right`)."""
 MAX_CONFLICT_CONFIRMATION_TIME = 1.0
-"""s for which a conflict must have lasted before a warning, at most."""
+"""s for which a conflict must have lasted before a warning, at most. While drivers steer, predicted collisions come and
+go, and those would be four in ten of the town's false warnings."""
 REQUIRED_WARNING_TIME = 0.805
-"""s. 5.2.1.1 wants 0.8 s of warning before braking; half a tick more keeps rounding from shortening it."""
+"""s. R152 5.2.1.1 wants 0.8 s of warning before braking; half a tick more keeps rounding from shortening it."""
 TRIGGER_RESERVE_TIME = 0.08
-"""s of `brake_delay` that are reserve, and may be spent on completing the warning."""
+"""s of `brake_delay` that are reserve. They and `trigger_margin` may be spent on completing the warning
+(`r152/6.4/m1-running-20` at four times the sensor's noise)."""
 
 
 @dataclass
@@ -61,9 +66,7 @@ class Permission:
 
     def confirm_warning(self, threat: Threat, seen: Situation) -> None:
         """The warning must have been due for a moment, and the conflict have lasted for as long as braking can wait."""
-        # It counts down, not back to 0, so that one noisy measurement does not start the confirmation anew.
-        counted = self.warning_due_for + (TICK if self.against_warning == Reason.NONE else -TICK)
-        self.warning_due_for = maths.clamp(counted, 0.0, WARNING_CONFIRMATION_TIME + TICK)
+        self.warning_due_for = self.warning_due_for + TICK if self.against_warning == Reason.NONE else 0.0
         has_lasted = self.conflict_for >= min(threat.time_to_brake, MAX_CONFLICT_CONFIRMATION_TIME)
         confirmed = seen.warning_or_braking or (has_lasted and self.warning_due_for > WARNING_CONFIRMATION_TIME)
         self.against_warning = first(self.against_warning, when(not confirmed, Reason.CONFIRMING))
@@ -88,7 +91,7 @@ def outside_speed_range(seen: Situation, p: Parameters) -> Reason:
 
 def doubt_of_target(conflict: Conflict, seen: Situation, p: Parameters) -> Reason:
     track = seen.target.tracker.track
-    # A ghost is never classified as a person, and one who steps out leaves no time to wait.
+    # A ghost is never classified as a person, and one who steps out leaves no time to wait (`ncap2026/cpnco`).
     if not seen.target.is_person and track.seen_for <= p.track_confirmation + TICK / 2.0:
         return Reason.TRACK_TOO_YOUNG
     may_have_left = conflict.clearance + UNSEEN_DRIFT_SPEED * track.unseen_for >= p.side_margin

@@ -12,9 +12,11 @@ from headway_controllers.tracking.ego import EgoState
 from headway_fmu import TICK, part
 
 BRAKE_RELEASE_TIME = 0.5
-"""s for which the car still slows after a release."""
+"""s for which the car still slows after a release. To count on that would resume braking too late after a dropout
+(`test_our_own_braking_is_not_counted_on_...`)."""
 UNATTENDED_TIME = 10.0
-"""s after braking in which AEB also acts below `min_speed`, as the car may be rolling on unattended."""
+"""s of driving after a braking from which the driver counts as back in control. Until then AEB also acts below
+`min_speed`, as the car may roll on by itself (`ncap/ccrb/12m-2`)."""
 
 
 @dataclass

@@ -15,19 +15,23 @@ from headway_controllers.tracking.tracker import MAX_BLIND_TIME
 from headway_fmu import TICK, maths, part
 
 RESUMPTION_TIME = 0.4
-"""s from a release until the brakes work fully again, if the target returns after a dropout of 0.3 s."""
+"""s from a release until the brakes work fully again, if the target returns after a dropout of 0.3 s. With less, AEB
+lets go and brakes again more often (`benchmarks.adverse`, dropouts)."""
 RESUMPTION_DECEL_SHARE = 0.4
-"""Share of our deceleration that is left over that time, by the brakes' dead time and lag."""
+"""Share of our deceleration that the brakes' dead time and lag leave over that time (`r152/5.2.1.2/threat-ends`)."""
 LEAD_DECEL_NOISE = 0.8
-"""m/s2. Estimated braking of the target below this is noise; from twice this it counts in full."""
+"""m/s2. Estimated braking of the target below this is noise, and from twice this it counts in full. Without it, AEB
+warns in NGSIM's ordinary driving."""
 ORDINARY_LEAD_DECEL = 3.0
 """m/s2. Braking up to this is ordinary in traffic, and mostly ends soon."""
 MIN_LEAD_SLOWING_TIME = 1.0
 """s after which light braking is beyond doubt, as noise does not last so long."""
 SLOWING_LEAD_RATIO = 1.4
-"""It is then expected to grow so many times. In real crashes, many leads brake lightly at first and then hard."""
+"""It is then expected to grow so many times, as in real crashes many leads brake lightly at first and then hard
+(QUADRIS lead 170, at a gap of 1.0 s)."""
 MAX_CLOSE_TIME_GAP = 0.6
-"""s. That is expected only of a lead so near that there would be no time to notice it."""
+"""s. That is expected only of a lead so near that there would be no time to notice it. Expected of every lead, it adds
+a false braking behind the recorded radars."""
 
 
 @dataclass
@@ -52,10 +56,10 @@ class Target:
 
     @property
     def is_known(self) -> bool:
-        """It is measured, or its prediction is still believed."""
+        """It is measured, or its prediction is still believed (`field/perception/dropouts`)."""
         track = self.tracker.track
         believed = track.unseen_for <= MAX_BRIDGED_TIME or (track.confirmed and not self.released_in_dropout)
-        # What we draw level with while it is unseen has left the sensor's field at the side.
+        # What we draw level with while it is unseen has gone (`test_braking_for_a_lost_target_...`).
         return track.exists and (track.reported or self.in_blind_zone or (believed and track.lead.gap > 0.0))
 
     def update(self, now: Inputs, ego: EgoState, p: Parameters, braking_or_holding: bool) -> None:
@@ -82,6 +86,7 @@ class Target:
         """What a reliable sensor loses has probably gone.
 
         Braking for it may end if, should the target return, the deceleration that the car is giving now would still do.
+        One that has dropped out before is kept (`benchmarks.adverse`, dropouts).
         """
         track = self.tracker.track
         if self.in_blind_zone or track.may_drop_out:
@@ -89,11 +94,11 @@ class Target:
         accel = RESUMPTION_DECEL_SHARE * ego.accel
         return needed_decel(track.lead, ego.speed, accel, RESUMPTION_TIME, p.trigger_margin) <= max(-ego.accel, 0.0)
 
-    def expected_accel(self, own_speed: float, driver_is_attentive: bool) -> float:
+    def expected_accel(self, own_speed: float) -> float:
         """Slight braking of the target is taken for noise. Once it has lasted, it is expected to grow."""
         lead = self.tracker.track.lead
         is_close = lead.gap < MAX_CLOSE_TIME_GAP * own_speed
-        if is_close and self.slowing_for > MIN_LEAD_SLOWING_TIME and not driver_is_attentive:
+        if is_close and self.slowing_for > MIN_LEAD_SLOWING_TIME:
             return lead.accel * maths.blend(
                 -lead.accel, 2.0 * LEAD_DECEL_NOISE, SLOWING_LEAD_RATIO, ORDINARY_LEAD_DECEL, 1.0
             )

@@ -157,6 +157,12 @@ def test_a_conflict_must_have_lasted_as_long_as_braking_can_still_wait(aeb, in_o
     assert (run.warning, run.braking) == (pytest.approx(warning, abs=0.02), aeb().braking)
 
 
+@pytest.mark.parametrize(("speed", "decel", "lead"), [(9.0, 2.5, 0.8), (14.0, 2.5, 0.96), (25.0, 4.0, 0.96)])
+def test_a_braking_lead_gets_the_whole_warning_except_in_a_queue(aeb, speed, decel, lead):
+    run = aeb(speed=speed, other_speed=ramp((-4.0, speed), (speed / decel - 4.0, 0.0)))
+    assert run.warning_lead == pytest.approx(lead, abs=0.06)
+
+
 @pytest.mark.parametrize(("automated", "lead"), [(False, 0.25), (True, 1.0)])
 def test_braking_by_lsf_is_no_sign_of_an_attentive_driver(aeb, automated, lead):
     run = aeb(speed=ramp((-8.0, 22.0), (4.0, 7.6)), inputs={"automated_driving": automated})
@@ -248,10 +254,26 @@ def test_braking_goes_on_for_a_target_that_is_too_near_to_range(aeb):
     assert aeb(**STOPS, inputs=lost(-0.4)).at(0.2) == BRAKING
 
 
-@pytest.mark.parametrize(("time", "state"), [(0.3, BRAKING), (1.2, ARMED)])
-def test_braking_for_a_crossing_car_ends_once_it_has_passed(aeb, time, state):
-    run = aeb(**CROSSING, speed=ramp((-1.3, 14.0), (0.0, 1.0)), gap=3.0, offset=-2.0)
+@pytest.mark.parametrize("kind", [VEHICLE, UNKNOWN])
+@pytest.mark.parametrize(("time", "state"), [(0.1, BRAKING), (0.6, ARMED)])
+def test_braking_for_what_crosses_ends_once_it_has_passed(aeb, kind, time, state):
+    run = aeb(**CROSSING, kind=kind, speed=ramp((-1.3, 14.0), (0.0, 1.0)), gap=3.0, offset=1.0)
     assert run.at(time) == state
+
+
+@pytest.mark.parametrize(("time", "state"), [(-0.1, BRAKING), (0.3, ARMED)])
+def test_braking_for_a_lost_target_ends_where_it_would_have_been(aeb, time, state):
+    assert aeb(speed=30.0, inputs={"target_valid": 1.0 - during(-4.0, -3.9) - during(-0.5)}).at(time) == state
+
+
+def test_a_lead_that_brakes_in_a_bend_is_warned_of_as_on_a_straight(aeb):
+    slows = {"speed": 13.0, "other_speed": ramp((-2.0, 13.0), (2.3, 0.0))}
+    assert aeb(**slows, curvature=0.002, other_curvature=0.002).warning == pytest.approx(aeb(**slows).warning, abs=0.05)
+
+
+@pytest.mark.parametrize(("heading", "warns"), [(0.0, True), (-0.25, False)])
+def test_a_wide_bend_may_end_if_the_car_in_it_stands_as_on_a_straight(aeb, heading, warns):
+    assert (aeb(speed=11.0, curvature=0.01, heading=heading).at(-2.0) == WARNING) == warns
 
 
 @pytest.mark.parametrize(("pedal", "state"), [(0.0, ARMED), (0.3, HOLDING)])
@@ -281,14 +303,6 @@ def test_a_driver_who_wanders_in_the_lane_is_braked_for_in_time(aeb, speed):
         for phase in range(6)
     ]
     assert max(late) < 0.1
-
-
-@pytest.mark.parametrize(("speed", "brakes"), [(8.0, True), (14.0, False)])
-def test_an_indicator_announces_a_turn_only_at_a_junctions_speed(aeb, speed, brakes):
-    """The driver pulls out briskly, and steers back after 0.4 s. Carried on, the steering would lead into a car."""
-    steers = {"speed": speed, "curvature": ramp((-2.2, 0.0), (-1.7, 0.02), (-0.7, -0.02), (-0.2, 0.0))}
-    run = aeb(**steers, **HEAD_ON, offset=3.2, gap=-2.0, inputs={"turn_indicator": 1.0})
-    assert (run.braking is not None) == brakes
 
 
 def test_an_object_of_no_class_is_judged_along_our_path(aeb):
