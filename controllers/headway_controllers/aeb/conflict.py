@@ -79,10 +79,13 @@ def find_conflict(seen: Situation, p: Parameters) -> Conflict:
 def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
     speed = seen.ego.speed
     track = seen.target.tracker.track
+    across = track.across
     lead = Lead(track.lead.gap, track.lead.speed, seen.target.expected_accel(speed))
-    arrival = min(time_to_reach(lead, speed), horizon)
+    arrival = time_to_reach(lead, speed)
+    # What we do not reach within the horizon is judged where it is now.
+    ahead = arrival if arrival < horizon else 0.0
     # As in the plane, a braking goes on until what crosses has passed, although it makes us arrive later.
-    clearance = track.across.least_clearance(arrival) if seen.braking_for_it else track.across.clearance(arrival)
+    clearance = across.least_clearance(min(arrival, horizon)) if seen.braking_for_it else across.clearance(ahead)
     if clearance >= margin:
         return Conflict(Reason.CLEAR_OF_OUR_PATH, clearance)
     ruled_out = Reason.NONE
@@ -94,8 +97,8 @@ def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
         ruled_out = way_out(seen, slowing, arrival + PREVIEW_TIME, margin)
     time = max(lead.gap, 0.0) / (speed - lead.speed) if speed > lead.speed else math.inf
     # If it comes toward us, we must stop short of the place where we would meet, and of its path from there.
-    room = lead.gap + min(lead.speed, 0.0) * (arrival + PATH_LENGTH_TIME)
-    return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed, track.across.rate)
+    room = lead.gap + min(lead.speed, 0.0) * (ahead + PATH_LENGTH_TIME)
+    return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed, across.rate)
 
 
 def steering_matters(seen: Situation) -> bool:

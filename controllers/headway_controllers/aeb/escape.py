@@ -33,9 +33,9 @@ class Escape:
 
 
 def escape_of(conflict: Conflict, seen: Situation) -> Escape:
-    """People, standing vehicles and those that we run into from behind are not expected to escape."""
+    """People, standing vehicles and leads, which cannot see us come, are not expected to escape."""
     share = facing_share(conflict, seen.ego.speed)
-    if seen.target.is_person or share <= 0.0:
+    if seen.target.is_person or share <= 0.0 or conflict.time == math.inf:
         return Escape()
     # A slow vehicle is limited by its steering lock, and a fast one by its driver or its tyres.
     at_full_lock = conflict.speed * conflict.speed * MAX_CURVATURE

@@ -163,6 +163,11 @@ def test_a_braking_lead_gets_the_whole_warning_except_in_a_queue(aeb, speed, dec
     assert run.warning_lead == pytest.approx(lead, abs=0.06)
 
 
+def test_a_lead_that_is_still_faster_than_we_are_can_be_warned_of(aeb):
+    run = aeb(speed=20.0, other_speed=ramp((-2.4, 30.0), (0.6, 0.0)))
+    assert run.warning > 1.45 and run.at(-1.45, "escape_time") == 0.0
+
+
 @pytest.mark.parametrize(("automated", "lead"), [(False, 0.25), (True, 1.0)])
 def test_braking_by_lsf_is_no_sign_of_an_attentive_driver(aeb, automated, lead):
     run = aeb(speed=ramp((-8.0, 22.0), (4.0, 7.6)), inputs={"automated_driving": automated})
