@@ -1,6 +1,7 @@
 """Write the parts of the manual that follow from the code: `make docs`. A test fails while they are out of date."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -111,10 +112,18 @@ def reference_trace(setup: headway.Setup, role: str, case: Scenario) -> tuple[by
     return b"".join(given), b"".join(expected)
 
 
+def explain_page(setup: headway.Setup) -> str:
+    """The page is written by hand, but for its example of output."""
+    told = headway.explain(DOCS.parent / "examples/scenarios/guard_rail.toml", setup=setup)
+    page = (DOCS / "explain.md").read_text("utf-8")
+    return re.sub(r"(?s)```text\n.*?```", lambda _: f"```text\n{told}\n```", page)
+
+
 def generated(fmus: str | Path = "build") -> dict[Path, bytes]:
     files = {
         DOCS / "ports.md": ports().encode(),
         DOCS / "conformance.md": conformance().encode(),
+        DOCS / "explain.md": explain_page(headway.Setup(fmus=fmus)).encode(),
         DOCS / "scenario.schema.json": json.dumps(json_schema(), indent=1).encode() + b"\n",
     }
     for role in ("lsf", "aeb", "assist"):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from headway.api.correlate import correlate
     from headway.api.draft_map import draft_map
     from headway.api.exchange import export_openscenario, export_ssp, export_workbook, import_openscenario, simulate
+    from headway.api.explain import explain
     from headway.api.inspect_log import inspect
     from headway.api.judge import judge
     from headway.api.replay import replay
@@ -39,6 +40,7 @@ _HOMES = {
     "headway.api.draft_map": "draft_map",
     "headway.api.exchange": "export_openscenario export_ssp export_workbook import_openscenario simulate",
     "headway.api.correlate": "correlate",
+    "headway.api.explain": "explain",
     "headway.api.inspect_log": "inspect",
     "headway.api.settings_file": "load_settings",
     "headway.api.judge": "judge",
@@ -65,9 +67,9 @@ _HOMES = {
 
 __all__ = [
     "CaseResult", "Check", "HeadwayError", "Results", "Runner", "Scenario", "Setup", "Trace", "__version__", "build",
-    "build_model", "case", "cases", "compare", "correlate", "draft_map", "export_openscenario", "export_ssp",
-    "export_workbook", "import_openscenario", "inspect", "judge", "load_results", "load_scenarios", "load_settings",
-    "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
+    "build_model", "case", "cases", "compare", "correlate", "draft_map", "explain", "export_openscenario",
+    "export_ssp", "export_workbook", "import_openscenario", "inspect", "judge", "load_results", "load_scenarios",
+    "load_settings", "replay", "replay_objects", "run", "simulate", "sweep", "verify", "write_trace",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -9,13 +9,14 @@ import sys
 import traceback
 import warnings
 
-from headway.cli import log_commands
+from headway.cli import explain, log_commands
 from headway.cli.commands import app
 from headway.cli.export import export
 from headway.cli.imports import imports
 from headway.cli.terminal import StatusLines
 from headway_fmu.errors import HeadwayError
 
+app.add_typer(explain.app)
 app.add_typer(log_commands.app)
 app.add_typer(export, name="export")
 app.add_typer(imports, name="import")

@@ -115,6 +115,10 @@ def show_results(results: "Results") -> None:
         _console().print(_text(line), soft_wrap=True)
 
 
+def show_text(value: object) -> None:
+    _console().print(_text(value), soft_wrap=True)
+
+
 def show_comparison(comparison: "Comparison") -> None:
     changes = comparison.changes
     rows = (

@@ -7,7 +7,7 @@ import numpy as np
 from headway.bench.bench import Bench
 from headway.bench.fmu_set import FmuSet
 from headway.bench.models import slots_of
-from headway.master.master import Experiment
+from headway.master.master import Experiment, StartValue
 from headway.recordings.object_log import ObjectLog
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.trace import Trace
@@ -36,16 +36,24 @@ class OpenLoop(Bench):
     def slots(self) -> int:
         return max(slots_of(member.fmu.ports) for member in self.wiring.members.values())
 
-    def replay(self, log: ObjectLog, step: float | None = None) -> Trace:
-        """By default one step for each list. A row holds the inputs at its time, and the answer to them."""
+    @property
+    def given_values(self) -> list[StartValue]:
+        return [value for value in (*self._constants, *self.settings) if value[0] in ROLES]
+
+    def replay(self, log: ObjectLog, step: float | None = None, whole: bool = False) -> Trace:
+        """By default one step for each list. A row holds the inputs at its time, and the answer to them.
+
+        A `whole` trace has the object list too, and all of AEB's signals.
+        """
         step = step or self.declared_step or log.cycle / math.ceil(log.cycle / MAX_STEP - 1e-6)
         time = np.arange(round(log.times[-1] / step) + 1) * step
         system = self.wiring.system
         inputs = log.inputs(time, self.slots)
         fed = {name: values for name, values in inputs.items() if name in dict(system.sinks)}
-        recorded = tuple(name for name in RECORDED if name in system.sources)
-        start_values = [value for value in (*self._constants, *self.settings) if value[0] in ROLES]
+        recorded = tuple(name for name in system.sources if name in RECORDED or (whole and name.startswith("aeb_")))
         with self.naming_files():
-            table = self.master.run(Experiment(step, len(time), recorded, start_values, fed=fed))[1][1:]
-        signals = {name: inputs[name] for name in log.own} | dict(zip(recorded, table.T, strict=True))
+            table = self.master.run(Experiment(step, len(time), recorded, self.given_values, fed=fed))[1][1:]
+        signals = (inputs if whole else {name: inputs[name] for name in log.own}) | dict(
+            zip(recorded, table.T, strict=True)
+        )
         return Trace(time, signals, self.wiring.units)

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from headway.report.decisions import REASONS
 from headway.results.model import Results
 from headway_fmu.toolchain import package_folder
 from headway_scenarios.checks import Check
@@ -79,7 +80,11 @@ def report_bytes(results: Results, plots: Mapping[str, str]) -> bytes:
         omissions=[*results.omissions(), *_suites_left_out(results)],
         goals=results.missed_goals(),
         sections=sections,
-        data={"cases": [_case(case, plots.get(case.id)) for case in results.cases], "charts": charts},
+        data={
+            "cases": [_case(case, plots.get(case.id)) for case in results.cases],
+            "charts": charts,
+            "reasons": REASONS,
+        },
     )
 
 

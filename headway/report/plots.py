@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from headway.bench.imported import ImportedScenario
+from headway.report.decisions import decision_curves, decision_signals, decisions
+from headway_plant.world import ACTORS
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.checks.judging import criteria_of
 from headway_scenarios.format.paths import Pose, pose_along
@@ -36,6 +38,7 @@ LAMP_CHECK_TIME = 2.0
 
 def drawn_signals(scenario: Scenario) -> Iterator[str]:
     yield from (*CURVES, *FLAGS.values(), "accel_request_active", "ego_x", "ego_y", "ego_heading")
+    yield from decision_signals(ACTORS if scenario.sensor == "radar" else len(scenario.actors))
     for number in range(1, len(scenario.actors) + 1):
         yield from (f"actor{number}_{name}" for name in ("x", "y", "heading", "present"))
 
@@ -48,6 +51,7 @@ def pack(scenario: Scenario, trace: Trace) -> str:
     plot = {
         "curves": curves,
         "spans": {name: spans for name, flags in _flags(trace) if (spans := _spans(trace.time, flags))},
+        "decisions": decisions(trace, picked),
         "ego": scenario.ego_size,
         "actors": [(actor.type, *size_of(actor)) for actor in scenario.actors],
         "road": [(round(x, 2), round(y, 2), round(heading, 3)) for x, y, heading in _road(scenario, trace)],
@@ -79,6 +83,7 @@ def _curves(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:
     for criterion in criteria_of(scenario):
         yield from ((f"limit:{label}", values) for label, values in criterion.acceleration_limits(trace).items())
     yield from _poses(scenario, trace)
+    yield from decision_curves(trace)
 
 
 def _poses(scenario: Scenario, trace: Trace) -> Iterator[tuple[str, Series]]:

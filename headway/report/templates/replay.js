@@ -55,9 +55,11 @@ function valueAt(name, time) {
   return a === null || b === null ? null : a + ((b - a) * (time - times[after - 1])) / (times[after] - times[after - 1] || 1);
 }
 
+const poseAt = (n, time) => [valueAt(`x${n}`, time), valueAt(`y${n}`, time), (valueAt(`heading${n}`, time) * Math.PI) / 180];
+
 function drawRoad(time) {
   const canvas = byId("road"), pen = canvas.getContext("2d"), scale = canvas.width / 80;
-  const pose = (n) => [valueAt(`x${n}`, time), valueAt(`y${n}`, time), (valueAt(`heading${n}`, time) * Math.PI) / 180];
+  const pose = (n) => poseAt(n, time);
   const [x, y, turn] = pose(0);
   pen.resetTransform();
   pen.fillStyle = "#dfe8dc";
@@ -79,6 +81,8 @@ function drawRoad(time) {
     stripe(side * 0.5 * LANE, 0.12, "#fff", [3, 6]);
   }
 
+  drawPath(pen, time);
+
   const box = ([bx, by, heading], back, length, width, colour) => {
     pen.save();
     pen.translate(bx, by);
@@ -96,6 +100,8 @@ function drawRoad(time) {
   });
   const active = Object.keys(shown.spans).filter((name) => shown.spans[name].filter((edge) => edge < time).length % 2);
   box(pose(0), shown.ego[0], ...shown.ego, active.includes("Emergency braking") ? COLOURS.red : COLOURS.blue);
+  drawChoices(pen, time);
+  tellReasons(time, active);
 
   pen.resetTransform();
   Object.assign(pen, { fillStyle: "#1c2733", font: "28px system-ui, sans-serif" });
@@ -138,7 +144,8 @@ async function showRun(packed) {
   shown = await unpack(packed);
   await plotRun(shown);
   byId("time").max = shown.curves.time.at(-1);
-  seek(Math.min((shown.spans["Emergency braking"]?.[0] ?? -0.3) + 0.3, shown.curves.time.at(-1)));
+  const [begins, ends] = shown.spans["Emergency braking"] ?? shown.spans["Collision warning"] ?? [0, 0];
+  seek(Math.min(begins + 0.3, (begins + ends) / 2));
 }
 
 byId("time").oninput = (event) => { pause(); seek(+event.target.value); };

@@ -16,6 +16,13 @@ def test_the_report_draws_offline_and_opens_a_linked_case(setup, tmp_path):
     assert page.get_element_by_id("case-id").text == "field/stop/grade5"
     assert page.get_element_by_id("command").text.startswith("headway verify field/stop/grade5")
     assert "LSF hold" in page.get_element_by_id("plot").text_content()
+    assert [line.text[:4] for line in page.get_element_by_id("why")] == ["AEB ", "LSF:"]
+
+
+def test_the_view_from_above_names_the_chosen_object_and_the_reason(setup, tmp_path):
+    page = rendered(headway.verify("ncap/cpnco/40", setup=setup, out=tmp_path).report, tmp_path)
+    told = "AEB brakes: the last moment to stop has come. Its object is actor 1 (child)."
+    assert page.get_element_by_id("why").text_content() == told
 
 
 def test_users_text_stays_text_in_the_browser(tricky, tmp_path):

@@ -1,0 +1,163 @@
+"""`headway explain`, on the built FMUs."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+import headway
+from headway.explanation.rules import AEB_RULES, FAULTS, LSF_RULES
+from headway.explanation.run import Run, parameters_in
+from headway.explanation.telling import events_of
+from headway.explanation.wording import PHRASES, PLACEHOLDER, Moment
+from headway_controllers.aeb.reasons import Reason as AebReason
+from headway_controllers.faults import Fault
+from headway_controllers.lsf.reasons import Reason as LsfReason
+from headway_scenarios.checks.filters import stretches
+from headway_scenarios.format.scenario import Scenario
+from tests.support import EXAMPLES, TRICKY, cli
+
+STANDING_CAR = "r152/6.4/m1-running-42"
+(GUARD_RAIL,) = headway.load_scenarios(EXAMPLES / "scenarios/guard_rail.toml")
+APPROACH = Scenario(id="approach", duration=8.0, ego={"speed": 10.0}, actors=[{"gap": 50.0}])
+
+
+def deciding(explanation, decision):
+    return [event for event in explanation.events if event.decision == decision]
+
+
+def run_of(runner, scenario):
+    return Run(runner.simulate(scenario), parameters_in(runner.bench, scenario), scenario)
+
+
+def test_every_code_has_its_words():
+    assert (set(AEB_RULES), set(LSF_RULES), set(FAULTS)) == (set(AebReason), set(LsfReason), set(Fault))
+
+
+@pytest.mark.parametrize("assist", [False, True])
+def test_every_parameter_and_signal_that_a_rule_names_exists(setup, assist):
+    with headway.Runner(replace(setup, assist=assist)) as runner:
+        run = run_of(runner, headway.case("ncap2026/ccftap/20-against60"))
+    now = Moment(run, int(run.trace["aeb_accel_request_active"].argmax()))
+    figures = {figure for rule in (*AEB_RULES.values(), *LSF_RULES.values()) for figure in rule.figures}
+    assert [figure for figure in figures if not now.sentences([figure])] == []
+    assert PHRASES.keys() <= {name for figure in figures for name in PLACEHOLDER.findall(figure)}
+    assert {"aeb.warning_lead_people", "aeb.max_speed_people"} <= run.parameters.keys()
+
+
+@pytest.mark.parametrize("sensor", ["default", "radar"])
+def test_it_tells_which_post_of_a_guard_rail_caused_the_braking_and_why(setup, runner, sensor):
+    scenario = GUARD_RAIL.but(sensor=sensor)
+    explanation, trace = headway.explain(scenario, setup=setup), runner.simulate(scenario)
+    event, at = deciding(explanation, "brakes")[0], int(trace["aeb_accel_request_active"].argmax())
+    assert event.time == trace.time[at] and f"actor {event.actor} (sign" in event.text
+    ahead = float(re.search(r"lies ([\d.]+) m ahead", event.text)[1])
+    assert trace[f"actor{event.actor}_x"][at - 10] - 1.95 - trace["ego_x"][at - 10] == pytest.approx(ahead, abs=1.9)
+    radius = float(re.search(r"present yaw rate gives .*radius of (\d+) m", event.text)[1])
+    assert radius == pytest.approx(20.0 / trace["yaw_rate"][at], rel=0.05)
+    assert f"our path by {abs(trace['aeb_predicted_clearance'][at]):.2f} m" in event.text
+    assert "aeb.side_margin = 0.1 m" in event.text and "with 1.5 m to spare" in str(explanation)
+    assert len(explanation.events) <= 12
+
+
+@pytest.mark.parametrize("assist", [False, True])
+def test_thresholds_are_those_of_the_run(setup, assist):
+    scenario = APPROACH.but(parameters={"aeb": {"side_margin": 0.3, "trigger_decel": 5.0}})
+    changed = replace(setup, assist=assist, settings={"aeb.trigger_decel": 6.0, "aeb.warning_lead": "1500 ms"})
+    explanation = headway.explain(scenario, setup=changed)
+    (warning,), (braking,) = deciding(explanation, "warns"), deciding(explanation, "brakes")
+    assert "aeb.warning_lead = 1.5 s" in warning.text and "aeb.side_margin = 0.3 m" in warning.text
+    assert braking.values["aeb.trigger_decel"] == 6.0 <= braking.values["aeb_required_decel"] < 7.0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_folding_hides_no_warning_and_no_braking(runner, seed):
+    run = run_of(runner, GUARD_RAIL.but(sensor="radar", seed=seed))
+    told = {event.time for event in events_of(run) if event.who == "AEB"}
+    flags = (run.trace.flag(name) for name in ("aeb_collision_warning", "aeb_accel_request_active"))
+    edges = {run.trace.time[start] for flag in flags for start, _ in stretches(flag)}
+    assert edges and edges <= told
+    assert len(events_of(run, every_change=True)) > len(events_of(run))
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason", "words"),
+    [
+        ({"ego": {"speed": 2.0}, "actors": [{"gap": 8.0}]}, "BELOW_SPEED_RANGE", "under aeb.min_speed = 2.15 m/s"),
+        ({"actions": [{"control": "sensor_blind", "at": 2.0}]}, "SENSOR_BLIND", "blind or misaligned"),
+        ({"actions": [{"control": "turn_indicator", "at": 3.2}]}, "OVERRIDDEN", "sets the turn indicator"),
+        ({"actors": [{"gap": 50.0, "appears": 4.6}]}, "TRACK_TOO_YOUNG", "aeb.track_confirmation = 0.2 s"),
+        ({"actors": [{"gap": 50.0, "appears": 4.9}]}, "NO_TARGET", "The sensor never reported it"),
+        ({"sensor": "radar", "parameters": {"selector": {"brake_for_unclassified_standing": False}}},
+         "BRAKING_INHIBITED", "selector.brake_for_unclassified_standing = false"),
+    ],
+)  # fmt: skip
+def test_it_tells_why_aeb_did_not_brake_before_a_contact(runner, changes, reason, words):
+    events = events_of(run_of(runner, APPROACH.but(**changes)))
+    assert (events[-1].who, events[-1].actor) == ("Contact", 1)
+    assert reason in [event.reason for event in events] and words in " ".join(event.text for event in events)
+
+
+def test_the_struck_actor_need_not_be_the_first(runner):
+    scenario = APPROACH.but(actors=[{"gap": 20.0, "offset": 3.5}, {"gap": 3.0}])
+    assert events_of(run_of(runner, scenario))[-1].actor == 2
+
+
+def test_it_tells_why_lsf_does_not_engage_and_why_it_ends(runner):
+    actions = [{"control": "engage", "at": 1.0}, {"control": "engage", "at": 3.0}, {"control": "cancel", "at": 5.0}]
+    scenario = APPROACH.but(actors=[{"gap": 18.0, "speed": 10.0, "appears": 2.0}], actions=actions)
+    told = [(event.decision, event.reason) for event in events_of(run_of(runner, scenario)) if event.who == "LSF"]
+    assert told[0] == ("does not engage", "NO_TARGET") and told[-1] == ("stands by", "CANCELLED")
+    assert ("drives", "GAP_LAW") in told
+
+
+def test_a_recorded_object_list_is_told_by_its_tracks(setup):
+    settings = {"aeb.trigger_decel": 7.0}
+    explanation = headway.explain(EXAMPLES / "logs/objects.csv", setup=replace(setup, settings=settings))
+    (braking,) = deciding(explanation, "brakes")
+    assert "for track 12" in braking.text and braking.actor is None and braking.values["aeb.trigger_decel"] == 7.0
+
+
+def test_an_openscenario_run_names_its_entities(setup):
+    explanation = headway.explain(EXAMPLES / "openscenario/cut_in.xosc", setup=setup)
+    assert "actor 1 (Other, car" in deciding(explanation, "brakes")[0].text
+
+
+def test_of_many_runs_it_tells_the_first_and_how_to_choose(setup):
+    explanation = headway.explain("r152/6.4", setup=setup)
+    assert len(explanation.runs) == 6
+    only = re.search(r"--only '(.*)'", explanation.notes[0])[1]
+    assert [run.id for run in headway.explain("r152/6.4", only=only, setup=setup).runs] == [only]
+
+
+def test_anothers_fmu_is_told_by_its_other_outputs(setup, threshold_brake):
+    theirs = replace(setup, aeb=threshold_brake, map=EXAMPLES / "foreign/map.toml")
+    explanation = headway.explain(STANDING_CAR, setup=theirs)
+    (braking,) = deciding(explanation, "brakes")
+    assert braking.actor == 1 and "m ahead" in braking.text and "because" not in braking.text
+    assert "has no `reason` port" in str(explanation)
+
+
+@pytest.mark.parametrize(
+    ("subject", "options", "message"),
+    [
+        ("r152/6.4/m1-runing-42", {}, "no suite or case matches"),
+        ("missing.csv", {}, "missing.csv"),
+        ("missing.toml", {}, "missing.toml"),
+        (STANDING_CAR, {"only": "laden"}, "no case matches"),
+        (STANDING_CAR, {"time": "t"}, "--time is only for"),
+        (STANDING_CAR, {"ego": "Hero"}, "--ego is only for"),
+        (EXAMPLES / "logs/objects.csv", {"ego": "Hero"}, "--ego has no part"),
+    ],
+)
+def test_what_has_no_meaning_is_refused(setup, subject, options, message):
+    with pytest.raises(headway.HeadwayError, match=message):
+        headway.explain(subject, setup=setup, **options)
+
+
+def test_the_command_prints_users_text_as_text(setup, tmp_path):
+    file = tmp_path / "own.toml"
+    title = TRICKY.replace('"', '\\"').replace("\x07", "\\u0007")
+    file.write_text(f'format = 1\ntitle = "{title}"\nduration = 1\n[ego]\nspeed = 5\n', "utf-8")
+    printed = cli("explain", file, "--fmus", setup.fmus).stdout
+    assert TRICKY.replace("\x07", "\\x07") in printed and "it has no object to judge" in printed
