@@ -57,7 +57,7 @@ def over_the_models(master: Master, package: Package) -> float:
 
 
 def in_fmi_3(roles: Iterable[str], name: str) -> Callable[[], float]:
-    """The same loop, with the FMUs of these roles in FMI 3.0."""
+    """A timer of the master's loop, with the FMUs of these roles in FMI 3.0."""
     folder = FOLDER / name
     newer = headway.build(FOLDER / "fmi3", fmi=3)
     headway.build(folder)

@@ -38,7 +38,7 @@ def pairs(folder: Path) -> Iterator[tuple[Scenario, Scenario, str]]:
     for file in sorted(folder.glob("Variations/*Range/*.xosc")):
         for run in headway.load_scenarios(file):
             tags, name = run.tags, str(run.tags["Scenario_ID"]).lower()
-            row = f"{tags['Ego_speed_kph']}{'fcw' * (file.stem in ('CPLA_FCW', 'CBLA_FCW'))}"
+            row = f"{tags['Ego_speed_kph']}{'fcw' if file.stem in ('CPLA_FCW', 'CBLA_FCW') else ''}"
             column = f"against{tags.get('Target_final_speed_kph')}"
             if "ImpactLocation" in tags:
                 # The protocol counts from our right. The file for CPFA counts from the left.

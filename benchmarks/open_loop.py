@@ -44,7 +44,7 @@ def interventions(fmu_set: FmuSet, folder: Path, seed: int = 1, step: float = 0.
         time = np.arange(0.0, log.duration, step)
         scan = np.floor(np.maximum(time - Sensor.latency, 0.0) / Sensor.cycle + 1e-9).astype(int)
         seen = scan * Sensor.cycle if seed else time
-        noise = random.normal(size=(2, scan[-1] + 1))[:, scan] * bool(seed)
+        noise = random.normal(size=(2, scan[-1] + 1))[:, scan] if seed else np.zeros((2, len(scan)))
         fed = {
             "range": at("gap", seen) + Sensor.range_noise * noise[0],
             "range_rate": at("lead_speed", seen) - at("own_speed", seen) + Sensor.range_rate_noise * noise[1],

@@ -153,7 +153,9 @@ def main(seeds: int) -> None:
     for merge in (False, True):
         options = (SoupSettings(merge, *each) for each in product((1.0, 2.0, 3.0), (0.5, 2.7)))
         scores = (np.mean([gospa(trace, stone_soup(trace, each)) for trace in traces], axis=0) for each in options)
-        rows["Stone Soup" + ", duplicates merged first" * merge] = min(scores, key=lambda score: float(score[0]))
+        rows["Stone Soup" + (", duplicates merged first" if merge else "")] = min(
+            scores, key=lambda score: float(score[0])
+        )
     print("| Tracker | GOSPA, m | Localisation | Missed | False |\n|---|--:|--:|--:|--:|")
     for name, score in rows.items():
         print(f"| {name} | {' | '.join(f'{value:.2f}' for value in np.sqrt(score))} |")

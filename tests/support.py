@@ -110,9 +110,9 @@ def failed_clauses(result):
 def rendered(page, scratch, anchor=""):
     """The document once its scripts have run, in headless Chromium."""
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    flags += " disable-sync dump-dom virtual-time-budget=20000" + " no-sandbox" * (
-        hasattr(os, "geteuid") and not os.geteuid()
-    )
+    flags += " disable-sync dump-dom virtual-time-budget=20000"
+    if hasattr(os, "geteuid") and not os.geteuid():
+        flags += " no-sandbox"
     options = [f"--{flag}" for flag in flags.split()]
     dom = execute(
         tool("chromium"), *options, f"--user-data-dir={scratch / 'profile'}", f"{page.as_uri()}#{anchor}"

@@ -50,7 +50,7 @@ def test_the_tutorial_goes_from_an_empty_file_to_a_judged_brake(setup, tmp_path)
     verdicts = []
     for line in "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL)).splitlines():
         words = shlex.split(line, comments=True)[1:]
-        cli(*words, *("--fmus", setup.fmus) * ("verify" in words), cwd=tmp_path, status=int("exits 1" in line))
+        cli(*words, *(("--fmus", setup.fmus) if "verify" in words else ()), cwd=tmp_path, status=int("exits 1" in line))
         if "verify" in words:
             results = headway.load_results(tmp_path / "build/verify")
             verdicts.append(({case.verdict for case in results}, {c.clause for case in results for c in case.failures}))

@@ -84,7 +84,7 @@ class Track:
         return Track(max(start, self.first) if first is None else first, self.length, self.width, *columns)
 
     def redriven(self, driven: Series) -> "Track":
-        """The same path at another pace."""
+        """This track's path, driven at another pace: `driven` is the distance along it at each sample."""
         x, y, heading = (np.interp(driven, self.driven, values) for values in (self.x, self.y, self.heading))
         return Track(self.first, self.length, self.width, x, y, heading, driven)
 

@@ -78,7 +78,8 @@ def describe(model: type[Model], guid: str, *, needs_python: bool, fmi: int = 2,
         _annotate(root, "VendorAnnotations", "osmp", OSMP_VERSIONS, fmi)
     listed = map(_scalar_variable, variables) if fmi == 2 else _typed_variables(variables)
     ET.SubElement(root, "ModelVariables").extend(list(listed))
-    (_add_structure if fmi == 2 else _add_flat_structure)(root, variables, {"parameter", *["input"] * reads_inputs})
+    known = {"parameter", "input"} if reads_inputs else {"parameter"}
+    (_add_structure if fmi == 2 else _add_flat_structure)(root, variables, known)
     if has_messages and fmi == 3:
         _annotate(root, "Annotations", "osmp", OSMP_VERSIONS, fmi)
     return _document(root)

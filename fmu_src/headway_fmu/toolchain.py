@@ -103,10 +103,12 @@ def compile_library(name: str, sources: Mapping[str, str], target: Platform) -> 
             "-fno-builtin-strlen",
             "-Wl,--entry,_DllMainCRTStartup",
         ]
-        arguments += ["-lkernel32"] * ("fmi3_host.h" in sources)
+        if "fmi3_host.h" in sources:
+            arguments.append("-lkernel32")
     else:
         extra = []
-        arguments += [f"-Wl,-install_name,@rpath/{name}.dylib"] * (target.suffix == ".dylib")
+        if target.suffix == ".dylib":
+            arguments.append(f"-Wl,-install_name,@rpath/{name}.dylib")
     output = name + target.suffix
     key = digest(importlib.metadata.version("ziglang"), *arguments, *(part for item in files.items() for part in item))
     try:

@@ -72,7 +72,13 @@ def correlate(
     if traces == "osi" or not logs:
         raise HeadwayError("correlate takes one or more logs, and writes its traces as csv or mf4")
     named_case = case.id if isinstance(case, Scenario) else case
-    flags = (*("--as", named_case) * bool(case), *("--only", only) * bool(only), "--edition", edition, *setup.flags())
+    flags = (
+        *(("--as", named_case) if case else ()),
+        *(("--only", only) if only else ()),
+        "--edition",
+        edition,
+        *setup.flags(),
+    )
     with Output(out, traces, named) as output:
         with Runner(setup) as runner:
             options = options_for(case, edition, only, FileOptions(), runner.system)
@@ -89,9 +95,9 @@ def correlate(
                 if progress:
                     progress(len(cases), len(runs))
             origin = provenance(
-                command_line("correlate", *logs, *flags, *dbc_flags(dbc), *["--fit"] * fit),
+                command_line("correlate", *logs, *flags, *dbc_flags(dbc), *(["--fit"] if fit else [])),
                 runner.bench,
-                ["The vehicle was fitted to these same runs. Only other runs can show that it predicts"] * fit,
+                ["The vehicle was fitted to these same runs. Only other runs can show that it predicts"] if fit else [],
                 logs={run.name: sha256_of(run.path) for run in runs},
                 fit=dataclasses.asdict(fitted) if fitted else None,
             )

@@ -117,13 +117,13 @@ def _assessed(case: Scenario, trace: Trace) -> list[tuple[str, str]]:
 
 def _some(names: list[str]) -> str:
     more = len(names) - MAX_NAMED_CHECKS
-    return ", ".join(names[:MAX_NAMED_CHECKS]) + f" and {more} more" * (more > 0)
+    return ", ".join(names[:MAX_NAMED_CHECKS]) + (f" and {more} more" if more > 0 else "")
 
 
 def _constant(port: Port) -> str:
     value = str(bool(port.start)).lower() if port.type == "Boolean" else f"{port.start or 0:g}"
     return one_line(
-        f"{tomli_w.dumps({port.name: 0}).rpartition(' = ')[0]} = {value}" + f" # {port.about}" * bool(port.about)
+        f"{tomli_w.dumps({port.name: 0}).rpartition(' = ')[0]} = {value}" + (f" # {port.about}" if port.about else "")
     )
 
 

@@ -71,8 +71,8 @@ def _map_lines(path: Path, found: Survey, dbc: Sequence[Dbc]) -> Iterator[str]:
     for name in (
         name for name in NEEDED if name not in chosen and not (name == "target_speed" and "range_rate" in chosen)
     ):
-        yield f"# NEEDED, and not found: {name}" + ". For a standing target, write { constant = 0 }" * (
-            "target" in name
+        yield f"# NEEDED, and not found: {name}" + (
+            ". For a standing target, write { constant = 0 }" if "target" in name else ""
         )
     yield f"# Not found, and needed by some checks: {', '.join(name for name in USUAL[2:] if name not in chosen)}"
     used = {name for guess in chosen.values() for name in (guess.offer.name, guess.minus)}
@@ -88,8 +88,10 @@ def _guesses(channels: Sequence[Channel]) -> dict[str, Guess]:
         if own in (*NEEDED, *USUAL):
             found.setdefault(own, Guess(offer, ""))
         for ours in (ours for pattern, ours in TOOLS_NAMES.items() if re.fullmatch(pattern, own)):
-            unstated = f"; it states no unit, so check that it is in {known[ours][0]}" * bool(
-                known[ours][0] and not offer.unit
+            unstated = (
+                f"; it states no unit, so check that it is in {known[ours][0]}"
+                if known[ours][0] and not offer.unit
+                else ""
             )
             found.setdefault(ours, Guess(offer, f"from its tool's usual name{unstated}"))
     for ours, code in POSITIONS.items():

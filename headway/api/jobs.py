@@ -45,7 +45,9 @@ def run_job(
 ) -> Results:
     with Runner(setup) as runner, output:
         results = run_tasks(runner, tasks, output, progress)
-        origin = provenance(command_line(*command, *runner.setup.flags(), *["--strict"] * strict), runner.bench)
+        origin = provenance(
+            command_line(*command, *runner.setup.flags(), *(["--strict"] if strict else [])), runner.bench
+        )
         return output.write(Results(results, provenance=origin, strict=strict))
 
 

@@ -60,12 +60,17 @@ def judge(
     mapping, files = load_map(map) if map else Map(), FileOptions(ego, parameters or {})
     system, is_set = system_in_log(mapping), is_folder_of_logs(Path(log))
     options, logs = options_for(case, edition, only, files, system), named_logs([log], out)
-    flags = (*("--map", map) * bool(map), *("--only", only) * bool(only), *["--strict"] * strict, *["--goals"] * goals)
+    flags = (
+        *(("--map", map) if map else ()),
+        *(("--only", only) if only else ()),
+        *(["--strict"] if strict else []),
+        *(["--goals"] if goals else []),
+    )
     databases = dbc_files(mapping.dbc, dbc)
     named = case.id if isinstance(case, Scenario) else case
 
     def command(path: str | Path, name: object) -> str:
-        words = (*("--as", name) * bool(name), "--edition", edition, *flags, *files.flags(), *dbc_flags(dbc))
+        words = (*(("--as", name) if name else ()), "--edition", edition, *flags, *files.flags(), *dbc_flags(dbc))
         return command_line("judge", path, *words)
 
     results, seen = list[CaseResult](), Seen()
@@ -103,10 +108,12 @@ def judge(
 
 
 def _judged(scenario: Scenario, trace: Trace, goals: bool) -> CaseResult:
-    result = judge_trace(scenario, trace, notes_on_log(scenario, trace), goals=goals_for(scenario, CONTROLLERS * goals))
+    result = judge_trace(
+        scenario, trace, notes_on_log(scenario, trace), goals=goals_for(scenario, CONTROLLERS if goals else ())
+    )
     # Whoever records a run of a case means it to be judged, as it was written.
     reason = f"by the declaration this case would not apply, and was judged all the same: {scenario.not_applicable}"
-    return dataclasses.replace(result, notes=(*result.notes, *[reason] * bool(scenario.not_applicable)), seed=0)
+    return dataclasses.replace(result, notes=(*result.notes, *([reason] if scenario.not_applicable else [])), seed=0)
 
 
 def _hashes(logs: Mapping[Path, str], results: Sequence[CaseResult]) -> dict[str, str]:

@@ -57,13 +57,13 @@ def replay_objects(
     logs = _read(case_ids(map(Path, files)), fmu_set, time, dbc)
     loop = OpenLoop(_with_room(fmu_set, setup, max(log.longest_list for _, log in logs.values())))
     process = ChildProcess(partial(OpenLoop, loop.fmu_set), loop.names, setup.timeout)
-    flags = (*("--time", time) * (time != "time"), *dbc_flags(dbc), *setup.flags())
+    flags = (*(("--time", time) if time != "time" else ()), *dbc_flags(dbc), *setup.flags())
     cases, scenes = [], list[Scene]()
     with closing(loop), closing(process), Output(out, traces, files) as output:
         for id, (path, log) in logs.items():
             notes = (
                 *log.notes,
-                *[f"only the nearest {loop.slots} objects were used"] * (log.longest_list > loop.slots),
+                *([f"only the nearest {loop.slots} objects were used"] if log.longest_list > loop.slots else []),
             )
             case = CaseResult(
                 id, title="Recorded object list", notes=notes, command=command_line("replay", path, *flags)
@@ -78,7 +78,9 @@ def replay_objects(
                 output.add_trace(id, trace)
             if progress:
                 progress(len(cases), len(logs))
-        origin = provenance(command_line("replay", *files, *flags, *["--strict"] * strict), loop, declared=False)
+        origin = provenance(
+            command_line("replay", *files, *flags, *(["--strict"] if strict else [])), loop, declared=False
+        )
         results = Results(cases, provenance=origin, strict=strict)
         return output.write(
             results, {"report.html": page_bytes(results, scenes), "interventions.csv": table_bytes(scenes)}

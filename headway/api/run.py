@@ -49,7 +49,9 @@ def run(
             problems.append(str(error))
             continue
         # A library has files of one name in several folders, and their ids cannot be changed.
-        folder = f"{Path(given).absolute().parent.name}/" * (is_openscenario(given) and stems[Path(given).stem] > 1)
+        folder = (
+            f"{Path(given).absolute().parent.name}/" if is_openscenario(given) and stems[Path(given).stem] > 1 else ""
+        )
         for each in loaded:
             command = ("run", given, *options.flags(), "--only", each.id)
             tasks.append(Task(each.model_copy(update={"id": folder + each.id}) if folder else each, command))

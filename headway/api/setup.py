@@ -94,7 +94,7 @@ class Setup:
         return self.overrides().apply(scenario)
 
     def flags(self) -> Iterator[str]:
-        """The same on the command line."""
+        """The flags that give this setup on the command line."""
         roles = ("vehicle", "lsf", "aeb", "selector", "arbiter", "driver", "controllers")
         for name in (*roles, "map", "step", "seed", "sensor", "fmus", "backend", "timeout"):
             if (value := getattr(self, name)) and str(value) != str(getattr(Setup, name)):

@@ -56,7 +56,12 @@ def sweep(
     check_campaign(campaign, plan, benches)
     bench = benches.plain
     worker_setup = WorkerSetup.of(plan, bench, setup.timeout, setup.goals)
-    flags = [*("--method", method) * bool(method), *("--runs", runs) * bool(runs), *options.flags(), *setup.flags()]
+    flags = [
+        *(("--method", method) if method else ()),
+        *(("--runs", runs) if runs else ()),
+        *options.flags(),
+        *setup.flags(),
+    ]
     origin = provenance(command_line("sweep", campaign, *flags), bench, edition=plan.edition)
     with RunLog(Path(out), columns_of(plan)) as run_log:
         with closing(DaskPool(worker_setup, scheduler) if scheduler else LocalPool(worker_setup, workers)) as pool:

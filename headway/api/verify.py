@@ -40,7 +40,9 @@ def verify(
         ]
         results += run_tasks(runner, repeats, output, None)
         approvals = [approval for rule in APPROVAL_RULES.values() for approval in rule.approvals(edition, results)]
-        command = command_line("verify", *patterns, "--edition", edition, *runner.setup.flags(), *["--strict"] * strict)
+        command = command_line(
+            "verify", *patterns, "--edition", edition, *runner.setup.flags(), *(["--strict"] if strict else [])
+        )
         return output.write(
             Results(results, approvals, provenance(command, runner.bench, edition=edition), strict=strict)
         )

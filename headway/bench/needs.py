@@ -35,6 +35,8 @@ def needs_of(
     if "driver" in replaced:
         plan = plant_parameters(scenario)["driver"]
         yield from (("driver", name) for name in PLANNED if plan.get(name))
-        yield from (("driver", name) for name in (*controls, *["engage"] * scenario.uses_lsf))
-        yield from [("driver", "steering_angle")] * scenario.steers
-        yield from [("driver", "guide_speed")] * (scenario.openscenario is not None)
+        yield from (("driver", name) for name in (*controls, *(["engage"] if scenario.uses_lsf else [])))
+        if scenario.steers:
+            yield "driver", "steering_angle"
+        if scenario.openscenario is not None:
+            yield "driver", "guide_speed"

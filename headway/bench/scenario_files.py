@@ -28,7 +28,8 @@ class FileOptions:
 
     def flags(self) -> Iterator[str]:
         for name, value in (("--ego", self.ego), ("--time-limit", self.time_limit)):
-            yield from (name, str(value)) * (value is not None)
+            if value is not None:
+                yield from (name, str(value))
         for name, setting in self.parameters.items():
             yield from ("--param", f"{name}={setting}")
 

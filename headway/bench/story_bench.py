@@ -48,7 +48,7 @@ class StoryBench(Bench):
     def unmet(self, scenario: Scenario) -> list[str]:
         assert isinstance(scenario, ImportedScenario)
         lacks_gear = scenario.story.reverses and "reverses" not in self.wiring.members["vehicle"].terminals
-        return [*super().unmet(scenario), *["vehicle.reverses"] * lacks_gear]
+        return [*super().unmet(scenario), *(["vehicle.reverses"] if lacks_gear else [])]
 
     def simulate(
         self,

@@ -173,5 +173,7 @@ def _connect_inputs(
             connected |= {terminal.port.name} if signal in system.sources or optional else set()
         loose = [n for n, port in member.fmu.ports.items() if port.causality == "input" and n not in connected]
         if loose:
-            listed = ", ".join(loose[:MAX_LISTED]) + f" and {len(loose) - MAX_LISTED} more" * (len(loose) > MAX_LISTED)
+            listed = ", ".join(loose[:MAX_LISTED])
+            if len(loose) > MAX_LISTED:
+                listed += f" and {len(loose) - MAX_LISTED} more"
             wiring.notes.append(f"inputs of {member.fmu.path.name} that nothing feeds: {listed}")

@@ -122,7 +122,8 @@ def show_text(value: object) -> None:
 def show_comparison(comparison: "Comparison") -> None:
     changes = comparison.changes
     rows = (
-        ("regression" * change.regression, change.case, change.what, change.before, change.after) for change in changes
+        ("regression" if change.regression else "", change.case, change.what, change.before, change.after)
+        for change in changes
     )
     _table(("", "Case", "What", "Old", "New"), rows, 5 * MAX_ROWS)
     worse = len(comparison.regressions)
@@ -141,7 +142,8 @@ def show_campaign(summary: "Summary") -> None:
     chances = ((c.rule.title, f"{c.rule.campaign_category} {c.mark}", c) for c in summary.chances())
     _table(("Approval", "Mark", "Chance of passing"), chances)
     named: list[tuple[str, ScenarioSummary | Summary]] = [(part.name, part) for part in parts]
-    named += [("All", summary)] * (len(parts) > 1)
+    if len(parts) > 1:
+        named.append(("All", summary))
     rows = (
         (name, of.failures, summary.interval(of.failures), of.contacts.count, of.failures.unknown, of.errors)
         for name, of in named
@@ -183,13 +185,16 @@ def show_correlation(found: "Correlation") -> None:
         rows += [(f"ISO/TS 18571 score of the {name}", "", figures[key], "") for name, key in scores if key in figures]
         _table((case.id, "Track", "Simulation", "Difference"), rows)
     if found.fit:
-        estimates = ((e.name, f"{e.value:g} {e.unit}" * e.is_kept, e.interval, e.quality) for e in found.fit.estimates)
+        estimates = (
+            (e.name, f"{e.value:g} {e.unit}" if e.is_kept else "", e.interval, e.quality) for e in found.fit.estimates
+        )
         _table(("Fitted", "Value", "95 % interval", ""), estimates)
     _table(("Case", "Note"), ((case.id, note) for case in found for note in case.notes))
     words = {"pass": "agrees", "fail": "differs"}
     reasons = ((case, "\n".join(str(check) for check in case.checks if not check.passed)) for case in found)
     _table(("", "Run", "Why"), ((words.get(c.verdict, c.verdict), c.id, why) for c, why in reasons), len(found))
     lines = [f"Note: {note}" for note in found.provenance["notes"]]
-    lines += [f"Settings: {found.report.with_name('settings.toml')}"] if found.fit and found.report else []
+    if found.fit and found.report:
+        lines.append(f"Settings: {found.report.with_name('settings.toml')}")
     for line in (*lines, f"Report: {found.report}"):
         _console().print(_text(line), soft_wrap=True)

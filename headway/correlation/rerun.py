@@ -32,7 +32,7 @@ def compared_part(path: Path, scenario: Scenario, track: Trace) -> Trace:
     """Of the recorded run, with its time from 0."""
     if scenario.openscenario or scenario.steers or not scenario.actors or scenario.actors[0].path:
         raise HeadwayError(f"{scenario.id}: only a straight run toward a target can be driven again from a log")
-    needed = ("gap", "target_speed", *("target_offset",) * crosses(scenario))
+    needed = ("gap", "target_speed", *(("target_offset",) if crosses(scenario) else ()))
     if missing := [name for name in needed if name not in track]:
         raise HeadwayError(f"{path}: to drive the run again, the log needs {' and '.join(missing)}")
     seen = first(track.flag("gap_known") if "gap_known" in track else track["gap"] < NO_TARGET_GAP)
@@ -55,7 +55,7 @@ def as_recorded(scenario: Scenario, track: Trace) -> Scenario:
     others = [_moved(each, scenario, after - before, crosses(scenario)) for each in scenario.actors[1:]]
     friction = float(np.median(track["road_friction"])) if "road_friction" in track else 0.0
     return scenario.but(
-        duration=float(track.time[-1]) + EXTRA_TIME * (not scenario.uses_lsf),
+        duration=float(track.time[-1]) + (0.0 if scenario.uses_lsf else EXTRA_TIME),
         ego={"speed": speed, "speeds": ()},
         road={"friction": friction or scenario.road.friction},
         actors=[target, *filter(None, others)],

@@ -29,7 +29,7 @@ def _moments(trace: Trace) -> Iterator[dict[str, float]]:
     every, names = trace.samples(FRAME_INTERVAL), [name for name in trace.signals if name.startswith(("ego_", "actor"))]
     for piece in trace.pieces(1000 * every):
         series = {name: piece[name] for name in ("time", *names)}
-        last = [len(piece.time) - 1] * bool(piece.time[-1] == trace.time[-1])
+        last = [len(piece.time) - 1] if piece.time[-1] == trace.time[-1] else []
         for index in sorted({*range(0, len(piece.time), every), *last}):
             yield {name: float(values[index]) for name, values in series.items()}
 

@@ -101,7 +101,7 @@ class ArrayTable:
                 values = np.ma.filled(array.astype(float), np.nan)
             finite = np.isfinite(values)
             return np.where(finite, values, np.nan), unit, ~finite & ~np.ma.getmaskarray(array)
-        blocks = [numbers.block_of([_text(each) for each in array.tolist()])] * bool(len(array))
+        blocks = [numbers.block_of([_text(each) for each in array.tolist()])] if len(array) else []
         try:
             if numbers.is_clock(blocks):
                 return parse_clock(numbers.cells_of(blocks)), "s", None

@@ -144,7 +144,7 @@ def place_of(path: Path, name: str, headings: Sequence[str]) -> int:
 
 
 def no_column(path: Path, name: str, headings: Sequence[str], kind: str = "column") -> HeadwayError:
-    listed = ", ".join(heading[:40] for heading in headings[:30]) + ", ..." * (len(headings) > 30)
+    listed = ", ".join(heading[:40] for heading in headings[:30]) + (", ..." if len(headings) > 30 else "")
     hint = nearest(name, (heading[:MAX_NAME_LENGTH] for heading in headings))
     return NoColumnError(f"{path}: no {kind} '{name}'" + (hint or f"; its {kind}s are {listed or 'none'}"))
 

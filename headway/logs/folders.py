@@ -64,7 +64,8 @@ def others_in(folder: Path, logs: Collection[Path]) -> list[str]:
     files = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix.lower() != ".info")
     taken = {*logs}
     names = [path.relative_to(folder).as_posix() for path in files if taken.isdisjoint((path, *path.parents))]
-    return [name.encode(errors="replace").decode() for name in names[:MAX_NAMED]] + ["..."] * (len(names) > MAX_NAMED)
+    named = [name.encode(errors="replace").decode() for name in names[:MAX_NAMED]]
+    return [*named, "..."] if len(names) > MAX_NAMED else named
 
 
 def sha256_of(log: Path) -> str:

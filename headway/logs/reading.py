@@ -126,7 +126,8 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
     known = np.flatnonzero(~np.isnan(time))
     is_stated = bool(clock.unit or column.time_unit.strip(" -1"))
     if column.time_unit == clocks.PACKED or clocks.is_packed(time):
-        notes += [f"'{clock.column}' was read as a time of day in HHMMSS"] * (column.time_unit != clocks.PACKED)
+        if column.time_unit != clocks.PACKED:
+            notes.append(f"'{clock.column}' was read as a time of day in HHMMSS")
         time, is_stated = clocks.unpacked(time), True
     elif not is_stated and len(known) and 1e18 < time[known[0]] < 5e18:
         notes.append(f"'{clock.column}' was read as nanoseconds since 1970")
@@ -137,7 +138,7 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
     if len(back := np.flatnonzero(steps < 0.0)):
         before, after = known[back[0]], known[back[0] + 1]
         where = f"'{name}', sample {after + 1}" if column.lines is None else f"line {column.lines[after]}"
-        cause = f"; {column.advice}" * bool(column.advice)
+        cause = f"; {column.advice}" if column.advice else ""
         raise HeadwayError(f"{path}, {where}: time goes back from {time[before]:.13g} to {time[after]:.13g}{cause}")
     if not is_stated and len(rising := steps[steps > 0.0]) >= 20:
         usual, how = float(np.median(rising)), f"give its unit, as in {clock.column}:"
@@ -286,7 +287,7 @@ def _in_si(path: Path, want: ColumnRequest, column: Column, notes: list[str]) ->
     if (holes := (np.diff(filled) > 1) | (steps > 3.0 * usual)).any() and not want.may_hold:
         longest = int(np.argmax(steps * holes))
         where = f"the longest of {steps[longest]:.3g} s, {time[longest] - time[0]:.6g} s into the log"
-        notes.append(f"bridged {holes.sum()} hole{'s' * int(holes.sum() > 1)} in '{want.column}', {where}")
+        notes.append(f"bridged {holes.sum()} hole{'s' if holes.sum() > 1 else ''} in '{want.column}', {where}")
     # Of the rows of one time, the last holds from then on, and the first up to then.
     is_last = np.append(~repeated, True)
     is_first = ~is_last & (np.append(np.inf, steps) > 2.0 * STEP_TIME) & (clash.any() and not want.may_hold)

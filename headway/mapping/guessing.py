@@ -109,12 +109,16 @@ class Guess:
         """Its line in a map file."""
         keys = {"name": self.offer.name, "minus": self.minus, "unit": self.unit, "inactive": self.inactive}
         pairs = [tomli_w.dumps({key: value}).strip() for key, value in keys.items() if value or key == "name"]
-        pairs += ["sign = -1"] * (self.sign < 0)
+        if self.sign < 0:
+            pairs.append("sign = -1")
         value = f"{{ {', '.join(pairs)} }}" if len(pairs) > 1 else pairs[0].removeprefix("name = ")
-        doubts = [*["check the sign"] * ours.endswith(SIGNED), *(f"or is it {name}?" for name in self.others)]
-        told = [f'it says "{self.offer.about[:200]}"'] * bool(self.offer.about)
+        doubts = [
+            *(["check the sign"] if ours.endswith(SIGNED) else []),
+            *(f"or is it {name}?" for name in self.others),
+        ]
+        told = [f'it says "{self.offer.about[:200]}"'] if self.offer.about else []
         remark = one_line("; ".join([f"GUESSED {self.reason}", *doubts, *told]))
-        return f"{ours} = {value}" + f"  # {remark}" * bool(self.reason)
+        return f"{ours} = {value}" + (f"  # {remark}" if self.reason else "")
 
 
 def one_line(text: str) -> str:

@@ -100,7 +100,7 @@ class Fmu:
         self.tool: str = description.generationTool or ""
         self.once_per_process = bool(description.coSimulation.canBeInstantiatedOnlyOncePerProcess)
         host = host_platform()
-        places = (host.folder_in(self.version), *[host.folder] * (self.version == 2))
+        places = (host.folder_in(self.version), *([host.folder] if self.version == 2 else []))
         binaries = [f"binaries/{place}/{self.identifier}{host.suffix}" for place in places]
         self.binary = next((binary for binary in binaries if binary in names), "")
         self.platforms = sorted({name.split("/")[1] for name in names if re.match("binaries/[^/]+/.", name)})

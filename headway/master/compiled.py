@@ -72,9 +72,11 @@ def _plain_kind(call: Call, fmu: Fmu) -> int:
     is_set, is_get = call.function == FmiCall.SET, call.function == FmiCall.GET
     is_flag = call.encoding == Encoding.Boolean and fmu.version == 2  # It is then an int, and in ours 0 or 1.
     if call.encoding == Encoding.Float64:
-        return SET_REALS * is_set + GET_REALS * is_get
+        return SET_REALS if is_set else GET_REALS if is_get else 0
     is_whole = call.encoding == Encoding.Int32 or (is_flag and fmu.is_native)
-    return SET_FLAGS * (is_set and is_flag) + GET_WHOLES * (is_get and is_whole)
+    if is_set and is_flag:
+        return SET_FLAGS
+    return GET_WHOLES if is_get and is_whole else 0
 
 
 def _release(cells: Any) -> None:

@@ -151,7 +151,7 @@ class Instance:
             self.slave.instantiate(loggingOn=not self.fmu.is_native, **callbacks)
         except Exception:  # fmpy raises plain Exception.
             cause = "; ".join(self.messages) or f"fmi{self.fmu.version}Instantiate returned no instance"
-            once = "; it declares canBeInstantiatedOnlyOncePerProcess" * self.fmu.once_per_process
+            once = "; it declares canBeInstantiatedOnlyOncePerProcess" if self.fmu.once_per_process else ""
             raise FmuError(f"{self} cannot be instantiated: {cause}{once}") from None
         self.used = False
 

@@ -168,7 +168,8 @@ def _levels(path: Path, signals: Mapping[str, Series]) -> list[str]:
         if (highest := signals[name].max()) > MAX_WARNING_LEVEL:
             how = "if that means no value, map it as `inactive`, and if it means on, give a `scale`"
             raise HeadwayError(f"{path}: {name} reaches {highest:g}; {how}")
-        notes += [f"{name} reaches {highest:g}, and counts as on from 0.5 up"] * bool(highest > 1.0)
+        if highest > 1.0:
+            notes.append(f"{name} reaches {highest:g}, and counts as on from 0.5 up")
     return notes
 
 

@@ -35,7 +35,7 @@ def words(verdict: str) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'s' if count != 1 else ''}"
 
 
 def allowed(case: CaseResult) -> str:
@@ -112,7 +112,7 @@ def _case(case: CaseResult, plot: str | None) -> dict[str, Any]:
         "id": case.id,
         "title": case.title,
         "verdict": case.verdict,
-        "summary": case.rating or words(case.verdict).lower() + ", goal missed" * bool(case.missed_goals),
+        "summary": case.rating or words(case.verdict).lower() + (", goal missed" if case.missed_goals else ""),
         "problem": case.verdict not in ("pass", "not_applicable") or case.status == "failed",
         "gap": figure(case.metrics.get("min_gap"), "m"),
         "checks": [

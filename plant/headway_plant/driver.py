@@ -30,7 +30,7 @@ FRONT_STIFFNESS = 12.0
 """What the steering robot takes the car to have, in m and in side force over axle load per radian."""
 WHEELBASE = 2.7
 REAR_STIFFNESS = 16.0
-"""The same, for a driver who is guided."""
+"""What a guided driver takes the car to have, in m and in side force over rear axle load per radian."""
 GUIDED_FREQUENCY = 2.0
 GUIDED_DAMPING = 0.9
 """rad/s and damping ratio with which a guided driver returns to the path."""

@@ -182,7 +182,7 @@ def block(draw, depth, leaves, in_loop, least=1, most=3):
 
     lines = []
     for _ in range(draw(st.integers(least, most))):
-        kind = draw(st.sampled_from(["simple"] * 5 + ["if", "range", "list", "match", "jump"] * bool(depth)))
+        kind = draw(st.sampled_from(["simple"] * 5 + (["if", "range", "list", "match", "jump"] if depth else [])))
         if kind == "if":
             fresh = f"fresh{depth}"
             lines += [line("if B:"), *inner(), line(f"    {fresh} = F"), line("elif B:"), line(f"    {fresh} = F")]

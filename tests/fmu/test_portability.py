@@ -199,7 +199,7 @@ def test_a_binary_exports_the_standards_functions_and_needs_only_an_old_c_librar
     assert not re.search("alloc|fopen" if fmi == 2 else "fopen", execute("nm", "-D", "--undefined-only", binary).stdout)
     ctypes.CDLL(str(binary), os.RTLD_NOW)
     windows = execute("objdump", "-p", dll).stdout
-    assert re.findall(r"dll name: (\S+)", windows.lower()) == ["kernel32.dll"] * (fmi == 3)
+    assert re.findall(r"dll name: (\S+)", windows.lower()) == (["kernel32.dll"] if fmi == 3 else [])
     assert sorted(re.findall(r"\] (fmi\d\w+)", windows)) == sorted(defined)
 
 

@@ -66,7 +66,7 @@ def damaged(content, generator):
         if kind < 5 and found:
             one = generator.choice(found)
             new = generator.choice([*choices, generator.choice(found)[0]])
-            quote = b'"' * (one[0][:1] == b'"' and generator.random() < 0.7)
+            quote = b'"' if one[0][:1] == b'"' and generator.random() < 0.7 else b""
             content = content[: one.start()] + quote + new + quote + content[one.end() :]
         elif kind == 5:
             content = content[: generator.randrange(len(content) + 1)]

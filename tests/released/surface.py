@@ -29,7 +29,7 @@ def api_lines(name, item):
         return
     for position, (argument, parameter) in enumerate(inspect.signature(item).parameters.items()):
         positional, optional = parameter.kind == parameter.POSITIONAL_OR_KEYWORD, parameter.default != parameter.empty
-        facts = ["", *[f" at {position}"] * positional, *[" is optional"] * optional]
+        facts = ["", *([f" at {position}"] if positional else []), *([" is optional"] if optional else [])]
         yield from (f"api {name}({argument}){fact}" for fact in facts)
     for base in getattr(item, "__mro__", ()):
         if base.__module__.startswith("headway"):

@@ -40,7 +40,7 @@ MIN_LATERAL_SPEED = 0.3
 """m/s. Slower motion across the path is mostly noise; extrapolated for seconds, it would put a parked car in our way.
 From twice this it counts in full."""
 LATERAL_SPEED_SIGMAS = 2.5
-"""The same in standard deviations of the estimate, where that is more."""
+"""A lateral speed within this many standard deviations of its estimate counts as noise, even above the least speed."""
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ CONFIRMED_LOG_ODDS = 2.4
 MAX_LOG_ODDS = 9.2
 """A probability of 0.9999. From here a track stays confirmed through a dropout of 1 s."""
 MAX_VEHICLE_LOG_ODDS = 13.8
-"""The same for what is no clutter. It outlasts the longest recorded dropout, 2.6 s."""
+"""The highest log odds of a track that is no clutter. They outlast the longest recorded dropout, 2.6 s."""
 MAX_CLUTTER_LIFE = 4.0
 """s. Clutter does not drive our way, and few of its tracks last this long."""
 DELETION_LOG_ODDS = -1.0

@@ -64,13 +64,14 @@ class FunctionPrinter:
                 self._unit.literal(node)
         name = self._unit.function_name(function)
         parameters = [self._declaration(local) for local in function.parameters]
-        parameters += ["HwFault *fault"] * function.can_fail
+        if function.can_fail:
+            parameters.append("HwFault *fault")
         head = f"static {self._unit.type(function.returns)} {name}({', '.join(parameters) or 'void'})"
         body = self._block(function.body, {local.name for local in function.parameters})
         return [*(comment(function.about) if function.about else ()), head, "{", *body, "}"]
 
     def _declaration(self, local: ir.Local) -> str:
-        constant, pointer = "const " * ir.is_table(local.type), "*" * ir.is_reference(local.type)
+        constant, pointer = "const " if ir.is_table(local.type) else "", "*" if ir.is_reference(local.type) else ""
         return f"{constant}{self._unit.type(local.type)} {pointer}{self._local(local)}"
 
     def _local(self, local: ir.Local) -> str:
@@ -132,7 +133,7 @@ class FunctionPrinter:
     def _value(self, value: ir.Expr) -> str:
         """A value as it is passed or assigned: state by its address."""
         by_address = isinstance(value.type, ir.Record) and not value.type.frozen and not isinstance(value, ir.Local)
-        return "&" * by_address + self._expression(value)[0]
+        return ("&" if by_address else "") + self._expression(value)[0]
 
     def _operand(self, value: ir.Expr, tightness: int) -> str:
         text, own = self._expression(value)
@@ -155,7 +156,7 @@ class FunctionPrinter:
                 extra = ["fault", string(place)] if place else []
                 return f"hw_{name}({', '.join([*map(self._value, arguments), *extra])})", PRIMARY
             case ir.Call(function=function, arguments=arguments):
-                passed = [*map(self._value, arguments), *["fault"] * function.can_fail]
+                passed = [*map(self._value, arguments), *(["fault"] if function.can_fail else [])]
                 return f"{self._unit.function_name(function)}({', '.join(passed)})", PRIMARY
             case ir.Construct(type=ir.Record() as record, values=values):
                 pairs = zip(record.members, values, strict=True)

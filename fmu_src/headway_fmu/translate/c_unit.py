@@ -65,7 +65,7 @@ class CUnit:
             self.type(kind)
             return self._enumerator(value)
         if isinstance(value, float) and not math.isfinite(value):
-            return "NAN" if math.isnan(value) else "-" * (value < 0) + "INFINITY"
+            return "NAN" if math.isnan(value) else ("-" if value < 0 else "") + "INFINITY"
         return repr(value).lower()
 
     def _enumerator(self, member: IntEnum) -> str:

@@ -24,7 +24,7 @@ def constant(scope: Scope, node: ast.AST, value: Any, name: str = "") -> ir.Lite
             raise scope.source.refuse(node, f"'{shown}': {reason}")
         reason = "a constant must be a float, bool, IntEnum, frozen dataclass, tuple, or an int within 2**53"
         raise scope.source.refuse(node, f"'{shown}': {reason}; keep what changes in the model's fields")
-    name = name or "table" * ir.is_table(kind)
+    name = name or ("table" if ir.is_table(kind) else "")
     bounds = (int(value), int(value)) if ir.is_integer(kind) else ir.ANY_INT
     return ir.Literal(kind, value, "" if ir.is_enum(kind) else name, bounds=bounds)
 

@@ -40,7 +40,9 @@ def channel_names(path: Path, time: str | None) -> list[str]:
             problem = error
     if not found:
         raise problem
-    return [f"{sheet}!" * (not time and len(found) > 1) + name for sheet, names in found.items() for name in names]
+    return [
+        (f"{sheet}!" if not time and len(found) > 1 else "") + name for sheet, names in found.items() for name in names
+    ]
 
 
 def read(path: Path, time: str, wanted: Wanted, notes: list[str]) -> Columns:

@@ -130,7 +130,7 @@ def _struct(path: Path, name: str, records: Any, depth: int) -> Named:
     """Simulink's Structure With Time has `signals`, each with its `values` and its `label`."""
     fields = records.dtype.names
     for number, record in enumerate(records.ravel(), 1):
-        own = name + f"[{number}]" * (records.size > 1)
+        own = name + (f"[{number}]" if records.size > 1 else "")
         if name.endswith(".signals") and {"values", "label"} <= {*fields}:
             label = _scalar(record["label"]).strip("<>")
             yield from _flat(path, name.removesuffix("signals") + label if label else own, record["values"], depth + 1)

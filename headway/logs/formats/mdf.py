@@ -69,7 +69,9 @@ def channel_names(path: Path, time: str | None) -> list[str]:
             name: [(g, n) for g, n in places if file.masters_db.get(g) != n and file.groups[g].channels[n].name == name]
             for name, places in filled.items()
         }
-        return [name + f"@group={group}" * (len(places) > 1) for name, places in own.items() for group, _ in places]
+        return [
+            name + (f"@group={group}" if len(places) > 1 else "") for name, places in own.items() for group, _ in places
+        ]
 
 
 def frames(path: Path) -> Frames:

@@ -106,7 +106,7 @@ def _channel(path: Path, channels: Channels, name: str) -> tuple[Keys, Series]:
     if plain(keys.get("channel code", name)) != plain(name):
         raise HeadwayError(f"{path}: the file that is listed as '{name}' holds '{keys['channel code'][:40]}'")
     try:
-        values = numbers.parse([text] * bool(text), ".")[0]
+        values = numbers.parse([text] if text else [], ".")[0]
     except numbers.CellError as error:
         raise HeadwayError(f"{path}, channel '{name}', sample {error.row + 1}: {error}") from None
     if "number of samples" in keys and _number(path, name, keys, "number of samples") != len(values):

@@ -42,7 +42,9 @@ class Reading:
     def raise_problems(self) -> None:
         if self.problems:
             more = len(self.problems) - MAX_PROBLEMS
-            raise HeadwayError("\n".join([*islice(self.problems, MAX_PROBLEMS), *[f"and {more} more"] * (more > 0)]))
+            raise HeadwayError(
+                "\n".join([*islice(self.problems, MAX_PROBLEMS), *([f"and {more} more"] if more > 0 else [])])
+            )
 
     def refuse_unread(self) -> None:
         for element, names in self.read.items():

@@ -87,7 +87,8 @@ def without_jumps(segments: list[Segment], since: float) -> list[Segment]:
         (x, y), end = after.pose.point(0.0, after.offset), _split(before, after.distance)
         end_x, end_y = end.pose.point(0.0, end.offset)
         jump = (end_y - y) * math.cos(after.heading) - (end_x - x) * math.sin(after.heading)
-        jumps += [(after.distance, jump)] * (after.distance > since and abs(jump) > MIN_JUMP)
+        if after.distance > since and abs(jump) > MIN_JUMP:
+            jumps.append((after.distance, jump))
     if not jumps:
         return segments
     starts = [segment.distance for segment in segments]

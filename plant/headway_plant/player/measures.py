@@ -76,7 +76,7 @@ class Separation:
     depth: float
     """Of `ahead`, what lies within the two boxes."""
     span: float
-    """The same of `left`."""
+    """Of `left`, what lies within the two boxes."""
     closing_speed: float
     """The rate at which `ahead` falls."""
 

@@ -203,7 +203,7 @@ class ValidApproach(Criterion):
 
         def decel() -> Measured:
             """The greatest over half a second, so that a slow ramp does not count against it."""
-            pushed = trace.samples(PUSH_TIME) * bool(trace["clearance"][-1] <= 0.0)
+            pushed = trace.samples(PUSH_TIME) if trace["clearance"][-1] <= 0.0 else 0
             speed = run.lead_speed[run.lead_slowed : len(trace.time) - pushed]
             samples = trace.samples(MIN_FIT_TIME if trace.is_ground_truth else 2.0 * MIN_FIT_TIME)
             if (samples := min(samples, len(speed) - 1)) < 1:

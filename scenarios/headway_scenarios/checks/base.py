@@ -80,7 +80,7 @@ class Check:
         figures = (
             f"{self.value:.4g}{unit}, limit {self.relation} {self.limit:.4g}{unit}, margin {self.margin:.3g}{unit}"
         )
-        return f"{head}: {figures}" + f" ({self.note})" * bool(self.note)
+        return f"{head}: {figures}" + (f" ({self.note})" if self.note else "")
 
 
 @dataclass(frozen=True)

@@ -241,7 +241,7 @@ def _clear_of_zero(trace: Trace) -> Measured:
     if (least := float(trace["clearance"].min())) > 0.0:
         if least >= error and _closes_past_zero(trace):
             raise NeverHappenedError(f"the gap stays at {least:.2g} m while the car goes on by more than that")
-        return Measured(least, "m", at_least=error, note="within the measuring error" * (least < error))
+        return Measured(least, "m", at_least=error, note="within the measuring error" if least < error else "")
     depth = 0.3 * impact_speed_kmh(trace, relative=True) / 3.6
     return Measured(
         depth, "m", at_least=error, note="a touch within the measuring error" if depth < error else "contact"

@@ -29,5 +29,5 @@ def stretches(flags: Flags) -> list[tuple[int, int]]:
     """The start and the end, not included, of each stretch in which the flag is set."""
     edges = ((flags[1:] != flags[:-1]).nonzero()[0] + 1).tolist()
     if len(flags):
-        edges = [0] * bool(flags[0]) + edges + [len(flags)] * bool(flags[-1])
+        edges = ([0] if flags[0] else []) + edges + ([len(flags)] if flags[-1] else [])
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -64,7 +64,7 @@ class WindowCheck(SingleCheck):
     since: When = 0.0
     """A time, or a condition's first moment, such as "lsf_state == 4 + 0.5 s". It must happen."""
     until: When | None = None
-    """The same, looked for from `since` on, and not included. If it never happens, the end of the run."""
+    """A time, or a condition's first moment from `since` on; not included. If it never happens, the end of the run."""
 
     @property
     def uses_clock(self) -> bool:

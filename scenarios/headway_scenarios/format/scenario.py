@@ -100,7 +100,7 @@ class Motion(Table):
     path: (
         Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=2, max_length=MAX_PATH_POINTS)] | None
     ) = None
-    """The same as [x, y] points, from where our front bumper starts. It starts at the first of them."""
+    """A path of its own as [x, y] points, from where our front bumper starts. It starts at the first of them."""
     corner_radius: Annotated[Length, Field(ge=1.0)] = 8.0
     """Of the arcs that round the corners of `path`, where there is room."""
 

@@ -178,7 +178,7 @@ class Standard:
     verifies another's controller then keeps its meaning when a suite is added."""
 
     def cases(self, edition: str, system: SystemUnderTest) -> Iterable[Scenario]:
-        """The same ids for every system, each at speeds that suit it or with the reason why it does not apply."""
+        """The cases, each at speeds that suit the system or with the reason why it does not apply. No id varies."""
         raise NotImplementedError
 
     def section(self, results: Sequence[CaseResult]) -> Section | None:

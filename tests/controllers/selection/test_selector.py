@@ -90,7 +90,7 @@ def test_only_what_drives_our_way_has_moved(selector, ground_speed):
 @pytest.mark.parametrize(("kind", "brakes"), [(0, False), (1, True)])
 def test_what_stands_and_has_no_class_needs_more_evidence(assist, kind, brakes):
     def scene(time):
-        return [standing(time, kind=kind)] * (3.0 < time < 4.2)
+        return [standing(time, kind=kind)] if 3.0 < time < 4.2 else []
 
     assert (first_braking(assist, scene) is not None) is brakes
 

@@ -129,7 +129,7 @@ def test_columns_without_a_header_go_by_number(tmp_path):
 
 
 def test_two_rows_at_an_event_are_a_step(tmp_path):
-    rows = [f"{t},{5 if t <= 10 else 7}\n" + "10.0,7\n" * int(t == 10) for t in TIME]
+    rows = [f"{t},{5 if t <= 10 else 7}\n" + ("10.0,7\n" if t == 10 else "") for t in TIME]
     time, values, notes = read(written(tmp_path / "a.csv", "time,speed\n" + "".join(rows)))
     assert np.interp([9.99, 10.0], time, values).tolist() == [5, 7] and "read as a step" in notes[0]
 

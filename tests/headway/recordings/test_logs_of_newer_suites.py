@@ -44,7 +44,7 @@ def test_a_good_stop_passes_with_noise(judged, case):
 @pytest.mark.parametrize(("case", "verdict"), [(FMVSS, "fail"), (GB, "fail"), (NCAP, "not_applicable")])
 def test_an_impact_is_no_pass(judged, case, verdict):
     result = judged(stop(case, final_gap=-1.0), case)
-    assert (result.verdict, result.rating) == (verdict, "brown" * (case == NCAP))
+    assert (result.verdict, result.rating) == (verdict, "brown" if case == NCAP else "")
 
 
 @pytest.mark.parametrize("case", SPEEDS)

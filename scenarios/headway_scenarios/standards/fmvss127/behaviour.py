@@ -49,7 +49,7 @@ def _malfunctions(aeb: AebDeclaration) -> Iterator[Scenario]:
             expect,
             ego=Ego(speed=kmh(50)),
             actions=(act(cause, OFF_AT),),
-            not_applicable="AEB declares no automatic deactivation" * never_off,
+            not_applicable="AEB declares no automatic deactivation" if never_off else "",
         )
 
 
@@ -69,7 +69,7 @@ def _switching_off(aeb: AebDeclaration) -> Iterator[Scenario]:
             title=title, duration=SWITCHING_TIME + 19.0, ego={"speed": 0.0, "speeds": drive_off}, **changes, **rest
         )
 
-    title = "No control switches it off" + ", with has_off_switch false" * aeb.has_off_switch_parameter
+    title = "No control switches it off" + (", with has_off_switch false" if aeb.has_off_switch_parameter else "")
     setting = {"parameters": {"aeb": {"has_off_switch": False}}} if aeb.has_off_switch_parameter else {}
     presses = act("off_switch", LAMPS_OUT), act("off_confirm", LAMPS_OUT + 1.0)
     yield then_a_stopped_lead("s5.4.2/two-presses", title, *presses, **setting)

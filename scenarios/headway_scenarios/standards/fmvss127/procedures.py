@@ -66,15 +66,15 @@ def lead_test(
     id: str, title: str, ego: Ego, lead: Actor, validity: ValidApproach, robot: bool = False, duration: float = 11.0
 ) -> Scenario:
     braking = act("brake_pedal", ROBOT_DELAY, ROBOT_PEDAL, after="warning", rise=ROBOT_RISE_TIME)
-    expect = [validity.model_copy(update={"driver_brakes": robot}), *[BrakeRobot()] * robot, Avoidance()]
+    expect = [validity.model_copy(update={"driver_brakes": robot}), *([BrakeRobot()] if robot else []), Avoidance()]
     return scenario(
-        f"fmvss127/{id}" + "-robot" * robot,
-        f"{title}, {3.6 * ego.speed:.4g} km/h" + ", with the brake robot" * robot,
+        f"fmvss127/{id}" + ("-robot" if robot else ""),
+        f"{title}, {3.6 * ego.speed:.4g} km/h" + (", with the brake robot" if robot else ""),
         duration,
         expect,
         ego=ego,
         actors=(lead,),
-        actions=(_release(), *[braking] * robot),
+        actions=(_release(), *([braking] if robot else [])),
     )
 
 
@@ -227,7 +227,7 @@ def _false_activation(vehicle: VehicleName) -> Iterator[Scenario]:
         )
         yield scenario(
             f"fmvss127/{clause.lower()}/{'braking' if braked else 'steady'}",
-            title + ", with the brake robot" * braked,
+            title + (", with the brake robot" if braked else ""),
             MEETING_TIME + 1.5,
             expect,
             ego=Ego(vehicle=vehicle, speed=speed),

@@ -42,7 +42,7 @@ class Performance(Criterion):
     def assess(self, trace: Trace) -> list[Check]:
         def impact() -> Measured:
             # Any contact is more than none, even one at a relative speed that rounds to 0.
-            speed = max(impact_speed_kmh(trace, relative=True), 0.1 * bool(trace["clearance"].min() <= 0.0))
+            speed = max(impact_speed_kmh(trace, relative=True), 0.1 if trace["clearance"].min() <= 0.0 else 0.0)
             return Measured(speed, "km/h", at_most=3.6 * self.at_most)
 
         def lead() -> Measured:
@@ -58,7 +58,7 @@ class Performance(Criterion):
         return [
             judged(f"GB 39901 5.2.{number}", "impact speed", impact, safety=True),
             judged(f"GB 39901 5.1.{number}", "warning before braking", lead, safety=True),
-            *[judged(f"GB 39901 5.2.{number}", "peak deceleration", peak)] * self.needs_peak,
+            *([judged(f"GB 39901 5.2.{number}", "peak deceleration", peak)] if self.needs_peak else []),
             judged("GB 39901 4.3.2.5", "warning modes", lambda: self._modes(trace)),
             judged("GB 39901 4.3.2.5", "optical warning ends before the threat", lambda: self._optical(trace)),
         ]

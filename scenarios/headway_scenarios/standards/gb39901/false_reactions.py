@@ -29,7 +29,7 @@ def cases(aeb: AebDeclaration) -> Iterator[Scenario]:
 
 def _passing(vehicle: VehicleName, change_kmh: int) -> Iterator[Scenario]:
     """At the ends of the speed's tolerance, the objects are as near as theirs allows."""
-    car, nearer = VEHICLES[vehicle], 0.1 * bool(change_kmh)
+    car, nearer = VEHICLES[vehicle], 0.1 if change_kmh else 0.0
 
     def test(
         clause: str, title: str, speed_kmh: int, run_in: float, aside: tuple[float, float], *actors: Actor

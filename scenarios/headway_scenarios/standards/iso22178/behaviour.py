@@ -70,7 +70,8 @@ def _targets(lsf: LsfDeclaration) -> Iterator[Scenario]:
     c = Clause("6.2.2", lsf)
     moving_only = {"follow_stationary": False} if "follow_stationary" in lsf.adjustable else {}
     expect: list[Criterion] = [c.always("lsf_target_detected", 1.0), *c.clear()]
-    expect += [c.always(HOLD, 14.0)] * bool(lsf.hold_enabled)
+    if lsf.hold_enabled:
+        expect.append(c.always(HOLD, 14.0))
     title = "A vehicle that was seen to move stays the target"
     yield c.case("stopped-stays-target", title, [STOPS], expect, needs=moving_only, duration=16.0)
     standing, rolling = [Actor(gap=35.0)], {"speed": 6.0}
@@ -82,7 +83,7 @@ def _targets(lsf: LsfDeclaration) -> Iterator[Scenario]:
         ego=rolling,
         duration=20.0,
         needs={"follow_stationary": True},
-        unless="the object would be beyond the distance limit" * (lsf.rest_gap + 32.0 * lsf.speed_scale > 36.0),
+        unless="the object would be beyond the distance limit" if lsf.rest_gap + 32.0 * lsf.speed_scale > 36.0 else "",
     )
     yield c.case(
         "stationary-off",
@@ -98,7 +99,7 @@ def _targets(lsf: LsfDeclaration) -> Iterator[Scenario]:
     expect = [
         c.never(f"lsf_target_present and {DRIVING}"),
         as_goal(c.always(HOLD, 0.6, 3.0)),
-        *[as_goal(c.signal("ego_speed", statistic="max", at_least=0.3))] * (lsf.rest_gap < 5.0),
+        *([as_goal(c.signal("ego_speed", statistic="max", at_least=0.3))] if lsf.rest_gap < 5.0 else []),
     ]
     yield c.case(
         "presence",
@@ -201,7 +202,7 @@ def _following(lsf: LsfDeclaration) -> Iterator[Scenario]:
             ego={"time_gap": time_gap},
             duration=30.0,
             fitted=True,
-            slowest=speed - 0.5 * bool(lsf.v_min),
+            slowest=speed - (0.5 if lsf.v_min else 0.0),
         )
     expect: list[Criterion] = [
         c.never(f"{FOLLOWING} and ego_speed > {lsf.max_speed + 0.1:g}"),
@@ -234,7 +235,7 @@ def _limits(lsf: LsfDeclaration) -> Iterator[Scenario]:
     expect = [
         c.signal("lsf_accel_request", statistic="first", since=f"{STANDBY} and time > 1", at_most=-0.6, validity=True),
         c.within(3.0, left, f"not {ACTIVE}", at_least=0.3),
-        *[as_goal(c.within(3.0, left, f"not {ACTIVE}", at_least=0.5))] * (lsf.speed_scale == 1.0),
+        *([as_goal(c.within(3.0, left, f"not {ACTIVE}", at_least=0.5))] if lsf.speed_scale == 1.0 else []),
     ]
     title = "No sudden release on automatic deactivation"
     yield c.case("gentle-release", title, [leaving(BRAKES_AT_3, 6.0)], expect, needs=TYPE_1, min_v_max=8.0)

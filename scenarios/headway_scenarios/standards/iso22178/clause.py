@@ -91,7 +91,7 @@ class Clause:
         shift = self.lsf.rest_gap - STANDSTILL_GAP
         goal = Signal(name=name, signal="excess_gap", at_least=shift - 0.5, at_most=shift + 0.5, **window)
         matched = self.signal("closing_speed", statistic="last", at_least=-0.5, at_most=0.5)
-        return [matched, *[goal] * (self.lsf.standstill_gap is not None)]
+        return [matched, *([goal] if self.lsf.standstill_gap is not None else [])]
 
 
 def _scaled(actor: Actor, speed_scale: float, gap_scale: float, rest_gap: float) -> Actor:
@@ -108,7 +108,7 @@ def _too_slow(lsf: LsfDeclaration, min_v_max: float, slowest: float, any_speed: 
     if any_speed:
         return ""
     if lsf.v_min and slowest < lsf.v_min + V_MIN_RESERVE:
-        return "the lead is too near to LSF's v_min" + " (not declared, so 1.39 m/s)" * (lsf.min_speed is None)
+        return "the lead is too near to LSF's v_min" + (" (not declared, so 1.39 m/s)" if lsf.min_speed is None else "")
     if not lsf.follow_stationary and slowest < MOVING_SPEED:
         return "the lead is first seen standing or slow, and LSF does not declare such targets"
     return ""

@@ -113,7 +113,7 @@ def _lost_target(lsf: LsfDeclaration) -> Iterator[Scenario]:
     expect = [
         c.signal("gap", statistic="min", at_most=2.0, validity=True),
         c.never(DRIVING, "gap < 2"),
-        *[as_goal(c.always("lsf_accel_request < 0", "gap < 2"))] * (lsf.system_type == 2),
+        *([as_goal(c.always("lsf_accel_request < 0", "gap < 2"))] if lsf.system_type == 2 else []),
         NoContact(),
     ]
     yield c.case(
@@ -182,7 +182,8 @@ def _failures(lsf: LsfDeclaration) -> Iterator[Scenario]:
         # Only after an engine failure does braking still follow the lead. Otherwise the lead has to get away.
         slows = BRAKES_AT_3 if name == "engine" else lead(12.0, (3.0, 12.0), (8.0, 2.0), (9.0, 2.0), (12.0, 8.0))
         expect, failure = [*told, *braking], act(fault, 6.0)
-        driver = [act("brake_pedal", 7.5, 0.5)] * (name in ("brake", "controller"))  # LSF has left it to the driver.
+        # LSF has left it to the driver.
+        driver = [act("brake_pedal", 7.5, 0.5)] if name in ("brake", "controller") else []
         title = "A failure while braking"
         yield c.case(f"{name}-braking", title, [slows], expect, failure, *driver, duration=16.0, slowest=6.0)
         expect = [*told, *at_once(lambda late: c.never(DRIVING, 6.0 + late))]
@@ -223,7 +224,7 @@ def _neighbours(lsf: LsfDeclaration) -> Iterator[Scenario]:
         Count(clause=c.label, name="emergency brakings", condition=BRAKING, at_least=1, validity=True),
         c.never(f"aeb_active and {DRIVING}"),
         as_goal(c.always("request_source == 2", BRAKING, STOPPED)),
-        *[as_goal(c.always(HOLD, 10.0))] * bool(lsf.hold_enabled),
+        *([as_goal(c.always(HOLD, 10.0))] if lsf.hold_enabled else []),
         NoContact(),
     ]
     yield c.case(
@@ -234,5 +235,7 @@ def _neighbours(lsf: LsfDeclaration) -> Iterator[Scenario]:
         ego={"time_gap": lsf.time_gaps[0]},
         fitted=True,
         min_v_max=11.0,
-        unless="LSF keeps so much room that AEB is not needed" * (lsf.set_gap(speed, lsf.time_gaps[0]) > 1.4 * speed),
+        unless="LSF keeps so much room that AEB is not needed"
+        if lsf.set_gap(speed, lsf.time_gaps[0]) > 1.4 * speed
+        else "",
     )

@@ -69,7 +69,7 @@ def _detection_zone(lsf: LsfDeclaration) -> Iterator[Scenario]:
         size: dict[str, Any] = {"length": 0.1, "width": 0.1, "height": 0.1, "elevation": rows[row]}
         target = Actor(
             type="sign",
-            gap=gap + 0.05 * bool(speed),
+            gap=gap + (0.05 if speed else 0.0),
             speed=speed,
             offset=columns[column],
             appears=0.5,
@@ -77,7 +77,7 @@ def _detection_zone(lsf: LsfDeclaration) -> Iterator[Scenario]:
             lidar_coefficient=coefficient,
             **size,
         )
-        seen = "lsf_target_detected" + " and lsf_target_valid" * (gap > 4.0)
+        seen = "lsf_target_detected" + (" and lsf_target_valid" if gap > 4.0 else "")
         yield scenario(
             f"iso22178/7.3/{sensor}-{place}-{column}-{row}",
             f"Detection zone, at {gap:.1f} m",

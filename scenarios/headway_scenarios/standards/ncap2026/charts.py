@@ -63,7 +63,7 @@ def _drawn(prediction: Prediction, grid: Grid, by_id: Mapping[str, CaseResult]) 
     columns = sorted({cell.column for cell in grid.cells}, reverse=not by_speed)
     rows: dict[str, dict[int, standard.Cell]] = {}
     for cell in grid.cells:
-        label = f"{cell.speed_kmh}" + " FCW" * (cell.band == "warning")
+        label = f"{cell.speed_kmh}" + (" FCW" if cell.band == "warning" else "")
         if cell.turn and not by_speed:
             label += f" {cell.turn[0].upper()} {'opp.' if cell.opposite else 'same'}"
         rows.setdefault(label, {})[cell.column] = drawn(cell)

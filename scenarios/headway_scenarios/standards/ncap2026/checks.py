@@ -82,7 +82,7 @@ class Colour(Criterion):
             return Measured(value, "km/h", above=MIN_REDUCTION_KMH, at_most=MAX_REDUCTION_KMH)
         if self.band == "any_braking":
             return Measured(value, "km/h", above=1.0)
-        return Measured(value, "km/h", at_most=0.0, note="we stand in its path" * (hit and value == 0.1))
+        return Measured(value, "km/h", at_most=0.0, note="we stand in its path" if hit and value == 0.1 else "")
 
     def _value(self, impact: Impact | None) -> float:
         """In km/h, to one decimal. A contact never reads as 0, unless standing suffices."""

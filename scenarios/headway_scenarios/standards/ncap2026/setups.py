@@ -54,7 +54,7 @@ class Run:
 
     @property
     def speed(self) -> float:
-        return kmh(self.cell.speed_kmh + TURN_SPEED_RESERVE_KMH * (self.grid.kind == "turn"))
+        return kmh(self.cell.speed_kmh + (TURN_SPEED_RESERVE_KMH if self.grid.kind == "turn" else 0.0))
 
     @property
     def target_speed(self) -> float:
@@ -280,7 +280,7 @@ def _turn(run: Run) -> Setup:
     validity = ValidTurn(path_tolerance=0.4 if run.wanders else 0.1, **run.speed_limits())
     indicator = act("turn_indicator", (straight + FRONT_OVERHANG) / run.speed - LEAD_IN_TIME)
     bends = turn_bends(side, cell.speed_kmh, straight)
-    return Setup(meeting + AFTERMATH_TIME + 1.0, validity, (actor,), bends, (indicator,) * (target != "adult"))
+    return Setup(meeting + AFTERMATH_TIME + 1.0, validity, (actor,), bends, (indicator,) if target != "adult" else ())
 
 
 def _impact_in_turn(side: Side, speed_kmh: int, point: Point, line: float) -> tuple[float, float]:

@@ -110,7 +110,7 @@ def _speed_range(aeb: AebDeclaration) -> Iterator[Scenario]:
     for target, (clause, speeds, crosser) in actors.items():
         for speed in speeds:
             active = ImpactSpeed(clause=f"R152 {clause}", target=target, at_most=0.9 * kmh(speed))
-            expect = [active, NoContact(), *[EmergencyBraking(avoidable=speed < 10)] * (crosser is None)]
+            expect = [active, NoContact(), *([EmergencyBraking(avoidable=speed < 10)] if crosser is None else [])]
             actor = crosser or Actor(gap=kmh(speed) * MEETING_TIME)
             id, title = f"{clause}/{actor.type}-{speed}", "The ends of the speed range"
             yield _approach(aeb, id, title, expect, speed_kmh=speed, target=target, laden=not crosser, actors=(actor,))

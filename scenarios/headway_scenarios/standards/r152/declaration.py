@@ -55,7 +55,7 @@ class AebDeclaration(Declaration):
             "pedestrian_speeds": (lowest, people),
             "bicycle_speeds": (lowest, people),
             "interrupted_by": ("kick_down", "indicator"),
-            "deactivation": ("manual",) * bool(values.get("has_off_switch", 1.0)) + ("automatic", "esc"),
+            "deactivation": (("manual",) if values.get("has_off_switch", 1.0) else ()) + ("automatic", "esc"),
             "has_off_switch_parameter": "has_off_switch" in values and "has_off_switch" not in fixed,
         }
         return cls().model_copy(update=declared)

@@ -75,7 +75,7 @@ def _starting(aeb: AebDeclaration) -> Iterator[Scenario]:
     id = "r152/5.1.4.1.2/not-initialised"
     yield scenario(id, "The sensor does not initialise", 30.0, expect, ego=interrupted, actions=actions)
 
-    lamps = [LAMP, "aeb_warning_optical", *[OFF_SIGNAL] * bool(aeb.deactivation)]
+    lamps = [LAMP, "aeb_warning_optical", *([OFF_SIGNAL] if aeb.deactivation else [])]
     lit: dict[str, Any] = {"clause": "R152 5.5", "name": "time until the lamps light", "since": 1.0}
     expect = [
         *at_once(lambda late: Delay(until=" and ".join(lamps), at_most=late, **lit)),
@@ -94,7 +94,7 @@ def _deactivation(aeb: AebDeclaration) -> Iterator[Scenario]:
         return [
             Never(clause=clause, name="off too soon", condition=OFF_SIGNAL, since=LAMPS_OUT, until=OFF_AT),
             *_lit("R152 5.4.3", "off without its signal", f"{OFF_SIGNAL} and aeb_state == 0", OFF_AT, ON_AT),
-            *[armed] * must_return,
+            *([armed] if must_return else []),
             as_goal(armed.model_copy(update={"since": ON_AT + 3.1})),
         ]
 

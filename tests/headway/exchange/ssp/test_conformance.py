@@ -144,7 +144,7 @@ def test_an_fmu_warns_ends_the_run_and_is_terminated_and_freed(tmp_path, fmi, qu
     assert trace.time.tolist() == trace["a.now"].tolist() == times
     assert [str(each.message) for each in told] == [
         f"w.fmu (a) ended the run at t = {times[-1]} s",
-        "w.fmu (a) warns: in is high" + " #" * (fmi == 2),
+        "w.fmu (a) warns: in is high" + (" #" if fmi == 2 else ""),
     ]
     assert (tmp_path / "diary").read_text() == "terminate free"
 

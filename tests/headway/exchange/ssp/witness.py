@@ -54,15 +54,15 @@ def units(table=UNITS):
 def _variable(fmi, extra, name, reference, kind, causality, start):
     variability = "fixed" if "arameter" in causality else "continuous" if "Float" in kind else "discrete"
     common = f'name="{name}" valueReference="{reference}" causality="{causality}" variability="{variability}"'
-    typed = extra.get(name, "") + ' declaredType="Level"' * (kind == "Enumeration")
+    typed = extra.get(name, "") + (' declaredType="Level"' if kind == "Enumeration" else "")
     if fmi == 2:
         kind = {"Float64": "Real", "Int64": "Integer", "UInt8": "Integer"}.get(kind, kind)
         return (
             f"<ScalarVariable {common}><{kind} {typed}"
-            + f' start="{start}"' * (start is not None)
+            + (f' start="{start}"' if start is not None else "")
             + "/></ScalarVariable>"
         )
-    inside = '<Dimension start="3"/>' * name.startswith("row")
+    inside = '<Dimension start="3"/>' if name.startswith("row") else ""
     if start is not None:
         inside, typed = (
             (f'<Start value="{start}"/>', typed)
@@ -76,7 +76,7 @@ def witness(fmi=2, **extra):
     """The archive. `extra` has more attributes for some variables, or for CoSimulation."""
     types = f'<SimpleType name="Level"><Enumeration>{ITEMS}</Enumeration></SimpleType>'
     types = types if fmi == 2 else f'<EnumerationType name="Level">{ITEMS}</EnumerationType>'
-    variables = "".join(_variable(fmi, extra, *each) for each in (*VARIABLES, *ONLY_IN_3 * (fmi == 3)))
+    variables = "".join(_variable(fmi, extra, *each) for each in (*VARIABLES, *(ONLY_IN_3 if fmi == 3 else ())))
     description = (
         f'<fmiModelDescription fmiVersion="{fmi}.0" modelName="w" guid="w" instantiationToken="w">'
         f'<CoSimulation modelIdentifier="w" {extra.get("CoSimulation", "")}/><UnitDefinitions>{units()}</UnitDefinitions>'
@@ -90,7 +90,7 @@ def witness(fmi=2, **extra):
 
 
 def border(name, kind, unit=""):
-    return f'<Connector name="{name}" kind="{kind}">' + f'<Real unit="{unit}"/>' * bool(unit) + "</Connector>"
+    return f'<Connector name="{name}" kind="{kind}">' + (f'<Real unit="{unit}"/>' if unit else "") + "</Connector>"
 
 
 def values(given, mapping="", own_units=""):
@@ -98,7 +98,7 @@ def values(given, mapping="", own_units=""):
     typed = {name: value if isinstance(value, str) else f'<Real value="{value}"/>' for name, value in given.items()}
     listed = "".join(f'<Parameter name="{name}">{value}</Parameter>' for name, value in typed.items())
     inline = f"<ParameterSet><Parameters>{listed}</Parameters><Units>{own_units}</Units></ParameterSet>"
-    mapped = f"<ParameterMapping><ParameterMapping>{mapping}</ParameterMapping></ParameterMapping>" * bool(mapping)
+    mapped = f"<ParameterMapping><ParameterMapping>{mapping}</ParameterMapping></ParameterMapping>" if mapping else ""
     return f"<ParameterBindings><ParameterBinding><ParameterValues>{inline}</ParameterValues>{mapped}</ParameterBinding></ParameterBindings>"
 
 
@@ -115,7 +115,7 @@ def link(start, end, inside=""):
     """Each end is `element>connector`, or a connector of the system."""
     ends = (each.rpartition(">") for each in (start, end))
     keys = (
-        f'{side}Element="{owner}" ' * bool(owner) + f'{side}Connector="{own}"'
+        (f'{side}Element="{owner}" ' if owner else "") + f'{side}Connector="{own}"'
         for side, (owner, _, own) in zip(("start", "end"), ends, strict=True)
     )
     return f"<Connection {' '.join(keys)}>{inside}</Connection>"
