@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from headway.api.replay_objects import replay_objects
     from headway.api.run import run
     from headway.api.runner import Runner
-    from headway.api.settings_file import load_settings
     from headway.api.setup import Setup
     from headway.api.sweep import sweep
     from headway.api.verify import verify
     from headway.bench.scenario_files import load_scenarios
+    from headway.bench.settings_file import load_settings
     from headway.logs.writing import write_trace
     from headway.results.comparison import compare
     from headway.results.model import Results
@@ -42,7 +42,7 @@ _HOMES = {
     "headway.api.correlate": "correlate",
     "headway.api.explain": "explain",
     "headway.api.inspect_log": "inspect",
-    "headway.api.settings_file": "load_settings",
+    "headway.bench.settings_file": "load_settings",
     "headway.api.judge": "judge",
     "headway.api.replay": "replay",
     "headway.api.replay_objects": "replay_objects",

@@ -16,8 +16,9 @@ from headway.exchange.ssp.export import STOP_AND_GO, write_ssp
 from headway.exchange.ssp.reader import Package
 from headway.exchange.ssp.run import Simulator, experiment_for
 from headway.logs.writing import check_trace_path, write_trace
-from headway.master.child_process import CALL_TIMEOUT, ChildProcess
+from headway.master.child_process import CALL_TIMEOUT
 from headway.master.fixed_steps import common_step, step_notes
+from headway.master.host import host_for
 from headway.master.plan import Scheme
 from headway.openscenario.open_loop import Positions, play, positions_csv
 from headway.results.model import Results
@@ -124,13 +125,9 @@ def simulate(
     )
     for note in (*notes, *step_notes(fmus.values(), experiment.step, None, package.step)):
         warnings.warn(note, stacklevel=2)
-    if all(fmu.is_native for fmu in fmus.values()):
-        with closing(Simulator(package)) as simulator:
-            trace = simulator.run(experiment)
-    else:
-        names = [f"{fmu.path.name} ({name})" for name, fmu in fmus.items()]
-        with closing(ChildProcess(partial(Simulator, Path(system).absolute()), names, timeout)) as worker:
-            trace = worker.call("run", experiment)
+    here, in_child = partial(Simulator, package), partial(Simulator, Path(system).absolute())
+    with closing(host_for(fmus, here, in_child, timeout, foreign=False)) as host:
+        trace: Trace = host.call("run", experiment)
     for note in trace.notes:
         warnings.warn(note, stacklevel=2)
     if out is not None:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from headway.api.jobs import Task, run_job
+from headway.api.jobs import run_job
 from headway.api.setup import Setup
 from headway.bench.imported import imported
 from headway.bench.scenario_files import FileOptions, is_openscenario, load_scenarios
+from headway.bench.tasks import Task
 from headway.common.progress import Progress
 from headway.report.output import Output, TraceFormat
 from headway.results.model import Results

@@ -1,26 +1,10 @@
-"""Running one scenario after another on the same FMUs."""
-
-import dataclasses
-from collections.abc import Sequence
-from functools import partial
-from typing import Self
+"""Running one scenario after another on the FMUs of a setup."""
 
 from headway.api.setup import Setup
-from headway.bench.bench import WITH_OBJECT_LIST
-from headway.bench.imported import ImportedScenario, imported
-from headway.bench.story_bench import Benches
-from headway.bench.under_test import bound_roles, goals_for, system_on
-from headway.master.child_process import ChildProcess, ProcessLostError
-from headway.master.instances import FmuError
-from headway_fmu.errors import HeadwayError
-from headway_scenarios.checks.judging import judge_trace, judged_part, unassessed_checks
-from headway_scenarios.checks.result import CaseResult
-from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import Trace
-from headway_scenarios.standards import suited
+from headway.bench.runner import CaseRunner
 
 
-class Runner:
+class Runner(CaseRunner):
     """Loads the FMUs once. Ours run in this process if they are native; any other sends the loop to a child process.
 
     >>> with Runner() as runner:
@@ -29,74 +13,4 @@ class Runner:
 
     def __init__(self, setup: Setup | None = None) -> None:
         self.setup = setup or Setup()
-        self._benches = Benches(self.setup.rig())
-        self._overrides = self.setup.overrides()
-        self.bench = self._benches.plain
-        self.system = system_on(self.bench)
-        """What the controllers declare."""
-        self.was_lost = False
-        """In the last run, an FMU crashed or hung."""
-        self._bound = bound_roles(self.bench, self.setup.goals)
-        self._process = ChildProcess(partial(Benches, self.bench.fmu_set), self.bench.names, self.setup.timeout)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._process.close()
-        self._benches.close()
-
-    def suited(self, scenario: Scenario) -> Scenario:
-        """A built-in case at the speeds and gaps that suit the controllers. Any other scenario stays as it is."""
-        return suited(scenario, self.system)
-
-    def prepared(self, scenario: Scenario) -> Scenario:
-        """As it is run, and checked: suited, with the setup's step, seed and sensor, and its OpenSCENARIO file read."""
-        if not isinstance(scenario, ImportedScenario):
-            scenario = imported(self._overrides.apply(self.suited(scenario)))
-        self._benches.of(scenario).check(scenario)
-        return scenario
-
-    def simulate(self, scenario: Scenario) -> Trace:
-        """The signals, with the sensor's object list. An FMU that fails, crashes or hangs raises HeadwayError."""
-        scenario = self.prepared(scenario)
-        if scenario.openscenario and "vehicle.reverses" in self._benches.of(scenario).unmet(scenario):
-            raise HeadwayError(f"{scenario.id}: the ego reverses, and the vehicle has no parameter `reverses`")
-        return self._simulate(scenario, WITH_OBJECT_LIST).in_memory()
-
-    def _simulate(self, scenario: Scenario, signals: Sequence[str] | None = None) -> Trace:
-        if self.bench.is_native:
-            return self._benches.simulate(scenario, signals)
-        plain = scenario.source if isinstance(scenario, ImportedScenario) else scenario
-        trace: Trace = self._process.call("simulate", plain, signals)
-        return trace
-
-    def run(self, scenario: Scenario) -> CaseResult:
-        """An FMU that fails, crashes or hangs gives a result with an `error`, and the runner stays usable."""
-        return self.run_prepared(self.prepared(scenario), True)[0]
-
-    def run_with_trace(self, scenario: Scenario, *, chosen: bool = True) -> tuple[CaseResult, Trace | None]:
-        """`chosen` is false for a case that is run only because all are, which does not ask for Headway's goals."""
-        result, trace = self.run_prepared(self.prepared(scenario), chosen, WITH_OBJECT_LIST)
-        return result, None if trace is None else trace.in_memory()
-
-    def run_prepared(
-        self, scenario: Scenario, chosen: bool, signals: Sequence[str] | None = None
-    ) -> tuple[CaseResult, Trace | None]:
-        """`signals` are recorded beside those that the scenario names; by default all but the object list."""
-        bench, self.was_lost = self._benches.of(scenario), False
-        empty = CaseResult(scenario.id, title=scenario.title, seed=scenario.seed, tags=scenario.tags)
-        if scenario.not_applicable:
-            return dataclasses.replace(empty, not_applicable=scenario.not_applicable), None
-        if unmet := bench.unmet(scenario):
-            checks = unassessed_checks(scenario, f"the FMU lacks {', '.join(unmet)}")
-            return dataclasses.replace(empty, checks=checks), None
-        try:
-            trace = judged_part(scenario, self._simulate(scenario, signals))
-        except (FmuError, ProcessLostError) as error:
-            self.was_lost = isinstance(error, ProcessLostError)
-            return dataclasses.replace(empty, error=str(error)), None
-        return judge_trace(bench.as_driven(scenario), trace, goals=goals_for(scenario, self._bound, chosen)), trace
+        super().__init__(self.setup.rig(), self.setup.overrides(), self.setup.goals, self.setup.timeout)

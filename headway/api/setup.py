@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from headway.api.build import provide
-from headway.api.settings_file import Settings
 from headway.bench.fmu_set import REPLACEABLE, FmuSet
 from headway.bench.overrides import LONGEST_STEP, SHORTEST_STEP, Overrides, declared_step
+from headway.bench.settings_file import Settings
+from headway.bench.stock_fmus import provide
 from headway.mapping.map_file import Map, load_map
 from headway.master.archive import Fmu
 from headway.master.child_process import CALL_TIMEOUT

@@ -5,8 +5,8 @@ from contextlib import closing
 from pathlib import Path
 
 from headway.api.setup import Setup
+from headway.bench.case_run import Benches
 from headway.bench.scenario_files import FileOptions
-from headway.bench.story_bench import Benches
 from headway.campaign.campaign import Method, load_campaign
 from headway.campaign.evaluation import WorkerSetup, columns_of
 from headway.campaign.pools import DaskPool, LocalPool
@@ -15,7 +15,7 @@ from headway.campaign.summary import Summary, summarise
 from headway.campaign.sweep import Sweep, check_campaign, identity_of, worst_files
 from headway.common.progress import Progress
 from headway.report.campaign import campaign_bytes, summary_bytes
-from headway.results.provenance import command_line, provenance
+from headway.results.provenance import command_line, flags_of, provenance
 from headway_fmu.errors import HeadwayError
 from headway_fmu.files import write_together
 from headway_scenarios.format.scenario import Setting
@@ -57,8 +57,7 @@ def sweep(
     bench = benches.plain
     worker_setup = WorkerSetup.of(plan, bench, setup.timeout, setup.goals)
     flags = [
-        *(("--method", method) if method else ()),
-        *(("--runs", runs) if runs else ()),
+        *flags_of(method=method, runs=runs),
         *options.flags(),
         *setup.flags(),
     ]

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from headway.api.jobs import Task, run_tasks
+from headway.api.jobs import run_tasks
 from headway.api.runner import Runner
 from headway.api.setup import Setup
+from headway.bench.tasks import Task
 from headway.common.progress import Progress
 from headway.report.output import Output, TraceFormat
 from headway.results.model import Results
-from headway.results.provenance import command_line, provenance
+from headway.results.provenance import command_line, flags_of, provenance
 from headway_scenarios.standards import APPROVAL_RULES, DEFAULT_EDITION, STANDARDS, cases
 
 
@@ -41,7 +42,7 @@ def verify(
         results += run_tasks(runner, repeats, output, None)
         approvals = [approval for rule in APPROVAL_RULES.values() for approval in rule.approvals(edition, results)]
         command = command_line(
-            "verify", *patterns, "--edition", edition, *runner.setup.flags(), *(["--strict"] if strict else [])
+            "verify", *patterns, "--edition", edition, *runner.setup.flags(), *flags_of(strict=strict)
         )
         return output.write(
             Results(results, approvals, provenance(command, runner.bench, edition=edition), strict=strict)

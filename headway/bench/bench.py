@@ -1,19 +1,21 @@
 """Running scenarios on one set of FMUs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from headway.bench import conditions
 from headway.bench.delivered import DELIVERED_SIGNALS, as_delivered
 from headway.bench.fmu_set import FmuSet
+from headway.bench.imported import imported
 from headway.bench.needs import needs_of
 from headway.bench.overrides import USUAL_STEP, declared_step
 from headway.bench.plant_setup import fed_signals, object_slots, plant_parameters
 from headway.bench.recorder import recorded
 from headway.bench.settings import SettingResolver
+from headway.bench.traffic_sources import TrafficSource
 from headway.bench.wiring import wire
 from headway.master.archive import Fmu
 from headway.master.fixed_steps import step_notes
@@ -37,10 +39,10 @@ WITH_OBJECT_LIST = ("*",)
 class Bench:
     """Making one checks the archives, the wiring and the settings. No FMU's code runs before the first scenario."""
 
-    plays_files = False
-
-    def __init__(self, fmu_set: FmuSet) -> None:
-        self.fmu_set = fmu_set
+    def __init__(self, fmu_set: FmuSet, traffic: TrafficSource | None = None) -> None:
+        """By default the other road users follow the scenario's plan, on the Traffic FMU."""
+        self.traffic = traffic or TrafficSource()
+        self.fmu_set = fmu_set = self.traffic.with_its_fmu(fmu_set)
         ours = {role: Fmu(path) for role, path in fmu_set.fmus.items()}
         theirs = {role: Fmu(path) for role, path in fmu_set.replacements.items()}
         extras = {name: Fmu(path) for name, path in fmu_set.extras.items()}
@@ -66,16 +68,12 @@ class Bench:
         self._has_foreign_lists = bool(fmu_set.foreign.keys() - {"vehicle", "lsf", "aeb"})
         self._has_own_arbiter = self.is_stock("arbiter")
         self._selections: dict[object, tuple[tuple[str, ...], frozenset[str]]] = {}
+        self.traffic.hide_own_ports(self.wiring)
 
     @property
-    def is_native(self) -> bool:
-        """Whether it is safe to run in the user's own process."""
-        return not self.fmu_set.foreign and all(member.fmu.is_native for member in self.wiring.members.values())
-
-    @property
-    def names(self) -> list[str]:
-        """Of the FMUs as messages give them, in the order of stepping."""
-        return [f"{member.fmu.path.name} ({role})" for role, member in self.wiring.members.items()]
+    def fmus(self) -> dict[str, Fmu]:
+        """By role, in the order of stepping."""
+        return {role: member.fmu for role, member in self.wiring.members.items()}
 
     @cached_property
     def master(self) -> Master:
@@ -151,9 +149,9 @@ class Bench:
         return scenario.model_copy(update={"road": scenario.road.model_copy(update=road)})
 
     def start_values(self, scenario: Scenario) -> list[StartValue]:
-        if scenario.openscenario and not self.plays_files:
-            raise HeadwayError(f"{scenario.id}: an OpenSCENARIO file runs only in Headway's own master")
-        return [*self._plant_values(scenario), *self._constants, *self._scenario_settings(scenario), *self.settings]
+        of_traffic = self.traffic.start_values(scenario, self.wiring)
+        settings = (*self._constants, *self._scenario_settings(scenario), *self.settings)
+        return [*self._plant_values(scenario), *settings, *of_traffic]
 
     def _plant_values(self, scenario: Scenario) -> list[StartValue]:
         values: list[StartValue] = []
@@ -191,7 +189,19 @@ class Bench:
         scheme: Scheme = "gauss-seidel",
         signals: Iterable[str] | None = None,
     ) -> Trace:
-        return self.record(replace(self.experiment(scenario, signals), loop=loop, scheme=scheme))
+        return self.set_up(imported(scenario), signals, loop, scheme)()
+
+    def set_up(
+        self,
+        scenario: Scenario,
+        signals: Iterable[str] | None,
+        loop: Loop = "compiled",
+        scheme: Scheme = "gauss-seidel",
+    ) -> Callable[[], Trace]:
+        """A run that is ready to be stepped: calling it gives the trace."""
+        experiment = self.experiment(scenario, None if signals is None else (*signals, *self.traffic.own_signals))
+        experiment = replace(experiment, loop=loop, scheme=scheme)
+        return partial(self.traffic.run, scenario, experiment, self.master, self.record)
 
     def _select(
         self, actors: int, slots: int, named: frozenset[str], signals: tuple[str, ...] | None
@@ -229,7 +239,7 @@ class Bench:
                 name = f"{role}_{name}"
             if holder in replaced and name not in (*members[holder].terminals, *members[holder].fmu.ports):
                 missing.append(f"{holder}.{name}")
-        return list(dict.fromkeys(missing))
+        return [*dict.fromkeys(missing), *self.traffic.unmet(scenario, self.wiring)]
 
 
 def _edit_note(fmu: Fmu) -> str:

@@ -6,24 +6,23 @@ import io
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from headway.bench.bench import Bench
+from headway.bench.case_run import Benches, CaseRun
 from headway.bench.fmu_set import FmuSet
 from headway.bench.imported import imported
-from headway.bench.story_bench import Benches
 from headway.bench.under_test import bound_roles, goals_for
 from headway.campaign.campaign import RESERVED, Campaign
 from headway.campaign.sampling import Point
 from headway.campaign.variables import cell
+from headway.master.host import names_of
 from headway.openscenario.playback import NOTHING_NEAR
 from headway_fmu.errors import HeadwayError
 from headway_fmu.version import __version__
-from headway_scenarios.checks.judging import JUDGED_SIGNALS, judge_trace
+from headway_scenarios.checks.judging import JUDGED_SIGNALS
 from headway_scenarios.checks.result import CaseResult
-from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 from headway_scenarios.standards import CAMPAIGN_RULES
 
@@ -32,8 +31,6 @@ STEPS_IN_A_GROUP = 50_000
 NOTHING_NEAR_REASON = "nothing came near our path"
 """Ends the `reason` of such a run of an OpenSCENARIO file, also if the run passed."""
 Made = TypeVar("Made")
-Ready = tuple[Scenario, Callable[[], Trace]]
-"""A run's scenario, and what steps it."""
 
 
 @dataclass(frozen=True)
@@ -51,9 +48,8 @@ class WorkerSetup:
     @classmethod
     def of(cls, campaign: Campaign, bench: Bench, timeout: float, goals: bool = False) -> "WorkerSetup":
         paths = (*bench.fmu_set.fmus.values(), *bench.fmu_set.foreign.values())
-        return cls(
-            campaign, bench.fmu_set, {str(path): path.read_bytes() for path in paths}, bench.names, timeout, goals
-        )
+        files = {str(path): path.read_bytes() for path in paths}
+        return cls(campaign, bench.fmu_set, files, names_of(bench.fmus), timeout, goals)
 
 
 @dataclass(frozen=True)
@@ -132,23 +128,18 @@ class Evaluator:
     def _rows(self, part: int, runs: Sequence[tuple[int, Point]]) -> list[list[object]]:
         """All are set up, then all stepped, then all judged. Each stage is much quicker while it stays in the cache."""
         ready = [_or_error(self._set_up, part, *run) for run in runs]
-        traces = [each if isinstance(each, HeadwayError) else _or_error(each[1]) for each in ready]
+        traces = [each if isinstance(each, HeadwayError) else _or_error(each.step) for each in ready]
         results = [self._result(part, *each) for each in zip(ready, traces, strict=True)]
         return [row_of(self.campaign, part, *run, result) for run, result in zip(runs, results, strict=True)]
 
-    def _set_up(self, part: int, run: int, point: Point) -> Ready:
+    def _set_up(self, part: int, run: int, point: Point) -> CaseRun:
         scenario = imported(self.campaign.parts[part].scenario(point, self.campaign.noise_seed(run), "run"))
-        bench = self.benches.of(scenario)
-        if not scenario.openscenario:
-            return bench.as_driven(scenario), partial(bench.record, bench.experiment(scenario, JUDGED_SIGNALS))
-        if unmet := bench.unmet(scenario):
-            raise HeadwayError(f"the FMU lacks {', '.join(unmet)}")
-        return bench.as_driven(scenario), partial(bench.simulate, scenario, signals=JUDGED_SIGNALS)
+        return CaseRun(self.benches.of(scenario), scenario, JUDGED_SIGNALS)
 
-    def _result(self, part: int, ready: Ready | HeadwayError, trace: Trace | HeadwayError) -> CaseResult:
+    def _result(self, part: int, ready: CaseRun | HeadwayError, trace: Trace | HeadwayError) -> CaseResult:
         if isinstance(ready, HeadwayError) or isinstance(trace, HeadwayError):
             return CaseResult("run", error=str(trace))
-        return judge_trace(ready[0], trace, goals=self._goals[part], brief=True)
+        return ready.judge(trace, self._goals[part], brief=True)
 
 
 def _or_error(work: Callable[..., Made], *arguments: object) -> Made | HeadwayError:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from headway.bench.bench import Bench
+from headway.bench.case_run import Benches
 from headway.bench.imported import ImportedScenario, imported
-from headway.bench.story_bench import Benches
 from headway.campaign import sampling, search
 from headway.campaign.campaign import Campaign, errors_about
 from headway.campaign.evaluation import Batch

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
+from headway.bench import settings_file
 from headway.bench.plant_setup import plant_parameters
 from headway.correlation.deviations import DEVIATION_BOUNDS, DEVIATION_STARTS, deviating
 from headway.master.archive import Fmu
@@ -247,3 +248,15 @@ def _weight(errors: Series) -> float:
     variance = float(errors @ errors) / len(errors) + MIN_NOISE**2
     likeness = np.correlate(errors, errors, "full")[len(errors) :] / len(errors) / variance
     return float((variance * (1.0 + 2.0 * likeness[: first(likeness < 0.0)].sum())) ** -0.5)
+
+
+def settings_text(fit: Fit) -> str:
+    lines = [
+        "# The vehicle as fitted to recorded runs, for --settings. It holds for every load case.",
+        f"format = {settings_file.FORMAT}",
+    ]
+    lines += ["", "[vehicle]"]
+    for each in fit.estimates:
+        remark = f"{each.quality}; 95 %: {each.interval} {each.unit}"
+        lines.append(f"{each.name} = {each.value}  # {remark}" if each.is_kept else f"# {each.name} stays: {remark}")
+    return "\n".join(lines) + "\n"

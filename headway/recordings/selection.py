@@ -1,4 +1,4 @@
-"""What judge and correlate share: logs, and the case that each is a run of."""
+"""The logs that a job is given: the name of each, and the cases that it may be a run of."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -40,3 +40,16 @@ def options_for(
         found = [one_scenario(case, edition, only, files)]
     scenarios = [imported(suited(each, system)) for each in found]
     return [for_a_log(each) if each.openscenario else each for each in scenarios]
+
+
+def case_ids(paths: Iterable[Path]) -> dict[str, Path]:
+    """An id of its own for each file."""
+    named: dict[str, Path] = {}
+    for path in paths:
+        # A name that is not valid text on this system could not be written into the results.
+        stem = id = f"replay/{path.stem}".encode(errors="replace").decode()
+        number = 1
+        while id in named:
+            id = f"{stem} ({(number := number + 1)})"
+        named[id] = path
+    return named

@@ -2,26 +2,30 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from headway.bench.bench import WITH_OBJECT_LIST
 from headway.common.extras import extra
 from headway.common.paths import file_name
 from headway.exchange.osi_trace import ground_truth_class, osi_frames
 from headway.logs.writing import csv_pieces, mdf_pieces
 from headway.report.page import report_bytes
-from headway.report.plots import pack
+from headway.report.plots import drawn_signals, pack
 from headway.results.job_folder import JobFolder
 from headway.results.junit import junit_bytes
 from headway.results.model import Results
 from headway.results.store import NAME, results_bytes
 from headway_fmu.errors import HeadwayError
+from headway_scenarios.checks.judging import JUDGED_SIGNALS
 from headway_scenarios.checks.result import CaseResult
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 
 TraceFormat = Literal["csv", "mf4", "osi"]
+LONG_RUN_STEPS = 100_000
+"""Of a longer run, only what is judged or drawn is recorded, unless its trace is wanted."""
 MAX_PLOTS = 1300
 """Of a suite's cases that pass, and again of those that do not. More would make the report slow to open."""
 
@@ -77,3 +81,9 @@ class Output:
         results = dataclasses.replace(results, provenance=results.provenance | {"files": self._job.hashes})
         self._job.finish({NAME: results_bytes(results), "report.html": report, "junit.xml": junit_bytes(results)})
         return dataclasses.replace(results, report=self._job.path / "report.html")
+
+
+def signals_to_record(scenario: Scenario, output: Output) -> Sequence[str] | None:
+    if output.traces:
+        return WITH_OBJECT_LIST
+    return (*JUDGED_SIGNALS, *drawn_signals(scenario)) if scenario.steps > LONG_RUN_STEPS else None

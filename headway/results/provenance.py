@@ -16,6 +16,17 @@ def command_line(*words: object) -> str:
     return shlex.join(["headway", *map(str, words)])
 
 
+def flags_of(**options: object) -> list[object]:
+    """The words of the options that are set: `flags_of(map="a.toml", only=None, fit=True)` is --map a.toml --fit."""
+    words: list[object] = []
+    for name, value in options.items():
+        if value is True:
+            words.append(f"--{name}")
+        elif value:
+            words += [f"--{name}", value]
+    return words
+
+
 def provenance(
     command: str, bench: Bench | None = None, notes: Iterable[str] = (), declared: bool = True, **more: object
 ) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def test_the_compiled_loop_matches_the_plain_fmpy_loop(runner, id, scheme):
 
 def test_python_fmus_match_native_ones_in_closed_loop(runner):
     with headway.Runner(headway.Setup(fmus=BUILD / "python", backend="python")) as interpreted:
-        assert not interpreted.bench.is_native
+        assert not any(fmu.is_native for fmu in interpreted.bench.fmus.values())
         for case in map(headway.case, CASES):
             same_bytes(runner.simulate(case), interpreted.simulate(case))
 

@@ -14,8 +14,8 @@ import pytest
 
 import headway
 from headway import HeadwayError
-from headway.api import jobs
 from headway.bench import recorder
+from headway.report import output
 from headway_scenarios.format.stored_signals import StoredSignals
 from tests.support import EXAMPLES, cli, contents, failing_rename, package, same_bytes, written
 
@@ -117,7 +117,7 @@ def on_disk(monkeypatch):
     """Every run counts as long, and has many blocks."""
     monkeypatch.setattr(recorder, "MAX_TABLE_BYTES", 0)
     monkeypatch.setattr(recorder, "BLOCK_BYTES", 40_000)
-    monkeypatch.setattr(jobs, "LONG_RUN_STEPS", 0)
+    monkeypatch.setattr(output, "LONG_RUN_STEPS", 0)
 
 
 @pytest.mark.parametrize("loop", ["compiled", "reference"])

@@ -1,14 +1,11 @@
 """Settings as a file: a table for each role."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Setting
 from headway_scenarios.format.schema import read_toml
-
-if TYPE_CHECKING:
-    from headway.correlation.fitting import Fit
 
 FORMAT = 1
 
@@ -54,15 +51,3 @@ def _values_in(path: str | Path) -> dict[str, Setting]:
             )
         settings |= {f"{role}.{name}": value for name, value in table.items()}
     return settings
-
-
-def settings_text(fit: "Fit") -> str:
-    lines = [
-        "# The vehicle as fitted to recorded runs, for --settings. It holds for every load case.",
-        f"format = {FORMAT}",
-    ]
-    lines += ["", "[vehicle]"]
-    for each in fit.estimates:
-        remark = f"{each.quality}; 95 %: {each.interval} {each.unit}"
-        lines.append(f"{each.name} = {each.value}  # {remark}" if each.is_kept else f"# {each.name} stays: {remark}")
-    return "\n".join(lines) + "\n"
