@@ -6,6 +6,8 @@ Names are imported on first use, so that `headway --help` does not wait for nump
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from headway_fmu.old_paths import keep_old_paths
+
 if TYPE_CHECKING:
     from headway.api.build import build, build_model
     from headway.api.correlate import correlate
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
     from headway_scenarios.format.scenario import Scenario
     from headway_scenarios.format.trace import Trace
     from headway_scenarios.standards import case, cases
+
+keep_old_paths(__name__)
 
 _HOMES = {
     "headway.api.build": "build build_model",

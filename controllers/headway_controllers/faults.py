@@ -45,6 +45,8 @@ class Fault(IntEnum):
 
 
 FAULT_REASON_TEXT = f"Why failure_warning is lit; bad means NaN, infinite or impossible: {codes_of(Fault)}"
+"""The description of the port `fault_reason`."""
 SELECTOR_FAULT_TEXT = "The cause of the Selector's range of -1000 m, as a code of fault_reason"
+"""The description of the port `selector_fault`."""
 FAULT_RANGE = -1000.0
 """m. An impossible range, which is how a fault reaches controllers that have only the target's ports wired."""

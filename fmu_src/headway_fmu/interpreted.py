@@ -42,7 +42,10 @@ def model_modules(model: type[Model]) -> dict[str, str]:
             continue
         seen.add(name)
         module = importlib.import_module(name)
-        text = Path(inspect.getfile(module)).read_text("utf-8") if getattr(module, "__file__", None) else ""
+        if getattr(module, "__file__", None):
+            text = Path(inspect.getfile(module)).read_text("utf-8")
+        else:
+            text = getattr(module, "__source__", "")  # The old path of a module that has moved has one.
         found[name.replace(".", "/") + ("/__init__.py" if hasattr(module, "__path__") else ".py")] = text
         waiting.append(name.rpartition(".")[0])
         for node in ast.walk(ast.parse(text)):

@@ -71,7 +71,7 @@ def _is_scenario_file(subject: str | Path) -> bool:
 
 
 def _is_recording(subject: str | Path) -> bool:
-    """A case's id may hold a dot, as r152/6.4 does, but it ends in no file's extension."""
+    """A case's id may hold a dot, as in a clause's number, but it ends in no file's extension."""
     has_extension = re.fullmatch(r"\.([a-z]{3,7}|mf4)", Path(subject).suffix.lower())
     return not _is_scenario_file(subject) and bool(has_extension or Path(subject).is_file())
 

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from headway_scenarios.checks.filters import moving_mean
 from headway_scenarios.format.trace import NO_TARGET_GAP, Series, Trace, first
 
-MAX_DIFFERENCES = {"ego_speed": 0.015, "gap": 0.051}
+MAX_SPEED_DIFFERENCE = 0.015
+MAX_DIFFERENCES = {"ego_speed": MAX_SPEED_DIFFERENCE, "gap": 0.051}
 """m/s and m: those of rounding to 0.1 km/h and to 0.1 m. Two real runs differ by more somewhere."""
 FILTER_REACH = 0.6
 """s before and after a sample from which a filter may have taken it."""

@@ -89,3 +89,8 @@ class FreezeMonitor:
             self.unexplained_travel = 0.0
         self.range = distance if measured else 0.0
         self.range_rate = rate if measured else 0.0
+
+
+def is_described(measurement: Measurement) -> bool:
+    """The released name of `Measurement.has_class_or_size`."""
+    return measurement.has_class_or_size
