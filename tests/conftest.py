@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import headway
 
 pytest.register_assert_rewrite("tests.support")
-from tests.support import BUILD, ROOT, pythonfmu_of  # noqa: E402
+from tests.support import BUILD, NO_RECORDED_DATA, ROOT, pythonfmu_of  # noqa: E402
 
 # Tests leave the user's own cache alone.
 os.environ.setdefault("HEADWAY_CACHE", str(BUILD / "cache"))
@@ -16,6 +16,18 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """A green run must not be taken for one that has checked the figures on recorded data."""
+    yield
+    if count := sum(NO_RECORDED_DATA in str(each.longrepr) for each in terminalreporter.stats.get("skipped", ())):
+        terminalreporter.write_sep("=", "THE TESTS ON RECORDED DATA DID NOT RUN", yellow=True, bold=True)
+        terminalreporter.write_line(
+            f"Skipped: {count}. They need their files in {ROOT.parent / 'shared'}. "
+            "This run has not checked the figures on real traffic, radar and logs."
+        )
 
 
 @pytest.fixture(scope="session")

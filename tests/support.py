@@ -23,13 +23,14 @@ from lxml import html
 ROOT = Path(__file__).parents[1]
 BUILD = ROOT / "build" / "tests"
 EXAMPLES = ROOT / "examples"
+NO_RECORDED_DATA = "the recorded data is not on this machine"
 TRICKY = '</script><img src=x onerror="document.title=1"> & "ü" {{7*7}} \x07'
 
 
 def shared_data(name):
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
-        pytest.skip(f"the recorded traffic ({name}) is not on this machine")
+        pytest.skip(f"{NO_RECORDED_DATA}: {name}")
     return path
 
 

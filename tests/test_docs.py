@@ -44,6 +44,7 @@ def test_links_in_the_manual_lead_somewhere():
             assert (page.parent / link).exists(), f"{page.name}: {link}"
 
 
+@pytest.mark.slow
 def test_the_tutorial_goes_from_an_empty_file_to_a_judged_brake(setup, tmp_path):
     page = (ROOT / "docs/own-models.md").read_text("utf-8")
     written(tmp_path / "my_brake.py", "\n\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))

@@ -216,6 +216,7 @@ def test_it_is_packaged_as_osmp_asks(fmus):
         )
 
 
+@pytest.mark.slow
 def test_the_decoder_survives_fuzzing_under_sanitizers(fmus, tmp_path):
     fmpy.extract(str(fmus["assist_osi"]), tmp_path)
     for name, text in fmi_headers().items():

@@ -21,6 +21,7 @@ def contacts(runner, scenarios):
     return len(results), sum(result.metrics["min_gap"] == 0.0 for result in results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("half", "step", "jerk", "accel", "excess_gap"),
     [("tuned on", 0.01, 0.975, 0.96, 0.55), ("left out", 0.01, 1.01, 0.98, 0.43), ("left out", 0.05, 1.01, 0.98, 0.43)],

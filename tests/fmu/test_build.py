@@ -55,6 +55,7 @@ def test_a_damaged_cache_entry_is_made_again(tmp_path, monkeypatch):
     assert cache.cached("ab", ".so", lambda: b"whole").read_bytes() == b"whole"
 
 
+@pytest.mark.slow
 def test_builds_that_race_from_a_cold_cache_all_give_the_same_bytes(tmp_path, monkeypatch):
     expected = build_fmu(Sample, tmp_path / "alone").read_bytes()
     monkeypatch.setenv("HEADWAY_CACHE", str(tmp_path / "cache"))

@@ -111,12 +111,14 @@ def library(role, platform, fmi):
     return f"./{role}/binaries/{target.folder_in(fmi)}/{MODELS[role].__name__}{target.suffix}"
 
 
+@pytest.mark.slow
 def test_the_linux_binaries_in_a_plain_c_host(work, replays, host, fmi):
     execute(tool("gcc"), "-std=c99", *host, "-ldl", "-o", work / "host")
     for role in ROLES:
         replays(role, "./host", library=library(role, "linux64", fmi), env={})
 
 
+@pytest.mark.slow
 def test_the_windows_binaries_under_wine(work, replays, host, fmi):
     wine = tool("wine")
     execute(tool("x86_64-w64-mingw32-gcc"), "-std=c99", *host, "-o", work / "host.exe")
@@ -125,6 +127,7 @@ def test_the_windows_binaries_under_wine(work, replays, host, fmi):
         replays(role, wine, "host.exe", library=library(role, "win64", fmi).replace("/", "\\"), env=os.environ | quiet)
 
 
+@pytest.mark.slow
 def test_the_aarch64_binaries_under_qemu(work, replays, host, fmi):
     qemu, libc = tool("qemu-aarch64"), Path("/usr/aarch64-linux-gnu")
     if not libc.exists():
@@ -138,6 +141,7 @@ def test_the_aarch64_binaries_under_qemu(work, replays, host, fmi):
         replays(role, qemu, "-L", libc, "./host-arm", library=binary)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), SANITIZERS], ids=["strict", "sanitized"])
 def test_the_sources_under_gcc_all_linked_into_one_program(work, replays, host, flags):
     names = {role: MODELS[role].__name__ for role in ROLES}
@@ -149,6 +153,7 @@ def test_the_sources_under_gcc_all_linked_into_one_program(work, replays, host, 
         replays(role, "./linked", env={"ASAN_OPTIONS": "detect_leaks=0"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", MODELS)
 def test_an_archive_is_valid_and_whole(shipped, role, fmi):
     name = MODELS[role].__name__
@@ -187,6 +192,7 @@ def test_fmpys_command_line_simulates_an_fmu_as_it_is(fmus, tmp_path):
     assert np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)["state"][-1] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", MODELS)
 def test_a_binary_exports_the_standards_functions_and_needs_only_an_old_c_library(work, role, fmi):
     binary, dll = work / library(role, "linux64", fmi), work / library(role, "win64", fmi)
@@ -203,6 +209,7 @@ def test_a_binary_exports_the_standards_functions_and_needs_only_an_old_c_librar
     assert sorted(re.findall(r"\] (fmi\d\w+)", windows)) == sorted(defined)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("platform", "cpu"), [("darwin64", 0x01000007), ("aarch64-darwin", 0x0100000C)])
 def test_macos_binaries_are_for_their_processor(tmp_path, platform, cpu):
     binary = zipfile.ZipFile(build_fmu(MODELS["lsf"], tmp_path, platforms=[platform])).read(
@@ -211,17 +218,20 @@ def test_macos_binaries_are_for_their_processor(tmp_path, platform, cpu):
     assert np.frombuffer(binary[:8], "<u4").tolist() == [0xFEEDFACF, cpu]
 
 
+@pytest.mark.slow
 def test_an_archive_built_again_from_nothing_has_the_same_bytes(shipped, fmi, tmp_path, monkeypatch):
     monkeypatch.setenv("HEADWAY_CACHE", str(tmp_path / "other cache"))
     assert build_fmu(MODELS["aeb"], tmp_path, platforms=["all"], fmi=fmi).read_bytes() == shipped["aeb"].read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", ["win64", "aarch64-darwin"])
 def test_the_masters_loop_compiles_for_other_hosts(platform):
     source = (ROOT / "headway" / "master" / "step_loop.c").read_text()
     assert b"advance" in compile_library("step_loop", {"step_loop.c": source}, PLATFORMS[platform]).read_bytes()
 
 
+@pytest.mark.slow
 def test_in_fmi_2_an_arm_binary_is_also_where_fmpy_looks_unless_x86_is_there(tmp_path):
     def machine(platforms, folder):
         archive = zipfile.ZipFile(build_fmu(MODELS["odometer"], tmp_path, platforms=platforms))

@@ -146,6 +146,7 @@ def test_object_lists(examples):
     fuzz(examples / "logs/objects.csv", lambda file: read_object_log(file, {}, ColumnRequest("time", "s")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -34,6 +34,7 @@ def town(setup):
     return Observer(replace(setup, assist=True).rig()), traffic("grid", seed=9, duration=300.0)
 
 
+@pytest.mark.slow
 def test_ordinary_town_traffic_causes_next_to_no_alarms(town):
     from benchmarks.town.false_alarms import false_alarms
 
@@ -41,6 +42,7 @@ def test_ordinary_town_traffic_causes_next_to_no_alarms(town):
     assert (round(found.hours, 1), len(found.brakings), len(found.warnings)) == (1.3, 0, 1)
 
 
+@pytest.mark.slow
 def test_most_conflicts_that_an_oracle_avoids_are_avoided(town):
     from benchmarks.town.conflicts import closed_loop, conflicts
 

@@ -26,6 +26,7 @@ def test_false_alarms_on_recorded_object_lists(fmus, unclassified):
     assert score.brakings <= 3 and score.warnings <= 10 and score.leads_warned_of >= 26
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("speed_kmh", [40, 60])
 def test_a_standing_car_under_recorded_errors(overlaid, speed_kmh):
     sequences = recorded_errors.read_errors(shared_data("radar") / "errors/approach.csv")
@@ -60,12 +61,14 @@ def test_no_contact_and_no_early_braking_in_adverse_conditions(runner, scenarios
     assert in_hand > 0.0
 
 
+@pytest.mark.slow
 def test_the_car_tests_are_approved_with_the_radar(setup):
     results = headway.verify("r152/6.[45]", setup=replace(setup, sensor="radar", assist=True))
     assert [approval.verdict for approval in results.approvals] == ["pass", "pass"]
     assert np.mean([case.verdict == "pass" for case in results]) > 0.975
 
 
+@pytest.mark.slow
 def test_iso_22178_passes_with_the_radar_while_its_dropouts_are_short(setup):
     short = replace(setup, sensor="radar", assist=True, settings={"sensor.radar_longest_dropout": 0.5})
     assert {case.verdict for case in headway.verify("iso22178/7.[4-7]/radar*", setup=short)} == {"pass"}

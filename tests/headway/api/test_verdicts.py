@@ -195,6 +195,7 @@ def test_a_signal_that_was_not_recorded_is_no_pass_and_fails_only_a_strict_job(j
     assert headway.load_results(tmp_path / "True").exit_status == 1
 
 
+@pytest.mark.slow
 def test_the_commands_take_strict_and_goals(tmp_path):
     emergency_stop(59, final_gap=-3.0).drop(columns="brake_pedal").to_csv(tmp_path / "run.csv", index=False)
     for flags, status in (((), 0), (("--strict",), 1), (("--goals",), 1)):

@@ -16,6 +16,7 @@ MAP = EXAMPLES / "foreign" / "map.toml"
 SLOW_FAST_SLOW = ("r152/6.4/m1-laden-20", "r152/6.4/m1-laden-60", "r152/6.4/m1-running-20")
 
 
+@pytest.mark.slow
 def test_our_controllers_pass_on_commonroads_car(setup, tmp_path):
     package("vehiclemodels")
     car = pythonfmu_of(EXAMPLES / "foreign" / "commonroad_car.py", tmp_path)
@@ -112,6 +113,7 @@ def test_half_an_archive_is_refused(setup, fmus, tmp_path):
         headway.Runner(replace(setup, aeb=tmp_path / "half.fmu"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vice", [vices.CRASH, vices.HANG])
 def test_an_fmu_that_is_lost_in_every_case_stops_the_job(setup, unruly, tmp_path, vice):
     theirs = replace(setup, aeb=unruly, settings={"aeb.vice": vice, "aeb.above": -1.0}, timeout=1.0)

@@ -50,6 +50,7 @@ def test_a_case_that_needs_what_the_fmu_lacks_is_not_assessed(setup, fmus, tmp_p
     assert result.verdict == "incomplete" and f"lacks {role}.{lacks}" in result.checks[0].note
 
 
+@pytest.mark.slow
 def test_one_fmu_for_all_controllers_runs_with_the_map_that_is_drafted(setup, tmp_path):
     fmu = headway.build_model(AllInOne, tmp_path)
     cli("map", fmu, "--role", "controllers", "--out", tmp_path / "map.toml", "--fmus", setup.fmus)

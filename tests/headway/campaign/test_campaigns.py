@@ -52,6 +52,7 @@ def test_a_grid_runs_every_point_and_pandas_opens_the_results(sweep):
     assert (table.seed.nunique(), set(table.scenario), summary.exit_status) == (12, {"'=1+1, <b>"}, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["random", "sobol", "search"])
 def test_results_depend_on_neither_workers_nor_interruptions(sweep, method):
     text = f'method = "{method}"\nruns = 300\n{WALL}{VARY}'
@@ -202,6 +203,7 @@ def wait_for_runs(process, file, count):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_resuming_after_ctrl_c_and_kill_9_loses_and_doubles_nothing(setup, sweep, tmp_path, start, undisturbed):
     command = "headway", "sweep", written(tmp_path / "c.toml", LONG), "--out", tmp_path / "out", "--fmus", setup.fmus
@@ -218,6 +220,7 @@ def test_resuming_after_ctrl_c_and_kill_9_loses_and_doubles_nothing(setup, sweep
     assert runs(sweep(LONG, resume=True, workers=2)) == undisturbed
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_though_a_worker_is_killed(setup, tmp_path, start, undisturbed):
     distributed = package("distributed")
     with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -27,6 +27,7 @@ def clone(tmp_path_factory):
     }
 
 
+@pytest.mark.slow
 def test_every_command_in_the_readme_works_and_uses_every_example(clone):
     package("vehiclemodels")
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
@@ -39,6 +40,7 @@ def test_every_command_in_the_readme_works_and_uses_every_example(clone):
         assert any(f"examples/{example}" in line for line in commands)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(file.name for file in (EXAMPLES / "campaigns").iterdir()))
 def test_each_example_campaign_runs_in_small(setup, tmp_path, name):
     summary = headway.sweep(
@@ -68,6 +70,7 @@ def test_exit_status_and_message(setup, tmp_path, words, status, printed):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_first_verify_says_what_it_builds_and_the_second_builds_nothing(tmp_path):
     first, second = (cli("verify", WALL, cwd=tmp_path).stderr for _ in range(2))
     assert ("Building AEB.fmu (2 of 10)" in first, second) == (True, "")
@@ -78,6 +81,7 @@ def test_help_imports_nothing_heavy():
     assert not re.search(r"\| +(numpy|scipy|fmpy|pydantic|plotly)$", imported, re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_verifies_and_writes_nothing_into_itself(tmp_path, source):
     copy, site, work = tmp_path / "copy", tmp_path / "site", tmp_path / "work"

@@ -87,6 +87,7 @@ def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup
     assert headway.load_results(tmp_path / "out")[0].metrics["peak_decel"] < 8.0
 
 
+@pytest.mark.slow
 def test_the_fit_to_another_plant_predicts_runs_that_were_not_fitted(setup, tmp_path):
     package("vehiclemodels")
     with headway.Runner(commonroad(setup, tmp_path)) as track:

@@ -250,6 +250,7 @@ FIELD = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FIELD)
 def test_the_shared_files_all_hold_one_leader(setup, name):
     time, speed = FIELD[name]

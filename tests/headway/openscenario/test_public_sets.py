@@ -32,6 +32,7 @@ def name_of_test(result):
     return re.sub(r"^NCAP_AEB_(C2C|VRU)_", "", result.id).replace("/", "_").split("_")[0]
 
 
+@pytest.mark.slow
 def test_the_runs_have_the_published_outcomes(folder, runner):
     results = [runner.run(run) for run in public_runs(folder)]
     assert Counter(result.verdict for result in results) == {"pass": 1061 + 15, "fail": 118, "incomplete": 4}
@@ -46,6 +47,7 @@ def test_the_runs_have_the_published_outcomes(folder, runner):
     ]
 
 
+@pytest.mark.slow
 def test_with_a_blind_sensor_the_ncap_runs_collide(folder, runner):
     runs = [run for run in public_runs(folder)[::7] if not run.id.startswith("alks")]
     assert len(runs) == 169

@@ -26,6 +26,7 @@ def plain(setup):
     return replace(setup, aeb=build_fmu(PlainAeb, BUILD / "plain"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("patterns", "settings"), [(ISO_SAMPLE, lsf_settings), (R152_SAMPLE, aeb_settings)], ids=["lsf", "aeb"]
@@ -54,6 +55,7 @@ def test_the_default_parameters_are_what_the_cases_are_written_for(runner):
     assert runner.system.declarations == ()
 
 
+@pytest.mark.slow
 def test_a_plain_legal_aeb_is_approved_with_contacts_and_missed_goals(plain):
     results = headway.verify("r152", setup=plain)
     assert (doubtful(results), results.exit_status) == ({}, 0)

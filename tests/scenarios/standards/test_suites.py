@@ -16,14 +16,19 @@ def problems(results):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suite", ["iso22178", "ncap", "field"])
 def test_every_case_passes(setup, suite):
     results = headway.verify(suite, setup=setup)
     assert problems(results) == {}
     assert [tally.verdict for tally in results.standards()] == ["pass"]
     assert all(case.id.startswith(f"{suite}/") for case in results.cases)
+    if suite == "ncap":  # The obstructed child of 2023 is not hit.
+        assert any(case.id.startswith("ncap/cpnco") for case in results)
+        assert [case.id for case, _ in results.contacts() if case.id.startswith("ncap/cpnco")] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edition", ["02", "01-draft"])
 def test_r152_passes_with_an_approval_for_every_category_and_scenario(setup, edition):
     results = headway.verify("r152", edition=edition, setup=setup)
@@ -34,8 +39,16 @@ def test_r152_passes_with_an_approval_for_every_category_and_scenario(setup, edi
     assert all(case.metrics["min_gap"] > 0 for case in results.cases if "target" in case.tags)
 
 
-@pytest.mark.parametrize("changes", [{"seed": 1}, {"seed": 2}, {"step": 0.05}, {"assist": True}], ids=str)
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"seed": 1},
+        *(pytest.param(each, marks=pytest.mark.slow) for each in ({"seed": 2}, {"step": 0.05}, {"assist": True})),
+    ],
+    ids=str,
+)
 def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
+    """The first of these is the quick tests' sample of the suites."""
     patterns = (
         "iso22178/6.*",
         "iso22178/7.[56]/radar*",
@@ -51,6 +64,7 @@ def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
     assert problems(headway.verify(*patterns, setup=replace(setup, **changes))) == {}
 
 
+@pytest.mark.slow
 def test_fmvss_127_has_no_contact_and_cannot_show_darkness(setup):
     results = headway.verify("fmvss127", setup=setup)
     assert problems(results) == {}
@@ -59,6 +73,7 @@ def test_fmvss_127_has_no_contact_and_cannot_show_darkness(setup):
     assert [case.id for case, _ in results.contacts() if "/s5." not in case.id] == []
 
 
+@pytest.mark.slow
 def test_gb_39901_passes_with_an_approval_for_every_category_and_target(setup):
     results = headway.verify("gb39901", setup=setup)
     assert set(problems(results)) == {"gb39901/6.12/partly-off", "gb39901/6.13/partly-off"}
@@ -74,7 +89,3 @@ def test_a_job_with_other_settings_runs_the_newer_suites_only_if_they_are_named(
     headway.verify(setup=setup)
     headway.verify(setup=replace(setup, settings={"aeb.max_speed_vehicles": 20.0}))
     assert asked == [(), ("iso22178", "r152", "ncap", "field")]
-
-
-def test_the_obstructed_child_of_2023_is_not_hit(setup):
-    assert headway.verify("ncap/cpnco", setup=setup).contacts() == []

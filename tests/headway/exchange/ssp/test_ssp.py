@@ -43,6 +43,7 @@ def test_an_export_is_valid_and_reproducible(setup, tmp_path):
     assert one.read_bytes() == other.read_bytes()
 
 
+@pytest.mark.slow
 def test_the_default_stops_and_goes_without_end(setup, tmp_path):
     ssp = headway.export_ssp(tmp_path / "a.ssp", setup=setup)
     cli("simulate", ssp, "--stop-time", 7200, "--output-interval", 1, "--out", tmp_path / "a.csv")
@@ -62,6 +63,7 @@ def test_an_exported_case_runs_as_in_the_bench(setup, tmp_path, changes):
     assert found["traffic.gap"].tobytes() == expected.tobytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "seconds"), [(None, 90), ("iso22178/7.7/radar-r100-left-high-gap2.2", 24)])
 @pytest.mark.parametrize(("master", "library"), [("libcosim", "libcosimpy"), ("ecos", "ecospy")])
 def test_other_masters_agree_with_ours(setup, tmp_path, master, library, case, seconds):

@@ -25,6 +25,7 @@ def calculated(folder):
     return sheet["D2"].value + sheet["D3"].value
 
 
+@pytest.mark.slow
 def test_aeb_earns_the_published_points(results):
     score = results.standards()[0].score
     assert (results.exit_status, all(case.rating for case in results)) == (0, True)
@@ -32,12 +33,14 @@ def test_aeb_earns_the_published_points(results):
     assert score.points == pytest.approx(52.0, abs=0.05)
 
 
+@pytest.mark.slow
 def test_only_a_green_cell_is_a_pass_and_the_others_say_what_was_within_reach(results):
     assert all((case.verdict == "pass") == (case.rating == "green") for case in results)
     assert all("best_worth" in case.metrics for case in results if case.rating != "green")
     assert results.standards()[0].verdict == "not_applicable"
 
 
+@pytest.mark.slow
 def test_the_calculator_gives_the_workbook_our_score(results, tmp_path, caplog):
     package("euroncap_rating_2026")
     headway.export_workbook(results.report.parent, tmp_path / "ca_template.xlsx")
@@ -46,6 +49,7 @@ def test_the_calculator_gives_the_workbook_our_score(results, tmp_path, caplog):
     assert "75 % being green at night" in results.report.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "night_as_day"), [(0, False), (3, True)])
 def test_it_also_agrees_on_a_poor_system(tmp_path, seed, night_as_day):
     package("euroncap_rating_2026")
@@ -70,6 +74,7 @@ def test_all_the_points_fall_with_one_condition(id):
     assert Prediction(Prediction.all_green().colours | {f"ncap2026/{id}": "red"}).total == 0.0
 
 
+@pytest.mark.slow
 def test_a_part_of_the_suite_earns_only_its_own_points_and_no_workbook(setup, tmp_path):
     part = headway.verify("ncap2026/cpfa/?0-at50", setup=setup)
     assert 0.0 < part.standards()[0].score.points < 0.6
