@@ -67,15 +67,38 @@ TIMES = {
     "header": lambda data, time: stamp(data.moving_object_header.measurement_time, time),
     "never filled": lambda data, time: stamp(data.last_measurement_time, 0.0),
     "none": lambda data, time: None,
+    "of each sending": lambda data, time: data.last_measurement_time.CopyFrom(data.timestamp),
 }
 
 
-@pytest.mark.parametrize("cycle", [5, 10])
+@pytest.mark.parametrize("cycle", [5, 10, 15, 25])
 @pytest.mark.parametrize("given", TIMES)
 def test_a_measurement_that_is_sent_again_changes_nothing(fmus, given, cycle):
     expected, _ = approach(fmus, resending(cycle, lambda data, time: stamp(data.timestamp, time)))
     assert expected > 1.0
     assert approach(fmus, resending(cycle, TIMES[given])) == (pytest.approx(expected, abs=0.01), False)
+
+
+@pytest.mark.parametrize("cycle", [30, 60, 100])
+def test_positions_that_are_measured_too_seldom_are_a_fault(fmus, cycle):
+    assert approach(fmus, resending(cycle, TIMES["none"]))[1]
+
+
+@pytest.mark.parametrize("cycle", [1, 5, 12])
+def test_an_object_whose_id_changes_in_each_message_is_braked_for(fmus, cycle):
+    def with_a_new_id(data, _):
+        data.moving_object[0].header.tracking_id.value = 1 + data.timestamp.nanos // 10**6
+
+    gap, fault = approach(fmus, resending(cycle, with_a_new_id))
+    assert gap > 0.5 and not fault
+
+
+def test_objects_that_never_get_rates_are_a_fault_and_one_that_keeps_its_distance_is_none(fmus):
+    for leaps in (True, False):
+        fmu = Fmu(fmus["assist_osi"], ego_speed=10.0).start()
+        for n in range(100):
+            add_object(data := frame(fmu.time), 1 + n * leaps, 30.0, n % 2 * leaps).base.ClearField("velocity")
+            assert send(fmu, data).step()["message_fault"] == (leaps and n > 50) or n == 50
 
 
 @pytest.mark.parametrize(

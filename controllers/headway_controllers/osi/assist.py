@@ -27,6 +27,13 @@ SENSOR_DATA = "application/x-open-simulation-interface; type=SensorData; version
 """The MIME type that OSMP prescribes."""
 MAX_SILENCE_TIME = 0.5
 """s without a message after which the sensor has failed."""
+MAX_RESEND_TIME = 0.255
+"""s for which an object without a velocity may keep its position, and count as one measurement that is sent again."""
+MAX_POSITION_STEP = 1.05
+"""m. An object that kept its position for longer, and then leaps by more, is measured too seldom to have rates."""
+MAX_RELATIVE_SPEED = 70.0
+MAX_SIDE_STEP = 0.5
+"""m/s along and m across, by which an object may have moved and be the same one under a new tracking id."""
 AXLE_HEIGHT = 0.3
 """m of the rear axle above the road. A mounting position counts from there."""
 SIDE_WEIGHT = 100.0
@@ -52,7 +59,7 @@ class Inputs(aeb_ports.Controls, lsf_ports.Controls, Car):
 
 @dataclass
 class Outputs(assist.Outputs):
-    message_fault: bool = port(False, about="The last message was bad, or there has been no new one for 0.5 s")
+    message_fault: bool = port(False, about="The last message was bad, or there has been no usable one for 0.5 s")
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,10 @@ class Sighting:
     x_rate: float = 0.0
     y_rate: float = 0.0
     has_rates: bool = False
+    is_derived: bool = False
+    """Its rates come from its positions."""
+    is_held: bool = False
+    """Its position has stayed the same for longer than MAX_RESEND_TIME."""
 
 
 @dataclass
@@ -92,6 +103,9 @@ class AssistOSI(Model):
     """Over the objects of the last message. It tells a new measurement from one that is sent again."""
     silent_for: float = 0.0
     has_message: bool = False
+    lacks_rates: bool = False
+    """The last message has objects without a velocity, and the positions give rates to none of them."""
+    lacks_rates_for: float = 0.0
 
     def initialize(self) -> None:
         wire(self.parameters, self.core.parameters)
@@ -110,7 +124,9 @@ class AssistOSI(Model):
         elif self.silent_for > MAX_SENSOR_CYCLE_TIME:
             for slot in self.core.inputs.objects:
                 wire(self.blank, slot)
-        self.outputs.message_fault = self.decoder.is_bad or self.silent_for > MAX_SILENCE_TIME
+        self.outputs.message_fault = (
+            self.decoder.is_bad or max(self.silent_for, self.lacks_rates_for) > MAX_SILENCE_TIME
+        )
         wire(self.inputs, self.core.inputs)
         self.core.inputs.fault_sensor = self.inputs.fault_sensor or self.outputs.message_fault
         self.core.sample()
@@ -118,6 +134,7 @@ class AssistOSI(Model):
     def tick(self) -> None:
         if not self.has_message:
             self.silent_for += TICK
+        self.lacks_rates_for = self.lacks_rates_for + TICK if self.lacks_rates else 0.0
         self.core.tick()
         lsf_fault = self.cause_of(self.core.outputs.lsf.fault_reason, self.outputs.lsf.fault_reason)
         aeb_fault = self.cause_of(self.core.outputs.aeb.fault_reason, self.outputs.aeb.fault_reason)
@@ -164,10 +181,16 @@ class AssistOSI(Model):
             if field.is_message(MOVING_OBJECT) or field.is_message(STATIONARY_OBJECT):
                 decoder.read_object(data, field)
                 self.add(field.number == MOVING_OBJECT)
+        waiting = False
+        derived = False
         for i, slot in enumerate(self.core.inputs.objects):
             if i >= self.count or decoder.is_bad:
                 wire(self.blank, slot)
                 self.sightings[i] = Sighting()
+            else:
+                waiting = waiting or not self.sightings[i].has_rates
+                derived = derived or self.sightings[i].is_derived
+        self.lacks_rates = waiting and not derived
 
     def add(self, moves: bool) -> None:
         """The decoder's object, in the axes of our front bumper. With no mounting position the sensor is there."""
@@ -213,18 +236,33 @@ class AssistOSI(Model):
             self.keep(sighting)
 
     def with_rates_from_before(self, now: Sighting) -> Sighting:
-        """From the last sighting of its id. Objects without ids all have one, so it is the nearest."""
-        last = Sighting()
-        for before in self.earlier:
-            if before.id == now.id and (last.id < 0 or apart(before, now) < apart(last, now)):
-                last = before
+        """A sighting keeps the time at which its position was new, as some sensors stamp each sending anew."""
+        last = self.last_sighting(now)
         if last.id < 0 or now.time < last.time:
             return now
         elapsed = now.time - last.time
-        may_be_resent = not self.decoder.has_measurement_time and elapsed <= MAX_SENSOR_CYCLE_TIME
-        if may_be_resent and apart(last, now) == 0.0:
+        is_too_slow = last.is_held and not last.has_rates
+        if elapsed == 0.0 or (apart(last, now) == 0.0 and (elapsed <= MAX_RESEND_TIME or is_too_slow)):
             return last
-        return with_rates(now, (now.x - last.x) / elapsed, (now.y - last.y) / elapsed) if elapsed > 0.0 else last
+        if apart(last, now) == 0.0:
+            return Sighting(now.id, last.time, now.x, now.y, 0.0, 0.0, True, True, True)
+        if last.is_held and elapsed > MAX_RESEND_TIME and apart(last, now) > MAX_POSITION_STEP:
+            return Sighting(now.id, now.time, now.x, now.y, 0.0, 0.0, False, False, True)
+        x_rate = (now.x - last.x) / elapsed
+        return Sighting(now.id, now.time, now.x, now.y, x_rate, (now.y - last.y) / elapsed, True, True)
+
+    def last_sighting(self, now: Sighting) -> Sighting:
+        """The nearest of its id, since objects without ids all have one. For a new id, the nearest within reach."""
+        same = Sighting()
+        near = Sighting()
+        for before in self.earlier:
+            if before.id == now.id and (same.id < 0 or apart(before, now) < apart(same, now)):
+                same = before
+            reach = MAX_RELATIVE_SPEED * (now.time - before.time)
+            is_in_reach = before.id >= 0 and abs(now.x - before.x) <= reach and abs(now.y - before.y) <= MAX_SIDE_STEP
+            if is_in_reach and (near.id < 0 or apart(before, now) < apart(near, now)):
+                near = before
+        return same if same.id >= 0 else near
 
     def describe(self, sighting: Sighting, heading: float) -> None:
         found = self.decoder.found

@@ -87,7 +87,6 @@ class Decoder:
     fields: int = 0
     time: float = -1.0
     """When the objects were measured, or else when the message was sent. Negative if it gives neither."""
-    has_measurement_time: bool = False
     has_view: bool = False
     has_mounting: bool = False
     mounting_position: Vector = Vector()
@@ -138,8 +137,7 @@ class Decoder:
                 stamp = self.last_in(message, field, 1, LENGTH_DELIMITED)
                 listed = self.seconds_in(message, stamp)
         # A time of measurement of 0 is most often one that the sensor never fills in.
-        self.has_measurement_time = measured > 0.0 or listed > 0.0
-        if self.has_measurement_time:
+        if measured > 0.0 or listed > 0.0:
             self.time = measured if measured > 0.0 else listed
 
     def check_shape(self, message: Buffer, field: Field) -> None:
