@@ -11,6 +11,13 @@ from headway_scenarios.format.trace import NO_TARGET_GAP, Series, Trace, first
 MAX_SPEED_DIFFERENCE = 0.015
 MAX_DIFFERENCES = {"ego_speed": MAX_SPEED_DIFFERENCE, "gap": 0.051}
 """m/s and m: those of rounding to 0.1 km/h and to 0.1 m. Two real runs differ by more somewhere."""
+RESOLUTIONS = {
+    "ego_speed": (1.0, 0.5, 0.44704, 1.0 / 3.6, 0.5 / 3.6, 0.1, 0.25 / 3.6, 0.2 / 3.6, 0.05, 0.044704),
+    "gap": (1.0, 0.5, 0.25, 0.2, 0.125),
+}
+"""m/s and m, the coarsest first, to which a log may have been rounded: in m/s, mph or km/h."""
+MIN_LEVELS = 5
+"""Of different values that show a resolution."""
 FILTER_REACH = 0.6
 """s before and after a sample from which a filter may have taken it."""
 EDGE_TIME = 1.0
@@ -26,15 +33,29 @@ def are_copies(one: Trace, other: Trace) -> bool:
     """Also where one is rounded, cut at either end, resampled or filtered."""
     fine, coarse = sorted((one, other), key=lambda run: run.step)
     names = [name for name in MAX_DIFFERENCES if name in fine and name in coarse]
+    roundings = {name: sum({_resolution(run, name) for run in (one, other)}) / 2.0 for name in names}
+    limits = {name: max(MAX_DIFFERENCES[name], 1.02 * roundings[name]) for name in names}
     for shift in _shifts(fine, coarse):
         reach = 3 + min(round(coarse.step / fine.step), 100)
         for start in shift + fine.step * np.arange(-reach, reach + 1):
-            if all(_has_samples_of(fine, coarse, start, name) for name in names):
+            if all(_has_samples_of(fine, coarse, start, name, limits[name]) for name in names):
                 return True
         for original, copy, start in ((fine, coarse, shift), (coarse, fine, -shift)):
             if all(_is_filtered_from(original, copy, start, name) for name in names):
                 return True
     return False
+
+
+def _resolution(run: Trace, name: str) -> float:
+    """0 unless the log is coarsely rounded. Values that repeat show it even where others were interpolated."""
+    values = run[name][run[name] < NO_TARGET_GAP].round(5)
+    levels = np.unique(values[1:][np.diff(values) == 0.0])
+    if len(levels) < MIN_LEVELS:
+        levels = np.unique(values)
+    for step in RESOLUTIONS[name] if len(levels) >= MIN_LEVELS else ():
+        if np.mean(np.abs(levels / step - np.round(levels / step)) < 0.025) > 0.9:
+            return step
+    return 0.0
 
 
 def _shifts(one: Trace, other: Trace) -> Iterator[float]:
@@ -52,7 +73,7 @@ def _inner(run: Trace, time: Series) -> NDArray[np.intp]:
     return np.flatnonzero((time > EDGE_TIME) & (time < run.time[-1] - EDGE_TIME))
 
 
-def _has_samples_of(fine: Trace, coarse: Trace, shift: float, name: str) -> bool:
+def _has_samples_of(fine: Trace, coarse: Trace, shift: float, name: str, limit: float) -> bool:
     """Whether the coarser log's values are the finer one's at their times, or those of samples next to them."""
     time, values = coarse.time + shift, fine[name]
     rows = (time >= 0.0) & (time <= fine.time[-1])
@@ -62,7 +83,7 @@ def _has_samples_of(fine: Trace, coarse: Trace, shift: float, name: str) -> bool
     options = np.array([np.interp(time[rows], fine.time, values), values[following - 1], values[following]])
     apart = np.abs(options - coarse[name][rows]).min(axis=0)
     # The gap leaps where a target is found or lost.
-    return bool(np.quantile(apart, 0.98 if name == "gap" else 1.0) < MAX_DIFFERENCES[name])
+    return bool(np.quantile(apart, 0.98 if name == "gap" else 1.0) < limit)
 
 
 def _is_filtered_from(original: Trace, copy: Trace, shift: float, name: str) -> bool:

@@ -57,3 +57,16 @@ def test_true_repeats_count(change):
             repeat = run(seed, noise, rate, **differences)
             repeat = repeat if change == "none" else CHANGES[change](repeat)
             assert not are_copies(run(1, noise, rate), repeat), (noise, differences, rate)
+
+
+@pytest.mark.parametrize(("kmh", "metres"), [(1.0, 0.1), (0.36, 0.25), (1.609344, 0.01), (1.0, 1.0)])
+@pytest.mark.parametrize("rate", [20, 100])
+def test_a_coarsely_rounded_copy_is_found_and_a_rounded_repeat_counts(kmh, metres, rate):
+    def rounded(trace):
+        steps = {"ego_speed": kmh / 3.6, "gap": metres}
+        return Trace(trace.time, {name: np.round(trace[name] / step) * step for name, step in steps.items()})
+
+    original = run(rate=rate)
+    assert are_copies(original, rounded(original)) and are_copies(rounded(original), original)
+    repeat = rounded(run(2, rate=rate, kmh=41.4, final_gap=1.3))
+    assert not are_copies(original, repeat) and not are_copies(rounded(original), repeat)
