@@ -11,7 +11,7 @@ from headway.correlation.fitting import Fit, settings_text
 from headway.correlation.track_runs import fit_vehicle, read_track_runs
 from headway.correlation.verdict import judge_agreement
 from headway.logs.can.dbc import DbcNames, dbc_flags
-from headway.logs.folders import sha256_of
+from headway.logs.folders import notes_on_others, sha256_of
 from headway.recordings.selection import named_logs, options_for
 from headway.report.output import Output, TraceFormat
 from headway.report.overlay import Overlay, overlay_of, page_bytes
@@ -60,6 +60,9 @@ def correlate(
         edition,
         *setup.flags(),
     )
+    notes = notes_on_others(logs, named)
+    if fit:
+        notes.append("The vehicle was fitted to these same runs. Only other runs can show that it predicts")
     with Output(out, traces, named) as output:
         with Runner(setup) as runner:
             options = options_for(case, edition, only, FileOptions(), runner.system)
@@ -78,7 +81,7 @@ def correlate(
             origin = provenance(
                 command_line("correlate", *logs, *flags, *dbc_flags(dbc), *flags_of(fit=fit)),
                 runner.bench,
-                ["The vehicle was fitted to these same runs. Only other runs can show that it predicts"] if fit else [],
+                notes,
                 logs={run.name: sha256_of(run.path) for run in runs},
                 fit=dataclasses.asdict(fitted) if fitted else None,
             )

@@ -8,7 +8,7 @@ from headway.bench.scenario_files import FileOptions
 from headway.bench.under_test import system_in_log
 from headway.common.progress import Progress
 from headway.logs.can.dbc import DbcNames, dbc_files, dbc_flags
-from headway.logs.folders import is_folder_of_logs, others_in, sha256_of
+from headway.logs.folders import is_folder_of_logs, notes_on_others, sha256_of
 from headway.mapping.map_file import Map, load_map
 from headway.recordings.identifying import identified
 from headway.recordings.recorded_run import as_run_of, read_run
@@ -84,9 +84,7 @@ def judge(
         roles = {"lsf" if each.uses_lsf else "aeb" for each in options}
         origin = provenance(
             command(log, named),
-            notes=[f"taken for no logs: {', '.join(others)}"]
-            if is_set and (others := others_in(Path(log), logs))
-            else (),
+            notes=notes_on_others([log], logs),
             edition=edition,
             log=Path(log).name,
             **({"logs": _hashes(logs, results)} if is_set else {"log_sha256": sha256_of(Path(log))}),

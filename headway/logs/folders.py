@@ -59,7 +59,13 @@ def _likeness_to_a_log(path: Path) -> int:
     return rank
 
 
-def others_in(folder: Path, logs: Collection[Path]) -> list[str]:
+def notes_on_others(given: Iterable[str | Path], logs: Collection[Path]) -> list[str]:
+    """For each folder of logs among the given paths, on the files in it that were left out."""
+    left_out = (_others_in(path, logs) for path in map(Path, given) if is_folder_of_logs(path))
+    return [f"taken for no logs: {', '.join(names)}" for names in left_out if names]
+
+
+def _others_in(folder: Path, logs: Collection[Path]) -> list[str]:
     """The names of the files that are no logs, and no part of one."""
     files = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix.lower() != ".info")
     taken = {*logs}

@@ -137,3 +137,9 @@ def test_a_body_that_rocks_after_the_stop_is_not_taken_for_the_braking(setup, tm
         log.assign(ego_speed=log.ego_speed + rocking).to_csv(tmp_path / "run.csv", index=False)
         figures.append(headway.correlate(tmp_path / "run.csv", case=WALL, setup=setup)[0].metrics["track_braking_ttc"])
     assert figures == pytest.approx([0.87] * 2, abs=0.05)
+
+
+def test_the_files_that_a_folder_leaves_out_are_named(setup, tmp_path):
+    emergency_stop().to_csv(tmp_path / "run.csv", index=False)
+    written(tmp_path / "run.spec", "The robot's settings")
+    assert "taken for no logs: run.spec" in headway.correlate(tmp_path, case=WALL, setup=setup).provenance["notes"]
