@@ -78,7 +78,7 @@ def story_of(scenario: Scenario, is_driven: bool) -> Story:
 
 def time_limit_of(scenario: Scenario, story: Story) -> float:
     """The default limit gives way to a later time that the stop trigger names, if a run can be that long."""
-    if scenario.duration != TIME_LIMIT:
+    if scenario.is_duration_given:
         return scenario.duration
     longest = min(MAX_DURATION, MAX_STEPS * scenario.step)
     reachable = [time for time in story.stop_times if time < longest]

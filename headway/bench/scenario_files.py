@@ -1,7 +1,6 @@
 """The scenarios of a file that the user names: Headway's own TOML, or OpenSCENARIO."""
 
 import logging
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,7 @@ from headway.openscenario.reading.distributions import read_runs
 from headway_fmu.errors import HeadwayError
 from headway_scenarios import standards
 from headway_scenarios.format import files
-from headway_scenarios.format.scenario import TIME_LIMIT, OpenScenario, Scenario, Setting
+from headway_scenarios.format.scenario import OpenScenario, Scenario, Setting
 from headway_scenarios.format.schema import validated
 
 MAX_LABEL_LENGTH = 200
@@ -39,10 +38,8 @@ class FileOptions:
         if scenario.openscenario is None:
             raise HeadwayError(f"{scenario.id}: {next(self.flags())} is only for OpenSCENARIO files")
         source = {"parameters": {**scenario.openscenario.parameters, **self.parameters}}
-        limit = scenario.duration if self.time_limit is None else self.time_limit
-        if self.time_limit == TIME_LIMIT:
-            limit = math.nextafter(limit, 0.0)  # The default itself gives way to the file's stop time; this must not.
-        return scenario.but(openscenario={**source, "ego": self.ego or scenario.openscenario.ego}, duration=limit)
+        limit = {} if self.time_limit is None else {"duration": self.time_limit}
+        return scenario.but(openscenario={**source, "ego": self.ego or scenario.openscenario.ego}, **limit)
 
 
 def is_openscenario(path: object) -> bool:

@@ -90,7 +90,7 @@ class CampaignScenario:
         """What is never varied stays as it was checked once, which spares most of the cost of checking a run."""
         plain = tables_of(self.base)
         base = self.base if self._varies_checks else self._off_nominal(self.base)
-        return dict(base) | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
+        return base.given_values() | {str(key[0]): plain.get(str(key[0]), {}) for key in self._keys.values()}
 
     def scenario(self, values: Sequence[Any], seed: int, id: str) -> Scenario:
         given = {each.name: value for each, value in zip(self.variables, values, strict=True)}

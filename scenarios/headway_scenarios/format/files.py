@@ -93,6 +93,8 @@ def replaced(data: Any, key: Key, value: Any) -> Any:
 def tables_of(scenario: Scenario) -> dict[str, Any]:
     """As a file has them: in SI units, and without what is at its default."""
     data = scenario.model_dump(mode="json", exclude_defaults=True)
+    if not scenario.is_duration_given:
+        del data["duration"]
     if scenario.actors:
         data["actors"] = [{"gap": 0.0, **actor} for actor in data["actors"]]
     if scenario.actions:  # A pedal at 1 equals the default, true, and must be written all the same.

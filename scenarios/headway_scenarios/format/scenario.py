@@ -268,10 +268,14 @@ class Scenario(Table):
     """Copied into the results."""
     openscenario: OpenScenario | None = None
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _has_a_time_limit(cls, data: Any) -> Any:
-        return {"duration": TIME_LIMIT, **data} if isinstance(data, dict) and data.get("openscenario") else data
+    def _has_a_time_limit(cls, data: Any, handler: Any) -> Any:
+        if not isinstance(data, dict) or not data.get("openscenario") or "duration" in data:
+            return handler(data)
+        scenario = handler({"duration": TIME_LIMIT, **data})
+        scenario.model_fields_set.discard("duration")
+        return scenario
 
     @model_validator(mode="after")
     def _has_one_source_of_motion(self) -> Self:
@@ -297,6 +301,15 @@ class Scenario(Table):
             if time >= self.duration:
                 raise ValueError(f"{key} is {time:g} s, but the run ends at {self.duration:g} s")
         return self
+
+    @property
+    def is_duration_given(self) -> bool:
+        """False where an OpenSCENARIO file has the default time limit, which gives way to the file's own stop time."""
+        return self.openscenario is None or "duration" in self.model_fields_set
+
+    def given_values(self) -> dict[str, Any]:
+        """Its keys and their values, from which an equal scenario can be made."""
+        return {key: value for key, value in self if key != "duration" or self.is_duration_given}
 
     @property
     def steps(self) -> int:
@@ -338,6 +351,6 @@ class Scenario(Table):
         such as a list of actors, takes the place of the old value whole.
         """
         try:
-            return validated(Scenario, merged(self, changes), self.id)
+            return validated(Scenario, merged(self.given_values(), changes), self.id)
         except HeadwayError as error:
             raise ScenarioError(str(error)) from None
