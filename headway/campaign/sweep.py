@@ -65,7 +65,7 @@ def _map_text(mapping: Map) -> str:
     """Tables that format 1 began without count only if they are used, so that a stored campaign still resumes."""
     later = {
         name
-        for name in ("sensor", "selector", "arbiter", "driver", "assist", "extra")
+        for name in ("sensor", "selector", "arbiter", "driver", "assist", "extra", "dbc")
         if name not in mapping.model_fields_set
     }
     return mapping.model_dump_json(exclude=later)

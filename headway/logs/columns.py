@@ -28,6 +28,15 @@ class NoColumnError(HeadwayError):
 
 
 @dataclass(frozen=True)
+class ValueTable:
+    raw: Series
+    """The code of each sample."""
+    texts: Mapping[float, str]
+    """By code, at least for those that occur."""
+    all_texts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Column:
     """Values as they stand in the file, with NaN for empty cells."""
 
@@ -48,6 +57,7 @@ class Column:
     """Where the file marks a sample as having no value, as by the text SNA."""
     is_cyclic: bool = False
     """The file says that it is stored in every cycle."""
+    table: ValueTable | None = None
 
     def rows(self, chosen: Flags) -> "Column":
         flags, lines = self.not_numbers, self.lines

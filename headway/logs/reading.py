@@ -13,6 +13,7 @@ from headway.logs.can.dbc import Dbc
 from headway.logs.columns import Column, Columns, each_column, forms_of, is_respelling, plain
 from headway.logs.formats import opened
 from headway.logs.silences import Span, holes_in
+from headway.logs.value_tables import Switch, as_switch
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import MAX_DURATION
 from headway_scenarios.format.trace import Series
@@ -49,6 +50,8 @@ class ColumnRequest:
     """NaN is a value that a controller gave, and no empty cell."""
     is_measured: bool = False
     """It comes from a sensor, as a pedal's travel does. If its samples come evenly and then stop, it has died."""
+    switch: Switch | None = None
+    """How the texts of its value table are read, if it is a signal that is on or off."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ class Log:
     signals: dict[str, Samples]
     duration: float
     notes: tuple[str, ...]
+    late_start: float = 0.0
+    """s at the file's beginning that were left out, because a signal begins that much later than the others."""
 
 
 def parse_column(text: str, si: str) -> ColumnRequest:
@@ -99,13 +104,17 @@ def present_columns(
 def _columns(
     path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc], notes: list[str]
 ) -> dict[str, Column]:
-    """By the names in the file, with their times in seconds. All that cannot be read are told at once."""
+    """By the names in `wanted`, with their times in seconds. All that cannot be read are told at once."""
     with opened(path, dbc) as log_format:
         found = log_format.read(path, time.column, {want.column: want.si for want in wanted.values()}, notes)
     columns = in_seconds(path, time, found, notes)
     if problems := dict.fromkeys(str(each) for each in columns.values() if isinstance(each, HeadwayError)):
         raise HeadwayError("\n".join(problems))
-    return {name: each for name, each in columns.items() if isinstance(each, Column)}
+    read = {name: each for name, each in columns.items() if isinstance(each, Column)}
+    return {
+        name: as_switch(path, want.column, read[want.column], want.switch, notes) if want.switch else read[want.column]
+        for name, want in wanted.items()
+    }
 
 
 def in_seconds(path: Path, clock: ColumnRequest, columns: Columns, notes: list[str]) -> Columns:
@@ -157,7 +166,7 @@ def _seconds(path: Path, clock: ColumnRequest, name: str, column: Column, notes:
 def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest], dbc: Sequence[Dbc] = ()) -> Log:
     notes: list[str] = []
     columns = _columns(path, time, wanted, dbc, notes)
-    signals = {name: _in_si(path, want, columns[want.column], notes) for name, want in wanted.items()}
+    signals = {name: _in_si(path, want, columns[name], notes) for name, want in wanted.items()}
     start, end, holes = _shared_stretch(signals, wanted, columns, notes)
     notes += _notes_on_ends(signals, wanted)
     duration = end - start
@@ -176,7 +185,7 @@ def read_log(path: Path, time: ColumnRequest, wanted: Mapping[str, ColumnRequest
         )
         for name, samples in signals.items()
     }
-    return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)))
+    return Log(shifted, round(float(duration), 6), tuple(dict.fromkeys(notes)), _late_start(signals, wanted))
 
 
 def read_channels(
@@ -189,7 +198,7 @@ def read_channels(
     notes: list[str] = []
     columns, channels, known = _columns(path, time, wanted, dbc, notes), {}, {}
     for name, want in wanted.items():
-        column = columns[want.column]
+        column = columns[name]
         timed = ~np.isnan(column.time)
         times, values = column.time[timed], _scaled(path, want, column, notes)[timed]
         channels[name] = Samples(times, values)
@@ -216,7 +225,7 @@ def _shared_stretch(
     holes = {}
     for name, samples in signals.items():
         want = wanted[name]
-        column = replace(columns[want.column], is_cyclic=columns[want.column].is_cyclic or not want.may_hold)
+        column = replace(columns[name], is_cyclic=columns[name].is_cyclic or not want.may_hold)
         holes[name] = holes_in(samples.time, samples.values, column, last, want.is_measured)
         if holes[name] and holes[name][-1][1] == np.inf and (stop := holes[name].pop()[0]) < last:
             end = min(end, stop)
@@ -224,11 +233,17 @@ def _shared_stretch(
     return start, end, holes
 
 
+def _late_start(signals: Mapping[str, Samples], wanted: Mapping[str, ColumnRequest]) -> float:
+    starts = {name: float(samples.time[0]) for name, samples in signals.items()}
+    delay = max(starts.values()) - min(start for name, start in starts.items() if not wanted[name].may_hold)
+    return delay if delay > MAX_UNNOTED_DELAY else 0.0
+
+
 def _notes_on_ends(signals: Mapping[str, Samples], wanted: Mapping[str, ColumnRequest]) -> Iterator[str]:
     """On a signal that shortens the log, as it begins after the others or ends before them."""
     continuous = {name: samples.time for name, samples in signals.items() if not wanted[name].may_hold}
     latest = max(signals, key=lambda name: signals[name].time[0])
-    if (delay := signals[latest].time[0] - min(time[0] for time in continuous.values())) > MAX_UNNOTED_DELAY:
+    if delay := _late_start(signals, wanted):
         yield f"'{wanted[latest].column}' begins {delay:.4g} s late, so the log was read from there"
     shortest = min(continuous, key=lambda name: continuous[name][-1])
     if (lack := max(each.time[-1] for each in signals.values()) - continuous[shortest][-1]) > MAX_UNNOTED_DELAY:

@@ -1,18 +1,28 @@
 """Map files: how another FMU's ports, or a log's columns, relate to our names."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_serializer, model_validator
 
 from headway.logs.can.dbc import Dbc
 from headway.logs.columns import forms_of, plain
+from headway.logs.value_tables import Switch
+from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Setting
 from headway_scenarios.format.schema import Table, read_toml, validated
 
 FORMAT = 1
 Bounded = Annotated[float, Field(ge=-1e40, le=1e40)]
+REACTIONS = re.compile(r"collision_warning$|_warning_|accel_request|brake_light$")
+FLAGS = re.compile(r"warning|(active|light|valid|braking)$")
+"""Both are matched against our signals' names. See `Switch`."""
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
 class Alias(Table):
@@ -31,14 +41,24 @@ class Alias(Table):
     """In a log: the value of a signal that was not recorded, such as a standing target's speed."""
     minus: str | None = None
     """In a log: a column that is subtracted, as where a gap is the difference of two positions."""
+    on: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    """In a log: the texts of its value table that are read as 1. Any other is read as 0, or as missing."""
+
+    @model_serializer(mode="wrap")
+    def _without_unused_on(self, handler: Any) -> Any:
+        """A stored campaign resumes only if its map gives the same text as before."""
+        return {key: value for key, value in handler(self).items() if key != "on" or value}
+
+    def switch_for(self, signal: str, si: str) -> Switch:
+        """How the texts of the column's value table are read, for this signal of ours."""
+        if self.on and si:
+            raise HeadwayError(f"log.{signal}: `on` is for a signal that is on or off, and this one is in {si}")
+        is_plain = (self.sign, self.scale, self.offset) == (1, 1.0, 0.0)
+        return Switch(self.on, bool(REACTIONS.search(signal)), is_plain and bool(FLAGS.search(signal)), self.inactive)
 
 
 def _named(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
-
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
 
 
 Aliases = dict[str, Annotated[Alias, BeforeValidator(_named)]]
@@ -53,9 +73,9 @@ class FmuMap(Table):
     @model_validator(mode="after")
     def _only_what_an_fmu_has(self) -> "FmuMap":
         for name, alias in self.ports.items():
-            if alias.inactive is not None or alias.constant is not None or alias.minus:
+            if alias.inactive is not None or alias.constant is not None or alias.minus or alias.on:
                 raise ValueError(
-                    f"ports.{name}: inactive, constant and minus are for logs; fixed values go under constants"
+                    f"ports.{name}: inactive, constant, minus and on are for logs; fixed values go under constants"
                 )
         return self
 

@@ -119,6 +119,7 @@ def read_object_log(
             alias.inactive,
             may_hold=name != "ego_speed",
             is_measured=name in MEASURED,
+            switch=alias.switch_for(name, UNITS[name]),
         )
         for name, alias in used.items()
         if alias.constant is None

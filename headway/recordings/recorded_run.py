@@ -74,6 +74,7 @@ def read_run(path: Path, aliases: Mapping[str, Alias], dbc: Sequence[Dbc] = ()) 
             may_hold=name not in CONTINUOUS,
             keeps_nan=name.endswith("accel_request"),
             is_measured=known[name][1] or name in PEDALS,
+            switch=alias.switch_for(name, known[name][0]),
         )
         for name, alias in used.items()
         if alias.constant is None
@@ -119,6 +120,8 @@ def read_run(path: Path, aliases: Mapping[str, Alias], dbc: Sequence[Dbc] = ()) 
                 for begin, end in found:
                     signals["all_recorded"][(grid > begin) & (grid < end)] = 0.0
                 notes += (f"{name} is missing from {found[0][0]:.4g} to {found[0][1]:.4g} s",)
+    if log.late_start:
+        signals["late_start"] = np.full(len(grid), log.late_start)
     return Trace(grid, signals, units, notes=notes)
 
 

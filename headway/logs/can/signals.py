@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from headway.logs.can.dbc import Dbc, names_of
 from headway.logs.can.frames import Address, Frames, Stream
-from headway.logs.columns import Column, Columns, Wanted, each_column, no_column, plain, unit_of
+from headway.logs.columns import Column, Columns, ValueTable, Wanted, each_column, no_column, plain, unit_of
 from headway.logs.limits import check_samples, check_values
 from headway.logs.namesakes import finest_if_agreed
 from headway.logs.value_tables import with_texts_applied
@@ -147,6 +147,7 @@ class BusSignals:
             not_numbers,
             invalid=np.isnan(values) & ~not_numbers,
             is_cyclic=is_cyclic,
+            table=ValueTable(raw, texts, tuple(texts.values())) if texts else None,
         )
 
 

@@ -13,7 +13,17 @@ import numpy as np
 from headway.common.extras import extra
 from headway.logs.can.frames import Frames
 from headway.logs.can.mdf_frames import frames_in, is_bus_event
-from headway.logs.columns import Column, Columns, Wanted, each_column, no_column, positions, split_choice, unit_of
+from headway.logs.columns import (
+    Column,
+    Columns,
+    ValueTable,
+    Wanted,
+    each_column,
+    no_column,
+    positions,
+    split_choice,
+    unit_of,
+)
 from headway.logs.libraries import reading_with_a_library
 from headway.logs.limits import check_samples, check_unpacked, check_values
 from headway.logs.namesakes import finest_if_agreed
@@ -155,10 +165,11 @@ def _channel(path: Path, file: Any, name: str, found: Place, clock: str, si: str
     raw = file.get(**place, raw=True) if group.channels[found[1]].bit_count <= 128 else None
     if raw is None or raw.samples.ndim != 1 or raw.samples.dtype.kind not in "biuf":
         raise HeadwayError(f"{path}: the channel '{name}' does not hold plain numbers")
-    version = "4" if file.version >= "4" else "3"
+    version, table = "4" if file.version >= "4" else "3", None
     if getattr(raw.conversion, "conversion_type", None) in TEXT_CONVERSIONS[version]:
         values, texts = _by_value_table(raw, is_utf8=version == "4")
         values = with_texts_applied(name, values, raw.samples, texts, si, notes)
+        table = ValueTable(raw.samples, texts, (*texts.values(), *_texts_of(raw.conversion, is_utf8=version == "4")))
     else:
         converted = file.get(**place).samples if raw.conversion else raw.samples
         values = (converted if converted.dtype.kind in "biuf" else raw.samples).astype(float)
@@ -169,9 +180,15 @@ def _channel(path: Path, file: Any, name: str, found: Place, clock: str, si: str
         values[marked], not_numbers = np.nan, not_numbers & ~marked
     values = np.where(np.isfinite(values), values, np.nan)
     unit = raw.unit or file.get_channel_unit(group=found[0], index=found[1])
-    return Column(
-        np.asarray(time, float), values, unit, time_unit, not_numbers, invalid=np.isnan(values) & ~not_numbers
-    )
+    invalid = np.isnan(values) & ~not_numbers
+    return Column(np.asarray(time, float), values, unit, time_unit, not_numbers, invalid=invalid, table=table)
+
+
+def _texts_of(conversion: Any, is_utf8: bool) -> list[str]:
+    """Also those that no sample has. MDF 3 keeps some in the conversion itself."""
+    own = (getattr(conversion, f"text_{n}", None) for n in range(conversion.ref_param_nr))
+    texts = (each for each in (*own, *(conversion.referenced_blocks or {}).values()) if isinstance(each, bytes))
+    return [text.decode("utf-8" if is_utf8 else "latin-1", "replace").strip("\0") for text in texts]
 
 
 def _by_value_table(raw: Any, is_utf8: bool) -> tuple[Any, dict[float, str]]:

@@ -7,6 +7,7 @@ import headway
 from headway import HeadwayError
 from headway.logs.reading import ColumnRequest, read_log
 from headway.logs.value_tables import with_texts_applied
+from headway.mapping.map_file import Alias
 from tests.headway.logs.writers import write
 from tests.headway.recordings.track_logs import emergency_stop
 from tests.support import package, written
@@ -147,3 +148,40 @@ def test_a_recording_that_is_not_read_is_named(tmp_path, head, kind):
     (tmp_path / "a").write_bytes(head + bytes(100))
     with pytest.raises(HeadwayError, match=kind):
         headway.inspect(tmp_path / "a")
+
+
+def judged_with_texts(folder, texts, rest, warning, on=None):
+    """A good run whose acoustic signal has these codes at rest and during the warning."""
+    asammdf, log = package("asammdf"), emergency_stop()
+    table = {
+        f"{key}_{n}": each for n, text in enumerate(texts.split(",")) for key, each in (("val", n), ("text", text))
+    }
+    time, codes = log.pop("time").to_numpy(), np.where(log.pop("aeb_warning_acoustic"), warning, rest).astype("u1")
+    with asammdf.MDF(version="4.10") as file:
+        file.append([asammdf.Signal(log[name].to_numpy(), time, name=name) for name in log])
+        file.append([asammdf.Signal(codes, time, name="aeb_warning_acoustic", conversion=table)])
+        path = file.save(folder / "run.mf4", overwrite=True)
+    map = written(folder / "map.toml", f"[log]\naeb_warning_haptic.constant = 0\naeb_warning_acoustic.on = {on or []}")
+    return headway.judge(path, "r152/6.4/m1-running-42", map)[0]
+
+
+@pytest.mark.parametrize("text", ["Muted", "Inhibited", "FCW_Suppressed", "Sensor blocked", "Standby", "Silent"])
+def test_a_warning_that_is_held_back_is_off(tmp_path, text):
+    assert judged_with_texts(tmp_path, f"Off,{text},Chime", 0, 1).verdict == "fail"
+    result = judged_with_texts(tmp_path, f"Off,{text},Chime", 1, 2)
+    assert result.verdict == "pass" and f"'{text}' as off, and 'Chime' as on" in "".join(result.notes)
+
+
+def test_a_map_says_which_texts_mean_on(tmp_path):
+    texts = "Level 0,Level 1,Level 2,Silent alarm,Fault"
+    assert judged_with_texts(tmp_path, texts, 0, 1, ["Level 2"]).verdict == "fail"
+    for code, on in enumerate(["level 2", "Silent alarm", "Fault"], 2):
+        assert judged_with_texts(tmp_path, texts, 1, code, [on]).verdict == "pass"
+    with pytest.raises(HeadwayError, match="has no text 'Level 3'; it has 'Level 0'"):
+        judged_with_texts(tmp_path, texts, 0, 1, ["Level 3"])
+
+
+def test_a_state_keeps_its_number_in_standby(tmp_path):
+    path = saved(tmp_path, np.ones(20, "u1"), {"val_0": 1, "text_0": "Standby"})
+    want = ColumnRequest("x", "", switch=Alias().switch_for("lsf_state", ""))
+    assert {*read_log(path, ColumnRequest("time", "s"), {"x": want}).signals["x"].values} == {1.0}
