@@ -80,8 +80,11 @@ class Setup:
         mapping = load_map(self.map) if self.map else Map()
         extras = {name: Path(path).absolute() for name, path in self.extras.items()}
         ours = provide(Path(self.fmus).absolute(), self.backend)
-        files = self.settings.files() if isinstance(self.settings, Settings) else {}
-        return FmuSet(ours, self._replacements(), mapping, dict(self.settings), self.assist, extras, files, self.step)
+        settings = self.settings if isinstance(self.settings, Settings) else Settings(self.settings)
+        return FmuSet(
+            ours, self._replacements(), mapping, dict(settings), self.assist, extras, settings.files(), self.step,
+            settings.overridden,
+        )  # fmt: skip
 
     def overrides(self) -> Overrides:
         """Without a step of the user's, FMUs that declare a fixed one set it."""

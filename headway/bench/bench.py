@@ -23,6 +23,7 @@ from headway.master.master import Experiment, Loop, Master, StartValue
 from headway.master.plan import Scheme
 from headway_fmu.errors import HeadwayError
 from headway_plant.world import ACTORS
+from headway_scenarios.checks.outlook import outlook_signals
 from headway_scenarios.checks.result import CHANGED_CONDITIONS
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import DERIVED, Trace
@@ -58,6 +59,8 @@ class Bench:
             for key, value in fmu_set.settings.items()
         ]
         self.settings = self._resolver.resolve(given)
+        for file, key, value in fmu_set.overridden_settings:
+            self._resolver.resolve([(file, *key.partition(".")[::2], value)])
         self._from_files = [each for each in given if each[0] != "--set"]
         foreign = [*theirs.values(), *extras.values()]
         self.declared_step = declared_step(foreign)
@@ -218,7 +221,9 @@ class Bench:
                 if found[3] in (POSE if found[1] == "actor" else IDENTITY) or (signals and found[1] == "object")
             } - unused
             signals = tuple(name for name in sources if name not in slotted or name in kept)
-        wanted = {*signals, *named, "contact", *(() if self._has_own_arbiter else DELIVERED_SIGNALS)}
+        wanted = {*signals, *named, "contact", *outlook_signals(actors)}
+        if not self._has_own_arbiter:
+            wanted.update(DELIVERED_SIGNALS)
         return tuple(name for name in sources if name in wanted), frozenset() if self._has_foreign_lists else unused
 
     def naming_files(self) -> AbstractContextManager[None]:

@@ -29,6 +29,8 @@ class FmuSet:
     """For each setting that was read from a file, that file."""
     step: float | None = None
     """The communication step, if the user has given one."""
+    overridden_settings: tuple[tuple[str, str, Setting], ...] = ()
+    """The file, ROLE.NAME and value of each setting that a later one replaces. They are checked all the same."""
 
     @property
     def foreign(self) -> dict[str, Path]:

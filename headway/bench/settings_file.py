@@ -17,10 +17,14 @@ class Settings(dict[str, Setting]):
         super().__init__(*values)
         self.read: dict[str, tuple[Setting, str]] = {}
         """Each value that a file gave, and that file."""
+        self.overridden: tuple[tuple[str, str, Setting], ...] = ()
+        """The file, ROLE.NAME and value of each that a later file or value has replaced."""
 
     def __or__(self, other: Any) -> Any:
         merged = Settings({**self, **other})
         merged.read = {key: each for key, each in self.read.items() if key not in other} | getattr(other, "read", {})
+        replaced = ((file, key, value) for key, (value, file) in self.read.items() if key in other)
+        merged.overridden = (*self.overridden, *replaced, *getattr(other, "overridden", ()))
         return merged
 
     def files(self) -> dict[str, str]:
@@ -34,9 +38,9 @@ def load_settings(path: str | Path, *later: str | Path) -> dict[str, Setting]:
     """As `Setup` takes them, by ROLE.NAME. Of several files, a later one's value wins."""
     settings = Settings()
     for file in (path, *later):
-        values = _values_in(file)
-        settings.update(values)
-        settings.read |= {key: (value, str(file)) for key, value in values.items()}
+        layer = Settings(_values_in(file))
+        layer.read = {key: (value, str(file)) for key, value in layer.items()}
+        settings = settings | layer
     return settings
 
 

@@ -13,6 +13,7 @@ from headway.master.master import Experiment, Master, StartValue
 from headway.openscenario.playback import ATTENTION, CAME_NEAR, NOTHING_NEAR, Playback, player_fmu
 from headway_fmu.errors import HeadwayError
 from headway_plant.driver import LSF_FOLLOWING
+from headway_scenarios.checks.cut_short import REMOVAL_TTC
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import NO_COLLISION_TIME, Series, Trace, first
 
@@ -91,6 +92,9 @@ class StoryTraffic(TrafficSource):
             time_left = min(playback.time_to_contact(master.instances[-1]), NO_COLLISION_TIME)
             recorded["final_time_to_contact"] = np.full(len(trace.time), time_left)
             recorded["events_begun"] = np.full(len(trace.time), float(board.has_begun()))
+        for number, (time, ttc) in playback.removals.items():
+            at = min(int(np.searchsorted(trace.time, time - 1e-9)), len(trace.time) - 1)
+            recorded[REMOVAL_TTC.format(number)] = np.where(np.arange(len(trace.time)) == at, ttc, NO_COLLISION_TIME)
         return trace.but(recorded, (*playback.notes, *_notes(playback, trace)))
 
 

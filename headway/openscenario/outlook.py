@@ -1,4 +1,4 @@
-"""Whether a run that has ended was about to become a collision."""
+"""Whether a collision was coming when a run ended, or when an entity was taken away."""
 
 import math
 from dataclasses import replace
@@ -8,21 +8,20 @@ from headway_plant.player.measures import direct_distance, extent_of
 from headway_plant.traffic import GROUND_CLEARANCE
 from headway_plant.world import Outline
 
-HORIZON = 2.0
 STEP = 0.1
 """s"""
 
 
-def time_to_contact(ego: Entity, other: Entity) -> float:
+def time_to_contact(ego: Entity, other: Entity, horizon: float) -> float:
     """If both keep their speeds and go on along their paths; infinite if that is beyond the horizon."""
     if not (other.present and other.solid) or other.elevation + other.height <= GROUND_CLEARANCE:
         return math.inf
     shifting = ego.shift.span > 0.0 or other.shift.span > 0.0
     gap = direct_distance(extent_of(ego, True), extent_of(other, True))
-    if gap > (abs(ego.speed) + abs(other.speed)) * HORIZON and not shifting:
+    if gap > (abs(ego.speed) + abs(other.speed)) * horizon and not shifting:
         return math.inf
     gap = math.inf
-    for n in range(round(HORIZON / STEP) + 1):
+    for n in range(round(horizon / STEP) + 1):
         before, gap = gap, direct_distance(_outline_after(ego, n * STEP), _outline_after(other, n * STEP))
         if gap == 0.0:
             return n * STEP

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from functools import cache, reduce
 from operator import attrgetter
 from typing import Any
@@ -20,8 +21,10 @@ from headway_fmu.errors import HeadwayError
 from headway_fmu.model import SNAP
 from headway_fmu.toolchain import host_platform
 from headway_fmu.variables import Variable, variables_of
+from headway_plant.player.entity import Entity
 from headway_plant.player.model import Player
 from headway_plant.player.nearness import NEAR_DISTANCE
+from headway_scenarios.checks.evidence import THREAT_TTC
 
 ATTENTION = "attention"
 """The output at which the master pauses."""
@@ -35,6 +38,10 @@ OVERRUN_DECEL = 2.0
 MAX_OVERRUN_TIME = 5.0
 OVERRUN_STEP = 0.1
 """m/s2 and s. A driven ego that brakes harder when the stop trigger fires goes on, so that the outcome is known."""
+MIN_JUMP = 0.05
+"""m by which an action must move an entity at once, to count as putting it elsewhere."""
+REMOVAL_HORIZON = 10.0
+"""s to a collision up to which it is recorded that an entity was taken out of the ego's way."""
 
 
 @cache
@@ -84,6 +91,10 @@ class Record:
 _record = cache(Record)
 
 
+def _is_solid(entity: Entity) -> bool:
+    return entity.present and entity.solid
+
+
 class Playback:
     """One run. The master is given `start_values`, and calls `goes_on` whenever the Player wants attention."""
 
@@ -92,6 +103,10 @@ class Playback:
         self.board = story.begin()
         self.stop_time: float | None = None
         """When its stop trigger fired."""
+        self.removals: dict[int, tuple[float, float]] = {}
+        """By an entity's number, when it was taken out of the ego's way and the time to collision then; the least."""
+        self._places: dict[int, tuple[float, float]] = {}
+        """Of the solid entities that the storyboard has fetched in this step, before it changed them."""
         self._ports = player_fmu().ports
         self._outcomes = [self._ports[f"watch{n + 1}_holds"].reference for n in range(len(story.watches))]
 
@@ -122,6 +137,8 @@ class Playback:
                 self.stop_time = time
         except HeadwayError as error:
             raise FmuError(f"{error} (at t = {time:.10g} s)") from None
+        if self.story.is_driven and steps_done > 2:  # Before that, a story is still setting the scene.
+            self._record_removals(slave, scene, time)
         if self.stop_time is not None:
             brakes = self.story.is_driven and scene[0].state.accel <= -OVERRUN_DECEL
             if not brakes or time >= self.stop_time + MAX_OVERRUN_TIME:
@@ -135,18 +152,32 @@ class Playback:
         slave.setBoolean(self._references("indicates", "activates"), [bool(scene.indicators), scene.activates])
         return True
 
+    def _record_removals(self, slave: Any, scene: Scene, time: float) -> None:
+        """Whichever action deletes, hides or moves an entity. The FMU still has it as it was."""
+        for number, place in [*self._places.items()]:
+            now = scene[number].state
+            if number == 0 or (_is_solid(now) and math.dist(place, (now.x, now.y)) < MIN_JUMP):
+                continue
+            _record("outputs", "entities", number).fetch(slave, before := deepcopy(now))
+            ttc, later = (outlook.time_to_contact(scene[0].state, each, REMOVAL_HORIZON) for each in (before, now))
+            if later > ttc + 1.5 * outlook.STEP and ttc < self.removals.get(number, (time, math.inf))[1]:
+                self.removals[number] = time, ttc
+
     def time_to_contact(self, instance: Instance) -> float:
         """At the end of the run: with any other entity."""
         scene = self._scene(instance)
         others = (scene[number].state for number in range(1, len(scene.participants)))
-        return min((outlook.time_to_contact(scene[0].state, other) for other in others), default=math.inf)
+        return min((outlook.time_to_contact(scene[0].state, other, THREAT_TTC) for other in others), default=math.inf)
 
     def _scene(self, instance: Instance) -> Scene:
         """As it is now in the FMU."""
 
         def fetch(each: Participant) -> None:
             _record("outputs", "entities", each.number).fetch(instance.slave, each.state)
+            if _is_solid(each.state):
+                self._places[each.number] = each.state.x, each.state.y
 
+        self._places = {}
         self.board.scene.fetch, self.board.scene.fetched = fetch, set()
         return self.board.scene
 

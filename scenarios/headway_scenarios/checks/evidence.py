@@ -8,9 +8,10 @@ from headway_scenarios.checks.base import HEADWAY_CLAUSE, Check, Criterion, Meas
 from headway_scenarios.checks.braking import impact_speed_kmh
 from headway_scenarios.checks.channels import fit_gap
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of, stretches
+from headway_scenarios.checks.outlook import DRIFT_SPEED, MIN_PASSING_GAP, has_outlook, time_to_actor
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
-from headway_scenarios.format.trace import NO_COLLISION_TIME, NO_TARGET_GAP, Flags, Trace, first, once_per_trace
+from headway_scenarios.format.trace import NO_TARGET_GAP, Flags, Trace, first, once_per_trace
 
 THREAT_TTC = 4.0
 """s. From here on an approach has begun, and must be seen to end."""
@@ -18,16 +19,12 @@ FOLLOWING_THREAT_TTC = 2.0
 """s. The same while LSF drives, as 4 s are ordinary in stop-and-go traffic."""
 MATCHED_SPEED = 0.1
 """m/s of closing under which the car has stopped, or matched the target's speed."""
-DRIFT_SPEED = 0.3
-"""m/s of closing that steady following shows as well."""
 GAP_ERROR = 0.1
 """m. The least error that a measured gap is taken to have; it is more if the log is noisy."""
 MAX_HOLE_TIME = 0.5
 """s without a measured gap that are bridged, if the car cannot have reached the target in them."""
 GAP_MISMATCH = 0.25
 """m in any second, beside noise, by which the gap may change otherwise than the speeds say."""
-MIN_PASSING_GAP = 0.3
-"""m. A run that ends on course to pass an actor nearer than this has not shown that it would miss."""
 LATERAL_MISMATCH = 0.5
 """m by which a crossing target's side gap, offset and lateral speed may disagree."""
 MAX_PATH_ERROR = 0.5
@@ -87,6 +84,16 @@ def evidence(scenario: Scenario, criteria: Sequence[Criterion], trace: Trace, en
     ]
 
 
+def late_start(trace: Trace, checks: Sequence[Check]) -> list[Check]:
+    """A log is read from where its last signal begins. What a check of validity looks for in vain may lie before."""
+    in_vain = any(each.validity and each.passed is False and each.value is None for each in checks)
+    if not in_vain or "late_start" not in trace:
+        return []
+    reason = f"the log's first {trace['late_start'][0]:.3g} s could not be read; the notes name the signal that is late"
+    failed = Check(HEADWAY_CLAUSE, "beginning of the test", None, "<=", None, "", False, reason, validity=True)
+    return [failed.marked("evidence")]
+
+
 def _measures(
     scenario: Scenario, criteria: Sequence[Criterion], trace: Trace, ended: bool
 ) -> Iterator[tuple[str, Callable[[], Measured]]]:
@@ -98,9 +105,9 @@ def _measures(
             yield "stop trigger", lambda: _stop_trigger(trace)
     if "events_begun" in trace and not trace["events_begun"][-1]:
         yield "events that moved an entity", lambda: Measured(0.0, "", at_least=1.0)
-    if "final_time_to_contact" in trace and not ended and trace["final_time_to_contact"][-1] < NO_COLLISION_TIME:
+    if "final_time_to_contact" in trace and not ended and trace["final_time_to_contact"][-1] < imminent_ttc(scenario):
         time_to_contact = float(trace["final_time_to_contact"][-1])
-        yield "time to a contact on any side", lambda: Measured(time_to_contact, "s", above=FOLLOWING_THREAT_TTC)
+        yield "time to a contact on any side", lambda: Measured(time_to_contact, "s", at_least=imminent_ttc(scenario))
     if "guide_offset" in trace:
         error = float(np.abs(trace["guide_offset"]).max())
         yield "distance from the file's path", lambda: Measured(error, "m", at_most=MAX_PATH_ERROR)
@@ -118,7 +125,7 @@ def _measures(
     elif (about_contact or broke_off) and not ended:
         yield "end of the test", lambda: _nothing_pending(scenario, trace, broke_off)
     if about_contact and not ended and len(scenario.actors) > 1 and trace.is_ground_truth:
-        time_left = time_to_any_contact(trace)
+        time_left = time_to_any_contact(scenario, trace)
         if time_left < imminent_ttc(scenario) and not hit:
             yield "time to a collision when the run ends", lambda: Measured(time_left, "s", at_least=THREAT_TTC)
     if not trace.is_ground_truth and "gap" in trace and "closing_speed" in trace:
@@ -168,7 +175,13 @@ def _nothing_pending(scenario: Scenario, trace: Trace, broke_off: bool) -> Measu
     return Measured(trace.time[-1], "s", at_least=0.0)
 
 
-def time_to_any_contact(trace: Trace) -> float:
+def time_to_any_contact(scenario: Scenario, trace: Trace) -> float:
+    """At the run's last sample. The nearest actor may be beside us, and hide the one that we would hit."""
+    numbers = range(1, len(scenario.actors) + 1) if has_outlook(scenario, trace) else ()
+    return min([time_to_nearest(trace), *(time_to_actor(scenario, trace, number) for number in numbers)])
+
+
+def time_to_nearest(trace: Trace) -> float:
     """From the clearance alone, as only the first actor has a gap.
 
     Its square is a parabola over the distance that we drive, whose lowest point is the distance at which we pass.

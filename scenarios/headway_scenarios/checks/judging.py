@@ -11,7 +11,7 @@ import numpy as np
 from headway_scenarios.checks import Check, Criterion, NoContact
 from headway_scenarios.checks.braking import impact_speed_kmh
 from headway_scenarios.checks.cut_short import cut_short
-from headway_scenarios.checks.evidence import GAP_ERROR, evidence, is_about_contact
+from headway_scenarios.checks.evidence import GAP_ERROR, evidence, is_about_contact, late_start
 from headway_scenarios.checks.following import driving_quality
 from headway_scenarios.checks.needless_braking import needless_braking, stops_before_any_threat
 from headway_scenarios.checks.plausibility import aeb_holding_at_speed, impossible_braking, invalid_request
@@ -125,6 +125,7 @@ def _unassessed(check: Check, reason: str) -> Check:
 
 def _checks(scenario: Scenario, criteria: list[Criterion], trace: Trace, proofs: list[Check]) -> list[Check]:
     found = [(criterion, check) for criterion in criteria for check in _assess(criterion, trace)]
+    proofs = proofs + late_start(trace, [check for _, check in found])
     bad_request = invalid_request(trace)
     own_faults = [(each, index) for each in criteria if (index := each.own_fault(trace)) is not None]
     faults = [index for _, index in own_faults] + ([bad_request[1]] if bad_request else [])

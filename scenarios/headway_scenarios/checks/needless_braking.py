@@ -48,7 +48,7 @@ def _by_aeb(scenario: Scenario, trace: Trace) -> int | None:
     # Any actor counts, on any side. The brakes have yet to bite, so the next moment still shows our course.
     on_course = trace.until(onset + trace.samples(0.1) + 1)
     if not scenario.steers:
-        return onset if time_to_any_contact(on_course) > THREAT_TTC else None
+        return onset if time_to_any_contact(scenario, on_course) > THREAT_TTC else None
     clearance = on_course["clearance"][before:]
     closing = float(clearance[0] - clearance[-1]) / (len(clearance) * trace.step)
     return onset if clearance[0] > THREAT_TTC * closing else None

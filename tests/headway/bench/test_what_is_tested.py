@@ -54,6 +54,14 @@ def test_a_bad_value_names_its_file(setup, tmp_path, line):
         headway.Runner(replace(setup, settings=headway.load_settings(*files) | {"aeb.stop_margin": 1.2}))
 
 
+def test_a_bad_value_is_refused_even_if_a_later_one_replaces_it(setup, tmp_path):
+    bad = settings_file(tmp_path / "bad.toml", '[aeb]\nstop_margin = "x"')
+    good = settings_file(tmp_path / "good.toml", "[aeb]\nstop_margin = 1.2")
+    for settings in (headway.load_settings(bad, good), headway.load_settings(bad) | {"aeb.stop_margin": 1.2}):
+        with pytest.raises(HeadwayError, match=r"bad\.toml: aeb\.stop_margin"):
+            headway.Runner(replace(setup, settings=settings))
+
+
 def test_a_value_that_the_fmu_refuses_names_its_file(setup, tmp_path):
     settings = headway.load_settings(settings_file(tmp_path / "car.toml", "[vehicle]\nmass = -5\ndead_time = 0.1"))
     (case,) = headway.verify(CASE, setup=replace(setup, settings=settings))

@@ -65,3 +65,11 @@ def test_a_pedal_that_is_stored_on_change_is_missing_while_it_says_so(tmp_path, 
         )
         file.save(tmp_path / "a.mf4")
     assert headway.judge(tmp_path / "a.mf4", CAR)[0].verdict == "incomplete"
+
+
+@pytest.mark.parametrize("name", ["brake_pedal", "aeb_warning_optical", "gap"])
+@pytest.mark.parametrize(
+    ("begins", "verdict"), [(0.5, "pass"), (2, "incomplete"), (6, "incomplete"), (9, "incomplete")]
+)
+def test_a_signal_that_begins_too_late_leaves_the_test_open(tmp_path, name, begins, verdict):
+    assert judged(changed(GOOD, GOOD.time < begins, **{name: np.nan}), tmp_path).verdict == verdict

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import headway
+from headway_scenarios.checks.judging import JUDGED_SIGNALS
 from headway_scenarios.standards import APPROVAL_RULES
 
 CAR = "r152/6.4/m1-laden-60"
@@ -34,10 +35,32 @@ def test_a_run_that_ends_just_before_the_crash_is_incomplete(runner):
     assert "still closing at 100 km/h" in result.explain()
 
 
+BESIDE = {"gap": 0, "offset": 3.5, "speed": "100 km/h"}
+
+
+@pytest.mark.parametrize("signals", [None, JUDGED_SIGNALS], ids=["all signals", "as in a campaign"])
+@pytest.mark.parametrize(
+    ("other", "road", "verdict"),
+    [
+        ({"gap": 150}, {}, "incomplete"),
+        ({"gap": 150}, {"bends": [{"length": 500, "radius": 400}]}, "incomplete"),
+        ({"type": "adult", "placed_at": 5.5, "heading": "90 deg", "speed": 1.5}, {}, "incomplete"),
+        ({"gap": 150, "offset": -3.5}, {"bends": [{"length": 500, "radius": 400}]}, "pass"),
+        ({"gap": 150, "height": 0.05}, {}, "pass"),
+    ],
+)
+def test_a_car_beside_us_hides_no_actor_at_the_end_of_a_run(runner, signals, other, road, verdict):
+    case = BLIND.but(duration=4, actors=[BESIDE, other], road=road)
+    assert runner.run_prepared(case, True, signals)[0].verdict == verdict
+    assert runner.run(case.but(duration=8)).has_contact == (verdict == "incomplete")
+
+
 CUTS = [
     {"end_when": "gap < 100"},
     {"actors": [{"gap": 150, "vanishes": 4}]},
     {"actors": [{"gap": 300, "speed": "100 km/h"}, {"gap": 150, "vanishes": 4}]},
+    {"actors": [BESIDE, {"gap": 150, "vanishes": 4}]},
+    {"actors": [BESIDE, {"gap": 150}], "end_when": "time > 4"},
 ]
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from headway_scenarios.checks.base import Check, Criterion, Measured, judged
 from headway_scenarios.checks.braking import PUSH_TIME, braking_onset, impact_speed_kmh, is_braking, onset_in
 from headway_scenarios.checks.conduct import pedal_travel
-from headway_scenarios.checks.evidence import DRIFT_SPEED, end_of_approach, threat_begins
+from headway_scenarios.checks.evidence import end_of_approach, threat_begins
 from headway_scenarios.checks.filters import denoised, moving_mean, noise_of
+from headway_scenarios.checks.outlook import DRIFT_SPEED
 from headway_scenarios.format.conditions import NeverHappenedError
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.schema import Length
