@@ -32,8 +32,9 @@ MAX_RESEND_TIME = 0.255
 MAX_POSITION_STEP = 1.05
 """m. An object that kept its position for longer, and then leaps by more, is measured too seldom to have rates."""
 MAX_RELATIVE_SPEED = 70.0
+"""m/s along our heading at which an object may have moved, and be the same one under a new tracking id."""
 MAX_SIDE_STEP = 0.5
-"""m/s along and m across, by which an object may have moved and be the same one under a new tracking id."""
+"""m across our heading by which such an object may have moved."""
 AXLE_HEIGHT = 0.3
 """m of the rear axle above the road. A mounting position counts from there."""
 SIDE_WEIGHT = 100.0
