@@ -124,6 +124,7 @@ def test_an_fmu_that_is_lost_in_every_case_stops_the_job(setup, unruly, tmp_path
         headway.sweep(campaign, tmp_path / "out", setup=theirs, workers=1)
 
 
+@pytest.mark.slow
 def test_a_job_goes_on_if_only_its_first_cases_are_lost(setup, unruly):
     cases = [headway.case(SLOW_FAST_SLOW[n < 2]).but(id=f"case{n}") for n in range(8)]
     results = headway.run(*cases, setup=replace(setup, aeb=unruly, settings={"aeb.vice": vices.CRASH}))

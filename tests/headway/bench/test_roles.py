@@ -147,6 +147,7 @@ def test_a_description_gives_the_unit_and_the_sign(ours, unit, offer, entry):
     assert entry in guesses({ours: unit}, [offer])[ours].entry(ours)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "settings", "failed"),
     [

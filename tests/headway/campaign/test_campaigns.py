@@ -63,6 +63,7 @@ def test_results_depend_on_neither_workers_nor_interruptions(sweep, method):
     assert runs(sweep(f"seed = 2\n{text}", "other", overwrite=True)) != runs(whole)
 
 
+@pytest.mark.slow
 def test_the_report_names_what_matters_and_the_worst_case_repeats(sweep, setup, tmp_path):
     summary = sweep(f'title = "<img src=x>"\nmethod = "sobol"\nruns = 512\n{WALL}{VARY}')
     stored = json.loads((summary.folder / "summary.json").read_text())

@@ -53,6 +53,7 @@ def test_our_own_run_is_driven_again_from_the_log_and_not_from_the_case(setup, r
     assert found.metrics["iso18571_speed"] > 0.85
 
 
+@pytest.mark.slow
 def test_a_car_that_crashes_on_the_track_differs(setup, tmp_path):
     with headway.Runner(replace(setup, settings={"vehicle.dead_time": 0.55})) as slow:
         (log,) = write_logs(slow, [WALL], tmp_path, 1)
@@ -120,6 +121,7 @@ def test_a_slow_log_gives_the_dead_time_with_a_wider_interval(setup):
     assert fit.rms_error <= fit.rms_error_before  # The other figures must suit the peak that is left as it was.
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_the_figures_of_a_car_that_ours_cannot_match(setup, runner, tmp_path):
     car = OTHER_CARS["gives 90 % of a request"]
     logs = write_logs_of(car, write_logs(runner, FITTED[::3], tmp_path, 1), tmp_path / "other", 1)

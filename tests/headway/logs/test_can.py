@@ -170,6 +170,7 @@ def test_an_mdf_file_may_have_decoded_channels_beside_its_frames(tmp_path):
         read(both, "speed")
 
 
+@pytest.mark.slow
 def test_every_command_takes_dbc_files_from_its_options_or_from_the_map(setup, tmp_path):
     run = emergency_stop(rate=20)
     columns = {name: run[name] for name in run.columns[1:]}

@@ -159,6 +159,7 @@ def test_sweep_takes_a_distribution_and_its_worst_run_repeats(setup, tmp_path):
     assert again.metrics["min_gap"] == pytest.approx(float(rows[int(run)]["min_gap"]), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_campaign_varies_a_files_parameters(setup, tmp_path):
     text = f'scenario = "{CUT_IN.as_posix()}"\nmethod = "grid"\n[vary]\n"openscenario.parameters.Gap" = [10, 35]\n'
     headway.sweep(written(tmp_path / "c.toml", text), tmp_path / "out", setup=setup, workers=1)

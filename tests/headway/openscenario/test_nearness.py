@@ -81,6 +81,7 @@ def test_judge_goes_by_the_log_where_that_tells(runner, tmp_path, in_file, in_lo
     assert is_noted(result) == noted
 
 
+@pytest.mark.slow
 def test_sweep_counts_such_runs(setup, tmp_path):
     declared = '<ParameterDeclaration name="Lane" parameterType="int" value="-1"/>'
     head = f"<ParameterDeclarations>{declared}</ParameterDeclarations>"

@@ -71,6 +71,7 @@ def test_an_interrupt_while_the_files_change_places_leaves_the_last_job_whole(se
         assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["verify", "build"])
 def test_a_limit_on_the_size_of_files_leaves_the_last_job_whole(setup, fmus, tmp_path, command):
     resource = package("resource")
@@ -93,6 +94,7 @@ def test_a_campaign_is_not_overwritten(setup, tmp_path):
         headway.verify(ONE, setup=setup, out=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_second_job_is_refused_and_a_killed_one_leaves_nothing(setup, tmp_path):
     (temporary := tmp_path / "tmp").mkdir()

@@ -73,6 +73,7 @@ def test_every_standards_driving_tests_are_exported_by_default():
     assert {case.id.split("/")[0] for case in headway.cases(*patterns)} == {s.suite for s in STANDARDS} - {"field"}
 
 
+@pytest.mark.slow
 def test_a_round_trip_puts_the_actors_where_the_traffic_fmu_has_them(runner, cases, folder):
     traffic = Master(runner.bench.wiring.system.part(["traffic"]))
     errors = {c.id: greatest_error(runner.bench, traffic, c, folder / f"{file_name(c.id)}.xosc") for c in cases}
