@@ -24,7 +24,7 @@ BEFORE_CONTACT_TIME = 2.0
 """s before a contact, and before the braking that ends in it, in which every reason is told."""
 START_UP_TIME = 0.5
 """s in which AEB arms and the sensor confirms its first tracks, at the start of every run."""
-NOTHING_DUE = (Reason.CLEAR_OF_OUR_PATH, Reason.WE_CAN_STILL_STOP)
+NOTHING_DUE = (Reason.CLEAR_OF_OUR_PATH, Reason.STILL_FAR_OFF, Reason.WE_CAN_STILL_STOP)
 """They hold for most objects that a sensor sees, so they are told only of actors, and once for each."""
 HELD_BACK = tuple(reason for reason in Reason if reason not in (Reason.BRAKING_IS_NEAR, Reason.SHORTEST_WARNING))
 REQUEST = "It requests {aeb_accel_request} at a speed of {ego_speed}."

@@ -41,6 +41,8 @@ MAX_FOLLOWING_SHARE = 0.5
 PATH_LENGTH_TIME = 1.0
 """s of the other's travel beyond the meeting place that we keep clear of, as it comes on while we stop
 (`ncap2026/cbta/10left-opposite-at25`)."""
+MAX_STANDING_SPEED = 0.5
+"""m/s. A slower target stands: it cannot swerve, and still blocks our way after a stop."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,11 @@ class Conflict:
     """What we must stay behind: the target, or the edge of its path."""
     speed_along: float = 0.0
     speed_across: float = 0.0
-    """These two are the target's, along and across our path."""
+    """These two are the target's, along and across our path.
+
+    Only the plane gives the second. A bare radar's is so noisy that a standing car would seem able to swerve
+    (`benchmarks.radar.closed_loop`, the recorded errors at 40 km/h).
+    """
 
     @property
     def exists(self) -> bool:
@@ -64,6 +70,10 @@ class Conflict:
     @property
     def speed(self) -> float:
         return maths.hypot(self.speed_along, self.speed_across)
+
+    @property
+    def stands(self) -> bool:
+        return self.speed < MAX_STANDING_SPEED
 
 
 def find_conflict(seen: Situation, p: Parameters) -> Conflict:
@@ -98,7 +108,7 @@ def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
     time = max(lead.gap, 0.0) / (speed - lead.speed) if speed > lead.speed else math.inf
     # If it comes toward us, we must stop short of the place where we would meet, and of its path from there.
     room = lead.gap + min(lead.speed, 0.0) * (ahead + PATH_LENGTH_TIME)
-    return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed, across.rate)
+    return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed)
 
 
 def steering_matters(seen: Situation) -> bool:
@@ -114,7 +124,7 @@ def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
     likely = MotionHypothesis(LIKELY_TREND)
     found = predict_collision(ego, seen.lasting_accel, other, likely, horizon, margin)
     if not found.meets:
-        return Conflict(Reason.CLEAR_OF_OUR_PATH, found.clearance)
+        return Conflict(Reason.STILL_FAR_OFF if found.is_still_nearing else Reason.CLEAR_OF_OUR_PATH, found.clearance)
     ruled_out = way_out(seen, other, horizon, margin)
     if ruled_out != Reason.NONE:
         return Conflict(ruled_out, -found.overlap)

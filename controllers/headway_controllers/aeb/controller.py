@@ -22,8 +22,6 @@ DEMAND_EASING_JERK = 3.0
 in `r152/6.4/n1-laden-60`."""
 AFTER_STOP_DECEL = 3.0
 """m/s2 requested after the stop: enough to hold the car on a slope of 30 %."""
-MAX_BLOCKING_SPEED = 0.5
-"""m/s. A slower target still blocks our way after a stop; a faster one is driving off."""
 
 
 @dataclass
@@ -109,7 +107,7 @@ class AEB(Model):
         now = self.inputs
         if self.held_for < max(self.parameters.hold_time, TICK):
             return Reason.HOLD_TIME
-        is_blocked = conflict.exists and conflict.lead.gap < BLIND_ZONE_RANGE and conflict.speed < MAX_BLOCKING_SPEED
+        is_blocked = conflict.exists and conflict.lead.gap < BLIND_ZONE_RANGE and conflict.stands
         would_roll = now.brake_pedal <= MIN_PEDAL_TRAVEL and (
             now.accelerator_pedal > MIN_PEDAL_TRAVEL or self.has_crept
         )

@@ -34,8 +34,10 @@ class Escape:
 
 def escape_of(conflict: Conflict, seen: Situation) -> Escape:
     """People, standing vehicles and leads, which cannot see us come, are not expected to escape."""
+    if seen.target.is_person or conflict.stands or conflict.time == math.inf:
+        return Escape()
     share = facing_share(conflict, seen.ego.speed)
-    if seen.target.is_person or share <= 0.0 or conflict.time == math.inf:
+    if share <= 0.0:
         return Escape()
     # A slow vehicle is limited by its steering lock, and a fast one by its driver or its tyres.
     at_full_lock = conflict.speed * conflict.speed * MAX_CURVATURE
@@ -56,7 +58,7 @@ def facing_share(conflict: Conflict, own_speed: float) -> float:
     """
     closing = maths.hypot(own_speed - conflict.speed_along, conflict.speed_across)
     scale = conflict.speed * closing
-    return (conflict.speed * conflict.speed - own_speed * conflict.speed_along) / scale if scale > 1e-6 else 0.0
+    return (conflict.speed * conflict.speed - own_speed * conflict.speed_along) / scale if scale > 0.0 else 0.0
 
 
 def swerve_time(distance: float, accel: float) -> float:

@@ -72,10 +72,14 @@ class Permission:
         self.against_warning = first(self.against_warning, when(not confirmed, Reason.CONFIRMING))
 
     def confirm_braking(self, seen: Situation) -> None:
-        """Braking must have been due for a moment. A person who steps out leaves no time for a second look."""
+        """Braking must have been due for a moment.
+
+        There is no time for that if a person steps out, or if the brakes are still letting go after a dropout
+        (`benchmarks.adverse`, dropouts).
+        """
         self.braking_due_for = self.braking_due_for + TICK if self.against_taking_over == Reason.NONE else 0.0
         steps_out = seen.target.is_person and seen.target.tracker.track.seen_for < MAX_SURPRISE_TIME
-        confirmed = steps_out or self.braking_due_for > BRAKE_CONFIRMATION_TIME
+        confirmed = steps_out or seen.has_just_braked or self.braking_due_for > BRAKE_CONFIRMATION_TIME
         self.against_braking = first(self.against_taking_over, when(not confirmed, Reason.CONFIRMING))
 
 

@@ -32,9 +32,14 @@ class Situation:
     unattended_left: float = 0.0
 
     @property
+    def has_just_braked(self) -> bool:
+        """The car may still be slowing at AEB's request."""
+        return self.since_braking < BRAKE_RELEASE_TIME
+
+    @property
     def lasting_accel(self) -> float:
         """Ours, as it will go on unless AEB brakes. A deceleration that AEB itself has asked for does not last."""
-        return 0.0 if self.since_braking < BRAKE_RELEASE_TIME else self.ego.accel
+        return 0.0 if self.has_just_braked else self.ego.accel
 
     @property
     def is_unattended(self) -> bool:

@@ -127,7 +127,8 @@ def demand_for(lead: Lead, escape: Escape, seen: Situation, p: Parameters) -> fl
 
     Where a vehicle that comes at us will be is too uncertain for that: it costs crossing conflicts in town.
     """
-    need = needed_decel(lead, seen.ego.speed, seen.ego.accel, BRAKE_RESPONSE_TIME, p.stop_margin)
+    accel = seen.ego.accel if seen.braking_for_it else seen.lasting_accel
+    need = needed_decel(lead, seen.ego.speed, accel, BRAKE_RESPONSE_TIME, p.stop_margin)
     demand = p.most_demand if escape.comes_at_us else DEMAND_RESERVE_RATIO * need
     return maths.clamp(demand, p.least_demand, p.most_demand)
 

@@ -56,6 +56,8 @@ class PredictedCollision:
     own_speed: float = 0.0
     approach_speed: float = 0.0
     """At which the gap between them shrinks. These four are as the outlines meet."""
+    is_still_nearing: bool = False
+    """They do not meet within the horizon, but are nearest at its end."""
 
     @property
     def meets(self) -> bool:
@@ -139,9 +141,9 @@ def predict_collision(
             early = step * gap / (gap - last_gap) if step > 0.0 else 0.0
             approach = (last_gap - gap) / step if step > 0.0 else math.inf
             return PredictedCollision(time - early, gap + margin, body, ObjectState(box, other_speed), speed, approach)
-        least = min(least, gap + margin)
         if time >= horizon:
-            break
+            return PredictedCollision(clearance=min(least, gap + margin), is_still_nearing=gap + margin < least)
+        least = min(least, gap + margin)
         last_gap = gap
         step = maths.clamp(gap / (speed + other_speed + MIN_DRIVING_SPEED), MIN_STEP_TIME, MAX_STEP_TIME)
         lasting = 1.0 if time < MAX_TREND_TIME else 0.0

@@ -104,6 +104,7 @@ def test_head_on_braking_waits_until_the_other_can_no_longer_swerve_clear(aeb, o
     run = aeb(**HEAD_ON, offset=offset)
     assert run.braking == pytest.approx(ttc, abs=0.02)
     assert run.at(-ttc - 0.2, "escape_time") == pytest.approx(ttc + 0.05, abs=0.02)
+    assert run.at(-6.0, "reason") == Reason.STILL_FAR_OFF
     assert (run.at(-2.6, "reason"), run.at(-0.3, "reason")) == (
         Reason.OTHER_CAN_STILL_ESCAPE,
         Reason.LAST_ESCAPE_HAS_CLOSED,
@@ -252,7 +253,7 @@ def test_braking_ends_in_a_dropout_unless_the_sensor_has_missed_the_target_befor
 
 def test_our_own_braking_is_not_counted_on_when_the_target_is_back(aeb):
     run = aeb(**STOPS_EARLY | {"gap": 5.0}, inputs=lost(-0.8, -0.55))
-    assert (run.at(-0.56), run.at(-0.49)) == (ARMED, BRAKING)
+    assert (run.at(-0.56), run.at(-0.55)) == (ARMED, BRAKING)
 
 
 def test_braking_goes_on_for_a_target_that_is_too_near_to_range(aeb):
