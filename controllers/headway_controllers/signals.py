@@ -16,7 +16,7 @@ LAMP_CHECK_TIME = 1.0
 UNKNOWN, VEHICLE, PEDESTRIAN, BICYCLE = 0, 1, 2, 3
 """The codes of an object's class on the ports."""
 CLASS_CODES = "0 unknown, handled as a vehicle; 1 vehicle; 2 pedestrian; 3 bicycle"
-"""The same, as the ports' descriptions give them."""
+"""Those codes, as the ports' descriptions give them."""
 MAX_BRIDGED_TIME = 0.17
 """s of dropout through which any target is acted on by prediction: three sensor cycles. Longer would delay the release
 for a target that has really left."""

@@ -89,9 +89,9 @@ def draft_map(
         Option(help="That it is to take. controllers and assist are the same."),
     ],
     out: OptionalFile = None,
-    fmus: Annotated[Path, Option(help="Headway's FMUs; what is missing there is built.", metavar="DIR")] = Path(
-        "build"
-    ),
+    fmus: Annotated[
+        Path, Option(help="Headway's FMUs; what is missing or out of date there is built.", metavar="DIR")
+    ] = Path("build"),
 ) -> None:
     """Write a first map for an FMU, with what was guessed and what is left unwired."""
     deliver(headway.draft_map(fmu, role, fmus=fmus), out, keeps_changes=True)

@@ -93,7 +93,9 @@ def setup_from(
     driver: Annotated[Path | None, _shared("Another driver.", "FMU")] = None,
     controllers: Annotated[Path | None, _shared("One FMU for all the controllers, as Assist.fmu is.", "FMU")] = None,
     extra: Annotated[list[str] | None, _shared("An FMU to add to the loop; may be repeated.", "NAME=FMU")] = None,
-    fmus: Annotated[Path, _shared("Headway's FMUs; what is missing there is built.", "DIR")] = Path("build"),
+    fmus: Annotated[Path, _shared("Headway's FMUs; what is missing or out of date there is built.", "DIR")] = Path(
+        "build"
+    ),
     backend: Annotated[Literal["native", "python"] | None, _shared("Of Headway's FMUs.")] = None,
     timeout: Annotated[float, _shared("Seconds after which a call to an FMU counts as hung.", "S")] = 10.0,
     goals: Annotated[bool, _shared(GOALS_HELP, None, "--goals")] = False,

@@ -39,7 +39,7 @@ AEB_RULES = {
     Aeb.STEERING_MAY_CLEAR_IT: Rule("we will miss the object if the present steering movement goes on", PLACE, PATH),
     Aeb.TURN_MAY_END: Rule("we will miss the object if our turn or its turn ends", PLACE, PATH),
     Aeb.OTHER_MAY_GIVE_WAY: Rule("the other is slowing or turning, and can still give way", PLACE),
-    Aeb.BRAKING_WOULD_NOT_HELP: Rule("the object would hit our side even if we braked", PLACE),
+    Aeb.BRAKING_WOULD_NOT_HELP: Rule("the object would run into us even if we braked", PLACE),
     Aeb.STILL_FAR_OFF: Rule("the object is still beyond the few seconds that are predicted", PLACE),
     Aeb.WE_CAN_STILL_STOP: Rule("we can still stop later", NEED),
     Aeb.OTHER_CAN_STILL_ESCAPE: Rule("the other vehicle can still swerve clear", PLACE, ESCAPE),

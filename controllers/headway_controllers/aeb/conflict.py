@@ -7,7 +7,7 @@ what crosses, comes toward us or lies in our turn, both outlines are moved ahead
 import math
 from dataclasses import dataclass
 
-from headway_controllers.aeb.hypotheses import way_out
+from headway_controllers.aeb.hypotheses import YIELD_DECEL, way_out
 from headway_controllers.aeb.ports import Parameters
 from headway_controllers.aeb.reasons import Reason
 from headway_controllers.aeb.situation import Situation
@@ -17,6 +17,7 @@ from headway_controllers.prediction.collision import (
     MIN_DRIVING_SPEED,
     MIN_TURN_CURVATURE,
     MotionHypothesis,
+    PredictedCollision,
     distance_to_path,
     predict_collision,
     turns_off_short,
@@ -38,9 +39,6 @@ brake too late for a stop (`test_a_driver_who_wanders_in_the_lane_...`)."""
 MAX_FOLLOWING_SHARE = 0.5
 """Share of our speed that we may keep behind a target in the plane. What is as fast as we are must be let past
 (`ncap2026/cbta/10right-same-at0`)."""
-PATH_LENGTH_TIME = 1.0
-"""s of the other's travel beyond the meeting place that we keep clear of, as it comes on while we stop
-(`ncap2026/cbta/10left-opposite-at25`)."""
 MAX_STANDING_SPEED = 0.5
 """m/s. A slower target stands: it cannot swerve, and still blocks our way after a stop."""
 
@@ -68,6 +66,11 @@ class Conflict:
         return self.ruled_out == Reason.NONE
 
     @property
+    def is_in_doubt(self) -> bool:
+        """The most likely prediction has a collision, but another hypothesis does not."""
+        return self.ruled_out in (Reason.STEERING_MAY_CLEAR_IT, Reason.TURN_MAY_END, Reason.OTHER_MAY_GIVE_WAY)
+
+    @property
     def speed(self) -> float:
         return maths.hypot(self.speed_along, self.speed_across)
 
@@ -83,7 +86,7 @@ def find_conflict(seen: Situation, p: Parameters) -> Conflict:
     horizon = seen.brakes.delay + seen.ego.speed / (2.0 * seen.brakes.decel) + p.warning_lead + PREVIEW_TIME
     if not seen.target.in_plane:
         return along_path(seen, horizon, margin)
-    return until_it_has_passed(seen, horizon, margin) if seen.braking_for_it else in_plane(seen, horizon, margin)
+    return until_it_has_passed(seen, horizon, margin) if seen.braking_for_it else in_plane(seen, horizon, margin, p)
 
 
 def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
@@ -106,8 +109,8 @@ def along_path(seen: Situation, horizon: float, margin: float) -> Conflict:
         slowing = ObjectState(other.box, other.speed, accel, other.curvature, other.curvature_rate, other.pivot_offset)
         ruled_out = way_out(seen, slowing, arrival + PREVIEW_TIME, margin)
     time = max(lead.gap, 0.0) / (speed - lead.speed) if speed > lead.speed else math.inf
-    # If it comes toward us, we must stop short of the place where we would meet, and of its path from there.
-    room = lead.gap + min(lead.speed, 0.0) * (ahead + PATH_LENGTH_TIME)
+    # If it comes toward us, we must stop short of the place where we would meet.
+    room = lead.gap + min(lead.speed, 0.0) * ahead
     return Conflict(ruled_out, clearance, time, Lead(room, lead.speed, lead.accel), lead.speed)
 
 
@@ -118,7 +121,7 @@ def steering_matters(seen: Situation) -> bool:
     return anyone_steers and has_outline and seen.ego.speed < MAX_TOWN_SPEED and not seen.braking_for_it
 
 
-def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
+def in_plane(seen: Situation, horizon: float, margin: float, p: Parameters) -> Conflict:
     ego = seen.ego
     other = seen.target.state
     likely = MotionHypothesis(LIKELY_TREND)
@@ -128,16 +131,24 @@ def in_plane(seen: Situation, horizon: float, margin: float) -> Conflict:
     ruled_out = way_out(seen, other, horizon, margin)
     if ruled_out != Reason.NONE:
         return Conflict(ruled_out, -found.overlap)
-    # Stopping would keep us in the way of what runs into our side (`field/town/no-stop-in-its-path-left`).
-    if not found.is_frontal and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
+    if runs_into_us(found, p) and predict_collision(ego, -seen.brakes.decel, other, likely, horizon, margin).meets:
         return Conflict(Reason.BRAKING_WOULD_NOT_HELP, -found.overlap)
     time = found.time + margin / max(found.approach_speed, MIN_DRIVING_SPEED)
     reach = ego.speed * time
-    room = min(distance_to_path(ego, found.other, PATH_LENGTH_TIME, reach), reach)
+    # It comes on while we stop, so we keep clear of the road that it needs to stop as well (`ncap2026/cbta`).
+    path = margin + found.other.speed * found.other.speed / (2.0 * YIELD_DECEL)
+    room = min(distance_to_path(ego, found.other, path, reach), reach)
     # If it partly goes our way, that place moves on with it.
     share = maths.clamp(found.other_speed_along / max(ego.speed, MIN_DRIVING_SPEED), 0.0, MAX_FOLLOWING_SHARE)
     lead = Lead((1.0 - share) * room, share * ego.speed)
     return Conflict(Reason.NONE, -found.overlap, time, lead, found.other_speed_along, found.other_speed_across)
+
+
+def runs_into_us(found: PredictedCollision, p: Parameters) -> bool:
+    """Into our side, where stopping would keep us in its way (`field/town/no-stop-in-its-path-left`), or into our front
+    once the driver has all but stopped (`test_a_driver_who_stops_for_a_car_that_rolls_...`).
+    """
+    return not found.is_frontal or found.own_speed <= min(-found.other_speed_along, p.min_speed)
 
 
 def until_it_has_passed(seen: Situation, horizon: float, margin: float) -> Conflict:
@@ -148,7 +159,7 @@ def until_it_has_passed(seen: Situation, horizon: float, margin: float) -> Confl
     """
     ego = seen.ego
     other = seen.target.state
-    room = distance_to_path(ego, other, horizon, ego.speed * horizon + BLIND_ZONE_RANGE)
+    room = distance_to_path(ego, other, other.speed * horizon, ego.speed * horizon + BLIND_ZONE_RANGE)
     if 0.0 < room < math.inf and not turns_off_short(ego, other):
         time = room / max(ego.speed, MIN_DRIVING_SPEED)
         return Conflict(Reason.NONE, 0.0, time, Lead(room), other.speed * other.box.cos, other.speed * other.box.sin)

@@ -92,7 +92,7 @@ class AEB(Model):
             # A braking belongs to its target. Another one takes it over only if it calls for braking itself.
             release=threat.release if self.situation.braking_for_it else permission.against_taking_over,
             standstill=self.inputs.ego_speed < STANDSTILL_SPEED,
-            warning_is_young=self.warned_for <= MIN_WARNING_TIME,
+            keeps_warning=self.reason_to_keep_warning(conflict),
             hold=self.reason_to_hold(conflict),
         )
 
@@ -101,6 +101,16 @@ class AEB(Model):
             return Reason.FAILED
         return (
             Reason.DEACTIVATED if self.availability.deactivated else when(not self.availability.ready, Reason.NOT_READY)
+        )
+
+    def reason_to_keep_warning(self, conflict: Conflict) -> Reason:
+        """A doubt holds a warning back, but does not end one: noise raises doubts (`test_a_doubt_does_not_end_...`)."""
+        if self.warned_for == 0.0:
+            return Reason.NONE
+        return (
+            conflict.ruled_out
+            if conflict.is_in_doubt
+            else when(self.warned_for <= MIN_WARNING_TIME, Reason.SHORTEST_WARNING)
         )
 
     def reason_to_hold(self, conflict: Conflict) -> Reason:
@@ -116,7 +126,7 @@ class AEB(Model):
     def carry_out(self, decision: Decision, threat: Threat) -> None:
         braking = decision.mode == Mode.BRAKING
         if braking and self.mode != Mode.BRAKING:
-            self.has_crept = self.situation.is_unattended and self.inputs.ego_speed < self.parameters.min_speed
+            self.has_crept = self.situation.rolls_on
         self.decision = decision
         self.demand = max(threat.demand, self.demand - DEMAND_EASING_JERK * TICK) if braking else 0.0
         self.warned_for = self.warned_for + TICK if braking or decision.mode == Mode.WARNING else 0.0

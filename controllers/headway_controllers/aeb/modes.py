@@ -18,7 +18,7 @@ class Conditions:
     braking_rule: Reason
     release: Reason
     standstill: bool
-    warning_is_young: bool
+    keeps_warning: Reason
     hold: Reason
 
 
@@ -36,16 +36,16 @@ def decide(last: Decision, now: Conditions) -> Decision:
     if last.mode == Mode.HOLDING or (last.mode == Mode.BRAKING and now.standstill):
         return Decision(Mode.ARMED if now.hold == Reason.NONE else Mode.HOLDING, first(now.hold, Reason.HOLD_IS_OVER))
     if last.mode == Mode.BRAKING:
-        return last if now.release == Reason.NONE else warn_or_not(last, now, now.release)
+        return last if now.release == Reason.NONE else warn_or_not(now, now.release)
     if now.against_braking == Reason.NONE:
         return Decision(Mode.BRAKING, now.braking_rule)
-    return warn_or_not(last, now, when(now.braking_is_due, now.against_braking))
+    return warn_or_not(now, when(now.braking_is_due, now.against_braking))
 
 
-def warn_or_not(last: Decision, now: Conditions, not_braking: Reason) -> Decision:
+def warn_or_not(now: Conditions, not_braking: Reason) -> Decision:
     """Why a braking has ended or is held back, if one has or is, says more than why AEB warns or does not."""
     if now.against_warning == Reason.NONE:
         return Decision(Mode.WARNING, first(not_braking, Reason.BRAKING_IS_NEAR))
-    if last.mode == Mode.WARNING and now.warning_is_young:
-        return Decision(Mode.WARNING, first(not_braking, Reason.SHORTEST_WARNING))
+    if now.keeps_warning != Reason.NONE:
+        return Decision(Mode.WARNING, first(not_braking, now.keeps_warning))
     return Decision(Mode.ARMED, first(not_braking, now.against_warning))

@@ -42,7 +42,7 @@ class Permission:
     against_braking: Reason = Reason.NO_TARGET
     """Why AEB does not warn, and why no braking begins: that it is not due, or not permitted. Otherwise NONE."""
     against_taking_over: Reason = Reason.NO_TARGET
-    """The same for a braking that is under way as this target takes the place of another. It needs no confirming."""
+    """Why a braking that is under way may not pass to this target from another. That needs no confirming."""
     warning_permitted: bool = False
     """For this target. A warning that has begun for it goes on for as long as it is due."""
     conflict_for: float = 0.0
@@ -65,9 +65,14 @@ class Permission:
         self.against_braking = first(self.against_braking, when(waits, Reason.COMPLETING_THE_WARNING))
 
     def confirm_warning(self, threat: Threat, seen: Situation) -> None:
-        """The warning must have been due for a moment, and the conflict have lasted for as long as braking can wait."""
+        """The warning must have been due for a moment, and the conflict have lasted for as long as braking can wait.
+
+        A bare radar's noise ends conflicts that are real, so the Selector's evidence stands in for the second
+        (`examples/campaigns/radar.toml`).
+        """
         self.warning_due_for = self.warning_due_for + TICK if self.against_warning == Reason.NONE else 0.0
-        has_lasted = self.conflict_for >= min(threat.time_to_brake, MAX_CONFLICT_CONFIRMATION_TIME)
+        is_bare = not seen.target.tracker.track.measurement.has_class_or_size
+        has_lasted = is_bare or self.conflict_for >= min(threat.time_to_brake, MAX_CONFLICT_CONFIRMATION_TIME)
         confirmed = seen.warning_or_braking or (has_lasted and self.warning_due_for > WARNING_CONFIRMATION_TIME)
         self.against_warning = first(self.against_warning, when(not confirmed, Reason.CONFIRMING))
 

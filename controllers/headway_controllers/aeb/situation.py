@@ -15,7 +15,7 @@ BRAKE_RELEASE_TIME = 0.5
 """s for which the car still slows after a release. To count on that would resume braking too late after a dropout
 (`test_our_own_braking_is_not_counted_on_...`)."""
 UNATTENDED_TIME = 10.0
-"""s of driving after a braking from which the driver counts as back in control. Until then AEB also acts below
+"""s after a braking from which the driver counts as back in control. Until then AEB also acts below
 `min_speed`, as the car may roll on by itself (`ncap/ccrb/12m-2`)."""
 
 
@@ -29,7 +29,10 @@ class Situation:
     braking_for_it: bool = False
     """AEB is braking or holding for this very target."""
     since_braking: float = math.inf
-    unattended_left: float = 0.0
+    is_unattended: bool = False
+    """AEB has braked, and nothing shows yet that the driver has taken over."""
+    rolls_on: bool = False
+    """The car is unattended, and below the speed range."""
 
     @property
     def has_just_braked(self) -> bool:
@@ -41,11 +44,6 @@ class Situation:
         """Ours, as it will go on unless AEB brakes. A deceleration that AEB itself has asked for does not last."""
         return 0.0 if self.has_just_braked else self.ego.accel
 
-    @property
-    def is_unattended(self) -> bool:
-        """AEB has braked, and nothing shows yet that the driver has taken over."""
-        return self.unattended_left > 0.0
-
     def update(self, now: Inputs, p: Parameters, mode: Mode) -> None:
         braking_or_holding = mode in (Mode.BRAKING, Mode.HOLDING)
         self.warning_or_braking = braking_or_holding or mode == Mode.WARNING
@@ -56,14 +54,13 @@ class Situation:
         self.driver.watch_driving(now, self.ego, self.lasting_accel, p)
         self.target.update(now, self.ego, p, braking_or_holding)
         self.braking_for_it = braking_or_holding and not self.target.tracker.replaced
-        if self.driver.overrides or now.brake_pedal > MIN_PEDAL_TRAVEL:
-            self.unattended_left = 0.0
-        elif braking_or_holding:
-            self.unattended_left = UNATTENDED_TIME
-        elif now.ego_speed > p.min_speed:
-            self.unattended_left -= TICK
+        has_taken_over = self.driver.overrides or now.brake_pedal > MIN_PEDAL_TRAVEL
+        was_unattended = braking_or_holding or (self.is_unattended and self.since_braking < UNATTENDED_TIME)
+        self.is_unattended = was_unattended and not has_taken_over
+        self.rolls_on = self.is_unattended and now.ego_speed < p.min_speed
 
     def forget(self) -> None:
         self.ego.forget()
         self.target.tracker.forget()
-        self.unattended_left = 0.0
+        self.is_unattended = False
+        self.rolls_on = False

@@ -14,6 +14,7 @@ from headway_controllers.aeb.situation import BRAKE_RELEASE_TIME, Situation
 from headway_controllers.aeb.target import ORDINARY_LEAD_DECEL
 from headway_controllers.kinematics import needed_decel
 from headway_controllers.tracking.longitudinal import Lead
+from headway_controllers.tracking.track import BLIND_ZONE_RANGE
 from headway_fmu import maths
 
 TRIED_WAITS = (-0.32, 0.0, 0.32, 0.64, 1.28, 2.56, 5.12)
@@ -58,9 +59,11 @@ class Threat:
 def assess(conflict: Conflict, seen: Situation, p: Parameters) -> Threat:
     if not conflict.exists:
         return Threat(conflict.ruled_out, conflict.ruled_out, conflict.ruled_out)
-    escape = escape_of(conflict, seen)
+    escape = escape_of(conflict, seen, p)
     lead = Lead(conflict.lead.gap - escape.path_doubt, conflict.lead.speed, conflict.lead.accel)
-    time_to_stop = time_left_to_stop(lead, seen, p)
+    # A car that rolls on by itself is stopped while any sensor still ranges the obstacle (QUADRIS lead 35).
+    unranged = BLIND_ZONE_RANGE if seen.rolls_on and conflict.stands else 0.0
+    time_to_stop = time_left_to_stop(Lead(lead.gap - unranged, lead.speed, lead.accel), seen, p)
     time_to_escape = conflict.time - escape.time if escape.time < math.inf else -math.inf
     time_to_brake = max(time_to_stop, time_to_escape)
     escape_decides = time_to_escape > time_to_stop

@@ -167,12 +167,12 @@ def predict_collision(
     return PredictedCollision(clearance=least)
 
 
-def distance_to_path(ego: EgoState, other: ObjectState, time: float, reach: float) -> float:
+def distance_to_path(ego: EgoState, other: ObjectState, length: float, reach: float) -> float:
     """How far we can drive on our circle before we touch the strip that the other drives along.
 
-    The strip runs from its outline to where it will be after `time`. Beyond `reach` the distance is infinite.
+    The strip runs from its outline to `length` ahead of it. Beyond `reach` the distance is infinite.
     """
-    strip = lengthened(other.box, other.speed * time)
+    strip = lengthened(other.box, length)
     pivot = own_pivot(ego)
     distance = 0.0
     step = 0.0

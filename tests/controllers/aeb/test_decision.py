@@ -98,9 +98,9 @@ def test_slight_braking_of_the_lead_is_taken_for_noise(aeb, decel, counts):
     assert (gap > 0.4 + 0.58 * closing + closing**2 / 14.8) == counts
 
 
-@pytest.mark.parametrize(("offset", "ttc"), [(0.0, 1.11), (1.5, 0.64)])
+@pytest.mark.parametrize(("offset", "ttc"), [(0.0, 1.15), (1.5, 0.68)])
 def test_head_on_braking_waits_until_the_other_can_no_longer_swerve_clear(aeb, offset, ttc):
-    """Squarely ahead, an emergency swerve takes 0.58 s, and our brakes as long. An ordinary one clears a graze."""
+    """Squarely ahead, an emergency swerve takes 0.62 s, and our brakes 0.58 s. An ordinary one clears a graze."""
     run = aeb(**HEAD_ON, offset=offset)
     assert run.braking == pytest.approx(ttc, abs=0.02)
     assert run.at(-ttc - 0.2, "escape_time") == pytest.approx(ttc + 0.05, abs=0.02)
@@ -113,16 +113,16 @@ def test_head_on_braking_waits_until_the_other_can_no_longer_swerve_clear(aeb, o
 
 
 @pytest.mark.parametrize(
-    ("speed", "ttc", "rule"), [(4.0, 1.12, Reason.LAST_MOMENT_TO_STOP), (17.0, 1.43, Reason.LAST_ESCAPE_HAS_CLOSED)]
+    ("speed", "ttc", "rule"), [(4.0, 1.12, Reason.LAST_ESCAPE_HAS_CLOSED), (17.0, 1.73, Reason.LAST_MOMENT_TO_STOP)]
 )
 def test_for_a_crossing_car_the_later_of_the_two_last_moments_decides(aeb, speed, ttc, rule):
     run = aeb(**CROSSING, speed=speed)
     assert (run.braking, run.at(-0.5, "reason")) == (pytest.approx(ttc, abs=0.03), rule)
 
 
-@pytest.mark.parametrize(("kind", "ttc"), [(VEHICLE, 1.4), (BICYCLE, 1.84)])
-def test_a_cyclist_is_not_expected_to_escape(aeb, kind, ttc):
-    assert aeb(**CROSSING | {"other_speed": 10.0}, speed=19.0, kind=kind).braking == pytest.approx(ttc, abs=0.04)
+@pytest.mark.parametrize(("kind", "waits"), [(VEHICLE, True), (BICYCLE, False)])
+def test_a_cyclist_is_not_expected_to_escape(aeb, kind, waits):
+    assert (aeb(heading=pi, other_speed=6.0, kind=kind).braking < 1.5) == waits
 
 
 # When does it warn?
@@ -167,6 +167,36 @@ def test_a_braking_lead_gets_the_whole_warning_except_in_a_queue(aeb, speed, dec
 def test_a_lead_that_is_still_faster_than_we_are_can_be_warned_of(aeb):
     run = aeb(speed=20.0, other_speed=ramp((-2.4, 30.0), (0.6, 0.0)))
     assert run.warning > 1.45 and run.at(-1.45, "escape_time") == 0.0
+
+
+def test_a_doubt_does_not_end_a_warning(aeb):
+    run = aeb(heading=pi / 2, other_speed=ramp((-2.1, 8.3), (-1.9, 8.0)), offset=-2.0)
+    doubted = (run["reason"] == Reason.OTHER_MAY_GIVE_WAY) & (TIME < -run.braking)
+    assert doubted.any() and (run["state"][doubted] == WARNING).all()
+
+
+def test_a_warning_that_begins_with_a_brief_braking_lasts_half_a_second_too(aeb):
+    run = aeb(inputs={"inhibit_warning": 1.0, "lateral_offset": during(-1.4, value=5.0)})
+    assert (run.at(-1.45), run.at(-1.05), run.at(-0.95)) == (BRAKING, WARNING, ARMED)
+
+
+@pytest.mark.parametrize(("gap", "brakes"), [(0.5, False), (-4.0, True)])
+def test_a_driver_who_stops_for_a_car_that_rolls_toward_us_is_left_alone(aeb, gap, brakes):
+    run = aeb(speed=ramp((-2.5, 5.0), (0.0, 0.0)), heading=pi, other_speed=1.5, gap=gap)
+    assert (run.braking is not None) == brakes
+
+
+@pytest.mark.parametrize("other_speed", [0.0, 0.6, 1.4])
+def test_a_car_that_rolls_toward_us_is_braked_for_as_if_it_stood_also_where_it_only_grazes(aeb, other_speed):
+    scene = {"heading": pi, "other_speed": other_speed}
+    assert aeb(**scene, offset=1.6).braking > 1.45
+    assert aeb(**scene, offset=2.1, parameters={"side_margin": 0.5}).braking > 1.45
+
+
+@pytest.mark.parametrize(("speed", "other_speed"), [(19.4, 11.1), (22.2, 8.3), (22.2, 13.9)])
+def test_at_speed_braking_for_a_crossing_car_still_comes_in_time_for_the_stock_car(aeb, speed, other_speed):
+    """That car has a delay of 0.35 s, and brakes at 8.8 m/s2."""
+    assert aeb(speed=speed, heading=pi / 2, other_speed=other_speed).braking > 0.35 + speed / 17.6
 
 
 @pytest.mark.parametrize(("automated", "lead"), [(False, 0.25), (True, 1.0)])

@@ -96,7 +96,8 @@ def test_slower_brakes_never_brake_later(aeb, speed, heading, other_speed, delay
 def test_head_on_and_crossing_follow_the_brakes_and_the_road(aeb, other):
     usual = aeb(**other).braking
     assert aeb(**other, parameters={"brake_delay": 0.78}).braking == pytest.approx(usual + 0.2, abs=0.02)
-    assert aeb(**other, inputs={"road_friction": 0.3}).braking > usual + 0.2
+    points = [aeb(**other, inputs={"road_friction": friction}).braking for friction in (0.9, 0.8, 0.6, 0.3)]
+    assert points == sorted(points) and points[-1] > usual + 0.2
 
 
 @settings(max_examples=150)
