@@ -3,25 +3,20 @@
 import re
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
-from headway.api.build import build
 from headway.api.runner import Runner
 from headway.api.setup import Setup
 from headway.bench.scenario_files import FileOptions, is_openscenario, load_scenarios
 from headway.explanation.run import Run, parameters_in, parameters_of
 from headway.explanation.telling import events_of, notes_on_fmus
 from headway.explanation.timeline import Explanation, Timeline
-from headway.logs.can.dbc import DbcNames, dbc_files
-from headway.logs.reading import ColumnRequest, parse_column
-from headway.mapping.map_file import Alias
-from headway.master.child_process import ChildProcess
-from headway.recordings.object_log import read_object_log
+from headway.logs.can.dbc import DbcNames
+from headway.master.host import host_for
+from headway.recordings.object_replay import read_object_logs, with_room
 from headway.recordings.open_loop import OpenLoop
-from headway_controllers.slots import MAX_OBJECT_SLOTS
 from headway_fmu.errors import HeadwayError
 from headway_scenarios.format.scenario import Scenario, Setting
 from headway_scenarios.format.units import nearest
@@ -108,17 +103,11 @@ def _of_scenario(runner: Runner, given: Scenario, every_change: bool) -> Timelin
 
 def _of_recording(path: Path, setup: Setup, every_change: bool, time: str, dbc: DbcNames) -> Timeline:
     fmu_set = setup.rig()
-    mapped = fmu_set.mapping.log.get("time", Alias())
-    clock = parse_column(time, "s") if time != "time" else ColumnRequest(mapped.name or time, "s", mapped.unit)
-    log = read_object_log(path, fmu_set.mapping.log, clock, dbc_files(fmu_set.mapping.dbc, dbc))
-    loop = OpenLoop(fmu_set)
-    if log.longest_list > loop.slots:
-        slots = next((count for count in (16, 32) if count >= log.longest_list), MAX_OBJECT_SLOTS)
-        longer = build(Path(setup.fmus, f"slots-{slots}").absolute(), setup.backend or "native", slots=slots)
-        loop = OpenLoop(replace(fmu_set, fmus=longer))
-    names = [f"{member.fmu.path.name} ({role})" for role, member in loop.wiring.members.items()]
-    with closing(ChildProcess(partial(OpenLoop, loop.fmu_set), names, setup.timeout)) as process:
-        run = Run(process.call("replay", log, setup.step, True), parameters_of(loop, loop.given_values))
+    _, log = read_object_logs({path.stem: path}, fmu_set, time, dbc)[path.stem]
+    loop = OpenLoop(with_room(fmu_set, setup.fmus, setup.backend, log.longest_list))
+    host = host_for(loop.fmus, lambda: loop, partial(OpenLoop, loop.fmu_set), setup.timeout, bool(fmu_set.foreign))
+    with closing(host):
+        run = Run(host.call("replay", log, setup.step, True), parameters_of(loop, loop.given_values))
     notes = ["AEB runs open loop, so what it requests does not slow the recorded car", *log.notes]
     if log.longest_list > loop.slots:
         notes.append(f"only the nearest {loop.slots} objects were used")

@@ -58,7 +58,7 @@ def replay_objects(
                 id, title="Recorded object list", notes=notes, command=command_line("replay", path, *flags)
             )
             try:
-                trace = host.call("replay", log, setup.step)
+                trace = host.call("replay", log, setup.step, bool(traces))
             except (FmuError, ProcessLostError) as error:
                 cases.append(dataclasses.replace(case, error=str(error)))
             else:

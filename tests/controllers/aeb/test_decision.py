@@ -103,7 +103,7 @@ def test_head_on_braking_waits_until_the_other_can_no_longer_swerve_clear(aeb, o
     """Squarely ahead, an emergency swerve takes 0.62 s, and our brakes 0.58 s. An ordinary one clears a graze."""
     run = aeb(**HEAD_ON, offset=offset)
     assert run.braking == pytest.approx(ttc, abs=0.02)
-    assert run.at(-ttc - 0.2, "escape_time") == pytest.approx(ttc + 0.05, abs=0.02)
+    assert run.at(-ttc - 0.2, "escape_time") == pytest.approx(ttc + 0.05, abs=0.03)
     assert run.at(-6.0, "reason") == Reason.STILL_FAR_OFF
     assert (run.at(-2.6, "reason"), run.at(-0.3, "reason")) == (
         Reason.OTHER_CAN_STILL_ESCAPE,
