@@ -1,13 +1,15 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import headway
 
 pytest.register_assert_rewrite("tests.support")
-from tests.support import BUILD, NO_RECORDED_DATA, ROOT, pythonfmu_of  # noqa: E402
+from tests.support import BUILD, NO_RECORDED_DATA, ROOT, cli, pythonfmu_of  # noqa: E402
 
 # Tests leave the user's own cache alone.
 os.environ.setdefault("HEADWAY_CACHE", str(BUILD / "cache"))
@@ -45,6 +47,18 @@ def setup(fmus):
 def runner(setup):
     with headway.Runner(setup) as loaded:
         yield loaded
+
+
+@pytest.fixture(scope="session")
+def verified(fmus, tmp_path_factory, worker_id):
+    """The results of a bare `headway verify`, which runs once for all the workers. Called with a suite, those of it."""
+    own = tmp_path_factory.getbasetemp()
+    out = (own if worker_id == "master" else own.parent) / "verified"
+    with FileLock(out.with_suffix(".lock")):
+        if not (out / "results.json").exists():
+            cli("verify", "--fmus", BUILD / "native", "--out", out)
+    results = replace(headway.load_results(out), report=out / "report.html")
+    return lambda suite: replace(results, cases=[case for case in results if case.id.startswith(f"{suite}/")])
 
 
 @pytest.fixture(scope="session")

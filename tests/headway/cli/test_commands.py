@@ -34,6 +34,7 @@ def test_every_command_in_the_readme_works_and_uses_every_example(clone):
     lines = [line for block in blocks for line in block.replace("\\\n", "").splitlines()]
     commands = [line for line in lines if not line.startswith(("make ", "pip ", "#"))]
     assert len(commands) > 12
+    commands.remove("headway verify")  # The suites' tests run it, and read its results.
     for line in filter(None, commands):
         execute(*shlex.split(line, comments=True), status=int("exits 1" in line), **clone)
     for example in ("plain_fmpy.py", "test_regression.py", "scenarios", "logs/queue.csv", "logs/track.toml", "foreign"):

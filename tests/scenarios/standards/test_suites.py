@@ -18,11 +18,11 @@ def problems(results):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("suite", ["iso22178", "ncap", "field"])
-def test_every_case_passes(setup, suite):
-    results = headway.verify(suite, setup=setup)
+def test_every_case_passes(verified, suite):
+    results = verified(suite)
     assert problems(results) == {}
     assert [tally.verdict for tally in results.standards()] == ["pass"]
-    assert all(case.id.startswith(f"{suite}/") for case in results.cases)
+    assert [case.id for case in results] == [case.id for case in headway.cases(suite)]
     if suite == "ncap":  # The obstructed child of 2023 is not hit.
         assert any(case.id.startswith("ncap/cpnco") for case in results)
         assert [case.id for case, _ in results.contacts() if case.id.startswith("ncap/cpnco")] == []
@@ -30,10 +30,10 @@ def test_every_case_passes(setup, suite):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("edition", ["02", "01-draft"])
-def test_r152_passes_with_an_approval_for_every_category_and_scenario(setup, edition):
-    results = headway.verify("r152", edition=edition, setup=setup)
+def test_r152_passes_with_an_approval_for_every_category_and_scenario(setup, verified, edition):
+    results = verified("r152") if edition == "02" else headway.verify("r152", edition=edition, setup=setup)
     assert problems(results) == {}
-    assert {(a.category, a.mark, a.verdict) for a in results.approvals} == {
+    assert {(a.category, a.mark, a.verdict) for a in results.approvals if a.mark.isalpha()} == {
         (category, mark, "pass") for category in ("M1", "N1") for mark in "CPB"
     }
     assert all(case.metrics["min_gap"] > 0 for case in results.cases if "target" in case.tags)
@@ -65,8 +65,8 @@ def test_the_verdicts_hold_with_other_noise_and_steps(setup, changes):
 
 
 @pytest.mark.slow
-def test_fmvss_127_has_no_contact_and_cannot_show_darkness(setup):
-    results = headway.verify("fmvss127", setup=setup)
+def test_fmvss_127_has_no_contact_and_cannot_show_darkness(verified):
+    results = verified("fmvss127")
     assert problems(results) == {}
     assert {case.id for case in results if case.verdict != "pass"} == {case.id for case in results if "dark" in case.id}
     assert [tally.verdict for tally in results.standards()] == ["incomplete"]
@@ -74,12 +74,13 @@ def test_fmvss_127_has_no_contact_and_cannot_show_darkness(setup):
 
 
 @pytest.mark.slow
-def test_gb_39901_passes_with_an_approval_for_every_category_and_target(setup):
-    results = headway.verify("gb39901", setup=setup)
+def test_gb_39901_passes_with_an_approval_for_every_category_and_target(verified):
+    results = verified("gb39901")
+    approvals = [approval for approval in results.approvals if not approval.mark.isalpha()]
     assert set(problems(results)) == {"gb39901/6.12/partly-off", "gb39901/6.13/partly-off"}
     assert results.exit_status == 0
-    assert {approval.verdict for approval in results.approvals} == {"pass"}
-    setups = {category: sum(a.setups for a in results.approvals if a.category == category) for category in ("M1", "N1")}
+    assert {approval.verdict for approval in approvals} == {"pass"}
+    setups = {category: sum(a.setups for a in approvals if a.category == category) for category in ("M1", "N1")}
     assert setups == {"M1": 36, "N1": 32}
 
 

@@ -13,8 +13,8 @@ from tests.support import package
 
 
 @pytest.fixture(scope="module")
-def results(setup, tmp_path_factory):
-    return headway.verify("ncap2026", setup=setup, out=tmp_path_factory.mktemp("ncap"))
+def results(verified):
+    return verified("ncap2026")
 
 
 def calculated(folder):
