@@ -231,7 +231,8 @@ class Selector(Model):
             # Braking for it makes us arrive later, which is no reason to turn to something else.
             miss = track.across.least_clearance(arrival)
             penalty -= TARGET_SWITCH_HYSTERESIS
-        elif not track.reported and not track.confirmed:
+        elif not (track.reported or (track.confirmed and track.unseen_for <= MAX_BRIDGED_TIME)):
+            # AEB could not be told of such a track, and would only lose the measurements of the one that it has.
             return math.inf
         if relevance.in_plane:
             return relevance.collision_time + penalty + MISS_TIME_PENALTY * relevance.miss_distance

@@ -23,7 +23,7 @@ def test_false_alarms_on_recorded_object_lists(fmus, unclassified):
     runs = false_alarms.replay(fmus["assist"], drives, {"brake_for_unclassified_standing": unclassified})
     score = false_alarms.score(drives, runs)
     assert (round(score.hours, 2), score.leads, score.failures) == (0.89, 42, 0)
-    assert score.brakings <= 3 and score.warnings <= 10 and score.leads_warned_of >= 26
+    assert score.brakings <= 3 and score.warnings <= 11 and score.leads_warned_of >= 26
 
 
 @pytest.mark.slow

@@ -156,3 +156,14 @@ def test_a_longer_list_is_a_build_option_and_outlasts_a_run(fmus):
     assert "object64_range" in Fmu(folder / "Assist.fmu").variables
     with pytest.raises(headway.HeadwayError, match="from 1 to 64, not 65"):
         headway.build(folder, slots=65)
+
+
+def test_a_track_that_has_long_been_unseen_does_not_take_the_place_of_one_that_is_measured(selector):
+    """By its prediction, we would reach the lost object before the lead."""
+
+    def scene(time):
+        lost = car(60.0 - 12.0 * time, -12.0, id=2, kind=1)
+        return car(10.0, kind=1), lost if time < 1.6 else None
+
+    chosen = [(selector["aeb_target_id"], selector["aeb_target_valid"]) for _ in drive(selector, 5.0, scene)]
+    assert set(chosen) == {(1, True)}
