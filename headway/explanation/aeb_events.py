@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from itertools import dropwhile
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
 from headway.explanation.decisions import decision_event
 from headway.explanation.ground_truth import contact_index, outcome_words
+from headway.explanation.interventions import delay_words, ending_event, loss_events, release_reason
 from headway.explanation.phases import Phase, flags_of, folded, phases_of
 from headway.explanation.rules import IN_THE_WAY
 from headway.explanation.run import Run
@@ -26,6 +27,8 @@ START_UP_TIME = 0.5
 """s in which AEB arms and the sensor confirms its first tracks, at the start of every run."""
 NOTHING_DUE = (Reason.CLEAR_OF_OUR_PATH, Reason.STILL_FAR_OFF, Reason.WE_CAN_STILL_STOP)
 """They hold for most objects that a sensor sees, so they are told only of actors, and once for each."""
+ONLY_OUTLASTING = (Reason.SHORTEST_WARNING, Reason.NO_TARGET, *NOTHING_DUE)
+"""A warning with one of these is not for the object that AEB judges by then."""
 HELD_BACK = tuple(reason for reason in Reason if reason not in (Reason.BRAKING_IS_NEAR, Reason.SHORTEST_WARNING))
 REQUEST = "It requests {aeb_accel_request} at a speed of {ego_speed}."
 TIME_TO_COLLISION = "The time to collision is {aeb_time_to_collision}."
@@ -39,22 +42,37 @@ class Action(IntEnum):
     CANNOT_ACT = 4
 
 
+INACTIONS = {Action.WATCHES: "does not act", Action.HOLDS: "holds the car", Action.CANNOT_ACT: "cannot act"}
+ENDINGS = {
+    (last, action): words
+    for last, words in (
+        (Action.WARNS, "ends the warning"),
+        (Action.BRAKES, "ends the braking"),
+        (Action.HOLDS, "releases the brakes"),
+    )
+    for action in (Action.WATCHES, Action.CANNOT_ACT)
+} | {(last, Action.WARNS): "ends the braking but still warns" for last in (Action.BRAKES, Action.HOLDS)}
+"""By the action before and the action after."""
+
+
 def aeb_events(run: Run, every_change: bool) -> Iterator[Event]:
-    trace = run.trace
-    phases = phases_of(trace, "aeb", _actions(trace))
-    last, last_target, in_our_way = Action.WATCHES, phases[0].target, set[tuple[int, int]]()
+    trace, actions = run.trace, _actions(run.trace)
+    phases = phases_of(trace, "aeb", actions, without_object=(Action.CANNOT_ACT,))
+    last, in_our_way = Action.WATCHES, set[tuple[int, int]]()
     for phase in phases if every_change else _told(trace, phases):
         action = Action(phase.action)
-        if action in (Action.WARNS, Action.BRAKES):
-            yield _intervention(run, phase, last, phase.target not in in_our_way)
+        if (last, action) in ENDINGS:
+            yield _ending(run, [each for each in phases if each.start < phase.start], phase, ENDINGS[last, action])
+        elif action in (Action.WARNS, Action.BRAKES):
+            yield _intervention(run, phases, phase, last, phase.target not in in_our_way)
             in_our_way.add(phase.target)
         elif action != last or "aeb_reason" in trace:
-            about = _about(phase)
-            if about and last not in (Action.WATCHES, Action.CANNOT_ACT):
-                about = "" if phase.target == last_target else "and now judges"
-            yield decision_event(run, "aeb", phase, _inaction(action, last), about)
+            yield decision_event(run, "aeb", phase, INACTIONS[action], _about(phase))
+        if action not in (Action.WARNS, Action.BRAKES):
             in_our_way.clear()
-        last, last_target = action, phase.target
+        last = action
+    intervenes = np.isin(actions, (Action.WARNS, Action.BRAKES))
+    yield from loss_events(run, intervenes, 1 if every_change else trace.samples(MIN_TOLD_TIME))
 
 
 def _told(trace: Trace, phases: list[Phase]) -> list[Phase]:
@@ -113,25 +131,35 @@ def _about(phase: Phase) -> str:
     return "for" if has_object and phase.action in (Action.WATCHES, Action.WARNS, Action.BRAKES) else ""
 
 
-def _inaction(action: Action, last: Action) -> str:
-    if action == Action.HOLDS:
-        return "holds the car"
-    if last in (Action.WARNS, Action.BRAKES, Action.HOLDS):
-        return {Action.WARNS: "ends the warning", Action.BRAKES: "ends the braking"}.get(last, "releases the brakes")
-    return "cannot act" if action == Action.CANNOT_ACT else "does not act"
+def _ending(run: Run, earlier: Sequence[Phase], phase: Phase, decision: str) -> Event:
+    """It is told of the object that the intervention was for."""
+    before, has_reason = earlier[-1], "aeb_reason" in run.trace
+    if phase.action == Action.CANNOT_ACT:
+        return decision_event(run, "aeb", phase, decision, "")
+    if before.action != Action.WARNS:
+        phase = replace(phase, reason=release_reason(run, before, phase, before.action == Action.HOLDS))
+    if before.action == Action.HOLDS or phase.reason == Reason.HOLD_IS_OVER:
+        return decision_event(run, "aeb", phase, decision, "")
+    intervention = takewhile(lambda each: each.action in (Action.WARNS, Action.BRAKES), reversed(earlier))
+    subject = next((each for each in intervention if each.reason not in ONLY_OUTLASTING), before)
+    if has_reason and subject.actor != NO_OBJECT and subject.target != phase.target:
+        return ending_event(
+            run, subject, phase, decision.removesuffix(" but still warns"), phase.action == Action.WARNS
+        )
+    named = replace(phase, actor=subject.actor, track=subject.track) if subject.target != phase.target else phase
+    return decision_event(run, "aeb", named, decision, "for" if named.actor != NO_OBJECT else "")
 
 
-def _intervention(run: Run, phase: Phase, last: Action, is_new_object: bool) -> Event:
+def _intervention(run: Run, phases: Sequence[Phase], phase: Phase, last: Action, is_new_object: bool) -> Event:
     """Why an object seems to be in our way is told as the intervention for it begins, and again at the braking."""
     has_reason, brakes = "aeb_reason" in run.trace, phase.action == Action.BRAKES
     if brakes:
         decision = "goes on braking" if last == Action.BRAKES else "brakes"
-    elif last in (Action.BRAKES, Action.HOLDS):
-        decision = "ends the braking but still warns"
     else:
         decision = "warns but does not brake" if has_reason and phase.reason in HELD_BACK else "warns"
     more = [*(IN_THE_WAY if has_reason else (IN_THE_WAY[0], TIME_TO_COLLISION))] if is_new_object or brakes else []
     event = decision_event(run, "aeb", phase, decision, _about(phase), [*more, REQUEST] if brakes else more)
+    lines = [event.text, *(delay_words(run, phases, phase) if decision == "brakes" else ())]
     if is_new_object and event.actor and (outcome := outcome_words(run, event.actor, phase.start)):
-        return replace(event, text=f"{event.text}\n{outcome}")
-    return event
+        lines.append(outcome)
+    return replace(event, text="\n".join(lines))

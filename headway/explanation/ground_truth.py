@@ -8,7 +8,8 @@ import numpy as np
 from headway.explanation.phases import flags_of
 from headway.explanation.run import Run
 from headway.explanation.timeline import Event
-from headway.explanation.wording import curvature_words
+from headway.explanation.wording import MAX_STEADY_RATE, Moment, curvature_words
+from headway_controllers.signals import STANDSTILL_SPEED
 from headway_plant.world import ACTORS, ActorState, Frame, Outline, clearance, frame, outline_of
 from headway_scenarios.format.placement import size_of
 from headway_scenarios.format.trace import Trace, first
@@ -66,10 +67,10 @@ def closing_events(run: Run) -> Iterator[Event]:
     trace, contact = run.trace, contact_index(run.trace)
     if contact is None:
         ending = "The run ends without contact" if trace.is_ground_truth else "The recording ends"
-        yield Event(float(trace.time[-1]), "Car", f"{ending}, at {_speed(trace, -1)}.")
+        yield Event(float(trace.time[-1]), "Car", f"{ending}, at {_speed(trace['ego_speed'][-1])}.")
         return
     actor = _struck_actor(run, contact)
-    text = f"We touch {run.name_of(actor)} at an own speed of {_speed(trace, contact)}."
+    text = "\n".join([_impact_words(run, actor, contact), *_braking_words(run, contact)])
     slots = [f"object{slot}_actor" for slot in range(1, ACTORS + 1) if f"object{slot}_actor" in trace]
     if slots:
         listed = np.any([trace[name][: contact + 1] == actor for name in slots], axis=0)
@@ -84,6 +85,33 @@ def closing_events(run: Run) -> Iterator[Event]:
     yield Event(float(trace.time[contact]), "Contact", text, actor=actor)
 
 
-def _speed(trace: Trace, index: int) -> str:
-    speed = trace["ego_speed"][index]
+def _impact_words(run: Run, actor: int, index: int) -> str:
+    own, other = run.trace["ego_speed"][index], run.trace[f"actor{actor}_speed"][index]
+    direction = _outlines(run, actor, index)[1].centre
+    closing, across = abs(own - other * direction.cos), abs(other * direction.sin)
+    text = f"We touch {run.name_of(actor)} at an own speed of {_speed(own)} and a closing speed of {_speed(closing)}"
+    return text + (f" along our heading; it crosses at {_speed(across)}." if across > MAX_STEADY_RATE else ".")
+
+
+def _braking_words(run: Run, index: int) -> Iterator[str]:
+    """Whether the car gave what a controller asked of it."""
+    now = Moment(run, index)
+    requests = {
+        role.upper(): -now.signal_or(f"{role}_accel_request", 0.0)
+        for role in ("aeb", "lsf")
+        if now.signal_or(f"{role}_accel_request_active", 0.0)
+    }
+    if max(requests.values(), default=0.0) <= 0.0 or now["ego_speed"] < STANDSTILL_SPEED:
+        return
+    who, told = max(requests, key=lambda name: requests[name]), now.signal_or("road_friction", 0.0)
+    if "ego_accel" in run.trace:
+        given = -now["ego_accel"]
+        yield f"The car slows at {given:z.2f} m/s2, against the {requests[who]:.2f} m/s2 that {who} requests."
+    if friction := run.parameters.get("vehicle.friction"):
+        yield f"The road's friction is {friction.value:g}."
+    if who == "AEB":
+        yield f"AEB is told a friction of {told:.2f} on road_friction." if told else "AEB is not told the friction."
+
+
+def _speed(speed: float) -> str:
     return f"{speed:z.1f} m/s ({3.6 * speed:z.0f} km/h)"

@@ -1,7 +1,9 @@
 """What LSF did, and why it would not engage."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,10 +52,21 @@ def lsf_events(run: Run, every_change: bool) -> Iterator[Event]:
     phases = phases_of(trace, "lsf", actions)
     first_use = presses[0][0] if presses else int(np.argmax(actions >= Action.FOLLOWS))
     used = [phase for phase in phases if phase.start > first_use or phase.action >= Action.FOLLOWS]
+    # The driver's foot is often still on the accelerator as LSF engages. So brief a reason is not why it does.
+    brief = {
+        phase.start
+        for before, phase in pairwise(phases)
+        if before.action < Action.FOLLOWS == phase.action and not _matters(trace, phase)
+    }
+    used = [replace(phase, reason=Reason.NONE) if phase.start in brief else phase for phase in used]
     for phase in phases if every_change else folded(used, lambda phase: _matters(trace, phase)):
         decision, about = WORDS[Action(phase.action)]
         more = (REQUEST,) if phase.action == Action.BRAKES else ()
-        yield decision_event(run, "lsf", phase, decision, about if phase.actor != NO_OBJECT else "", more)
+        about = about if phase.actor != NO_OBJECT else ""
+        if phase.start in brief and not every_change:
+            yield decision_event(run, "lsf", phase, "engages", about, because="")
+        else:
+            yield decision_event(run, "lsf", phase, decision, about, more)
     # The driver's FMU steps after the controllers, so they answer a press in the next sample.
     for index in (start + 1 for start, end in presses if end < len(actions) and actions[end] < Action.FOLLOWS):
         refused = Phase(index, index + 1, Action.STANDS_BY, int(codes(trace, "lsf_reason")[index]), NO_OBJECT, 0)

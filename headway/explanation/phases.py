@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from headway.explanation.targets import UNKNOWN_OBJECT, Codes, changes, chosen_actors, chosen_ids, codes
+from headway.explanation.targets import NO_OBJECT, UNKNOWN_OBJECT, Codes, changes, chosen_actors, chosen_ids, codes
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.trace import Flags, Trace
 
@@ -28,8 +28,10 @@ class Phase:
         return self.actor, self.track if self.actor == UNKNOWN_OBJECT else 0
 
 
-def phases_of(trace: Trace, role: str, actions: Codes) -> list[Phase]:
+def phases_of(trace: Trace, role: str, actions: Codes, without_object: Sequence[int] = ()) -> list[Phase]:
+    """During the actions `without_object`, it does not matter which object is chosen."""
     reasons, actors, tracks = codes(trace, f"{role}_reason"), chosen_actors(trace, role), chosen_ids(trace, role)
+    actors[np.isin(actions, without_object)] = NO_OBJECT
     starts = changes(actions, reasons, actors, np.where(actors == UNKNOWN_OBJECT, tracks, 0))
     columns = (
         starts,

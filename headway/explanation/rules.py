@@ -22,7 +22,10 @@ PLACE = "The object {place}."
 PATH = "Our path is predicted as {path}."
 PASSING = "The object is predicted to {passing}, and must clear it by {margin}."
 IN_THE_WAY = (PLACE, PATH, PASSING)
-NEED = "After {aeb.brake_delay} we need {aeb_required_decel}; braking is due at {aeb.trigger_decel}{grip}."
+NEED = (
+    "After {aeb.brake_delay} we need {aeb_required_decel} to keep {aeb.trigger_margin}; "
+    "braking is due at {aeb.trigger_decel}{grip}."
+)
 TIME_LEFT = "Braking is due in {aeb_time_to_brake}, and the warning {aeb_warning_time} before it ({warning_lead})."
 ESCAPE = "The time to collision is {aeb_time_to_collision}, and it can swerve clear down to {aeb_escape_time}."
 CLUTTER = "It must first be squarely in our path for a time that {selector.clutter_rejection_time} sets."
@@ -38,7 +41,7 @@ AEB_RULES = {
     Aeb.CLEAR_OF_OUR_PATH: Rule("the object is predicted to pass clear of us", PLACE, PASSING),
     Aeb.STEERING_MAY_CLEAR_IT: Rule("we will miss the object if the present steering movement goes on", PLACE, PATH),
     Aeb.TURN_MAY_END: Rule("we will miss the object if our turn or its turn ends", PLACE, PATH),
-    Aeb.OTHER_MAY_GIVE_WAY: Rule("the other is slowing or turning, and can still give way", PLACE),
+    Aeb.OTHER_MAY_GIVE_WAY: Rule("the other seems to be slowing or turning, and so can still give way", PLACE),
     Aeb.BRAKING_WOULD_NOT_HELP: Rule("the object would run into us even if we braked", PLACE),
     Aeb.STILL_FAR_OFF: Rule("the object is still beyond the few seconds that are predicted", PLACE),
     Aeb.WE_CAN_STILL_STOP: Rule("we can still stop later", NEED),
@@ -51,7 +54,7 @@ AEB_RULES = {
         "the track is so young that it may be a ghost",
         "It is {aeb_target_age} old, and must be older than {aeb.track_confirmation}.",
     ),
-    Aeb.TARGET_UNSEEN: Rule("the sensor has lost the object, which may have left our path"),
+    Aeb.TARGET_UNSEEN: Rule("AEB gets no measurement of the object, which may have left our path"),
     Aeb.WARNING_INHIBITED: Rule(
         "the Selector inhibits a warning, as the object may be clutter or off the road",
         PLACE,
@@ -63,7 +66,7 @@ AEB_RULES = {
         CLUTTER,
         "One that has never moved is subject to {selector.brake_for_unclassified_standing}.",
     ),
-    Aeb.CONFIRMING: Rule("the threat has not yet lasted long enough to be confirmed", NEEDED_NOW),
+    Aeb.CONFIRMING: Rule("the threat has not yet lasted long enough to be confirmed", NEEDED_NOW, "{confirmation}."),
     Aeb.COMPLETING_THE_WARNING: Rule("the warning is not yet 0.8 s old, and we can still stop once it is"),
     Aeb.BRAKING_IS_NEAR: Rule("braking will soon be due", TIME_LEFT),
     Aeb.SHORTEST_WARNING: Rule("a warning lasts 0.5 s even if the threat ends sooner"),
@@ -111,7 +114,7 @@ LSF_RULES = {
         "The gap is {lsf_range} and changes by {lsf_range_rate}, and it must stay near {lsf.standstill_gap} or above.",
         REQUEST,
     ),
-    Lsf.PLANNED_STOP: Rule("the lead is stopping, and our own stop is planned", STOPPING),
+    Lsf.PLANNED_STOP: Rule("the lead seems to be stopping, and our own stop is planned", STOPPING),
     Lsf.ROLLING_UP: Rule("it rolls up to a standing lead", STOPPING),
     Lsf.FINAL_STOP: Rule("it brakes gently over the last metres", STOPPING),
     Lsf.LAUNCH: Rule("the driver has said go, and the lead is leaving"),

@@ -10,7 +10,7 @@ from headway.master.master import StartValue
 from headway_scenarios.format.scenario import Scenario
 from headway_scenarios.format.trace import Trace
 
-ROLES = ("selector", "lsf", "aeb")
+ROLES = ("selector", "lsf", "aeb", "vehicle")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def parameters_in(bench: Bench, scenario: Scenario) -> dict[str, Parameter]:
 
 
 def parameters_of(bench: Bench, start_values: Iterable[StartValue]) -> dict[str, Parameter]:
-    """The controllers' parameters as they are in this run, under our names and in our units."""
+    """The controllers' and the vehicle's parameters as they are in this run, under our names and in our units."""
     given = {(role, port.name): value for role, port, value in start_values}
     found = {}
     for role in ROLES:

@@ -1,10 +1,12 @@
 """Which object a controller has chosen, and which actor that is."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from headway_plant.world import ACTORS
-from headway_scenarios.format.trace import Trace
+from headway_scenarios.format.trace import Flags, Trace
 
 Codes = NDArray[np.int64]
 NO_OBJECT = -2
@@ -40,6 +42,18 @@ def chosen_actors(trace: Trace, role: str) -> Codes:
     if f"{role}_target_valid" in trace:
         actors[(ids == 0) & trace.flag(f"{role}_target_valid")] = UNKNOWN_OBJECT
     return np.asarray(actors, np.int64)
+
+
+def listed(trace: Trace, track: int, with_range: bool = True) -> Flags | None:
+    """For each sample, whether the sensor's list holds this id. None if the run has no list, or the object no id."""
+    slots = [name.removesuffix("id") for name in trace.signals if re.fullmatch(r"object\d+_id", name)]
+    if not (slots and track):
+        return None
+    found = np.zeros(len(trace.time), bool)
+    for slot in slots:
+        is_filled = codes(trace, f"{slot}valid") | (0 if with_range else codes(trace, f"{slot}present"))
+        found |= (trace[f"{slot}id"] == track) & (is_filled != 0)
+    return found
 
 
 def changes(*signals: Codes) -> Codes:

@@ -5,7 +5,13 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from headway.explanation.run import Run
+from headway.explanation.targets import listed
 from headway_controllers.aeb.conflict import RELEASE_CLEARANCE
+from headway_controllers.aeb.permission import (
+    BRAKE_CONFIRMATION_TIME,
+    MAX_CONFLICT_CONFIRMATION_TIME,
+    WARNING_CONFIRMATION_TIME,
+)
 from headway_controllers.aeb.ports import NO_COLLISION_TTC, NO_TARGET_CLEARANCE, Mode
 from headway_controllers.lsf.target import MIN_TARGET_RANGE, TARGET_RANGE_TIME
 from headway_controllers.signals import BICYCLE, PEDESTRIAN
@@ -35,6 +41,15 @@ class Moment:
         trace = self.run.trace
         return float(trace[name][max(self.index - samples_ago, 0)]) if name in trace else default
 
+    def input_or(self, name: str, default: float) -> float:
+        """As the controllers had it. In a closed loop they step before the vehicle and the driver."""
+        return self.signal_or(name, default, 1 if self.run.scenario else 0)
+
+    def is_listed(self, track: int, with_range: bool = True) -> bool | None:
+        """Whether the sensor's list holds this id. None if the run cannot tell."""
+        flags = listed(self.run.trace, track, with_range)
+        return None if flags is None else bool(flags[self.index])
+
     def sentences(self, templates: Iterable[str]) -> list[str]:
         """Those for which the run has all the values."""
         told = []
@@ -61,8 +76,15 @@ class Moment:
 
 def _place(now: Moment) -> str:
     """As the sensor measured it."""
-    if not now.signal_or("aeb_target_valid", 1.0):
-        return "is not measured at present"
+    passed = now.signal_or("aeb_target_sensor_id", 0.0)
+    track = now.signal_or("aeb_threat_id", passed) or passed
+    if not now.signal_or("aeb_target_valid", 1.0) or passed not in (0.0, track):
+        is_listed = now.is_listed(round(track))
+        return (
+            "is in the sensor's list, but the Selector passes on no range for it"
+            if is_listed
+            else "is not measured at present"
+        )
     offset, rate = now["aeb_lateral_offset"], now["aeb_range_rate"]
     side = f" and {abs(offset):.1f} m to the {'left' if offset > 0.0 else 'right'}" if abs(offset) >= 0.05 else ""
     motion = f"the range {'closes' if rate < 0.0 else 'opens'} at {abs(rate):.1f} m/s"
@@ -79,9 +101,7 @@ def curvature_words(yaw_rate: float, speed: float) -> str:
 
 
 def _path(now: Moment) -> str:
-    # The controllers step before the vehicle, so they have the yaw rate of the sample before.
-    ago = 1 if now.run.scenario else 0
-    yaw_rate, speed = now.signal_or("yaw_rate", 0.0, ago), now.signal_or("ego_speed", 0.0, ago)
+    yaw_rate, speed = now.input_or("yaw_rate", 0.0), now.input_or("ego_speed", 0.0)
     return f"the circle that the present yaw rate gives ({yaw_rate:z.3f} rad/s): {curvature_words(yaw_rate, speed)}"
 
 
@@ -110,6 +130,16 @@ def _warning_lead(now: Moment) -> str:
     return now.filled(f"{{{name}}}") + ("" if time == lead else change)
 
 
+def _confirmation(now: Moment) -> str:
+    if now["aeb_time_to_brake"] <= 0.0:
+        return f"Braking must have been due for over {BRAKE_CONFIRMATION_TIME:g} s"
+    return (
+        f"The warning must have been due for over {WARNING_CONFIRMATION_TIME:g} s. For an object with a class or a "
+        f"length, the conflict must also have lasted as long as braking can wait, "
+        f"up to {MAX_CONFLICT_CONFIRMATION_TIME:g} s"
+    )
+
+
 def _grip(now: Moment) -> str:
     friction = now.signal_or("road_friction", 0.0)
     return f" times the grip of a road with a friction of {friction:.2f}" if friction > 0.0 else ""
@@ -126,6 +156,7 @@ PHRASES: dict[str, Callable[[Moment], str]] = {
     "passing": _passing,
     "margin": _margin,
     "warning_lead": _warning_lead,
+    "confirmation": _confirmation,
     "grip": _grip,
     "top_speed": lambda now: now.filled("{aeb.max_speed_people}" if _is_person(now) else "{aeb.max_speed_vehicles}"),
     "set_gap": _set_gap,

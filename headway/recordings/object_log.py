@@ -105,7 +105,7 @@ def read_object_log(
     if not slots and "range" not in used:
         raise HeadwayError(
             f"{path}: has no column 'range' or 'object1_range'. For an object list, name its columns in a map's [log] "
-            "table; to follow a recorded leader, give --lead-speed"
+            "table; to follow a recorded leader, use `headway replay` with --lead-speed"
         )
     prefixes = [f"object{slot}_" for slot in slots] or [""]
     used = {prefix + name: Alias() for prefix in prefixes for name in REQUIRED} | used

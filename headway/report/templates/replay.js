@@ -25,7 +25,7 @@ async function plotRun(run) {
     line: { width: 11, color: name.startsWith("Emergency") ? COLOURS.red : /warning|lamp/.test(name) ? COLOURS.orange : name.startsWith("LSF") ? COLOURS.blue : COLOURS.grey },
   }));
   const traces = [
-    ...line("Gap", curves.gap, "y", COLOURS.green),
+    ...line(run.actors.length > 1 ? "Gap to actor 1" : "Gap", curves.gap, "y", COLOURS.green),
     ...line("Own speed", kmh(curves.ego_speed), "y2", COLOURS.blue),
     ...line("Target", kmh(curves.target_speed), "y2", COLOURS.orange),
     ...line("Acceleration", curves.ego_accel, "y3", "#1c2733"),
@@ -105,8 +105,10 @@ function drawRoad(time) {
 
   pen.resetTransform();
   Object.assign(pen, { fillStyle: "#1c2733", font: "28px system-ui, sans-serif" });
-  const gap = valueAt("gap", time);
-  pen.fillText([`${(valueAt("ego_speed", time) * 3.6).toFixed(1)} km/h`, ...(gap === null ? [] : [`gap ${gap.toFixed(1)} m`]), ...active].join("  ·  "), 24, 46);
+  const gap = valueAt("gap", time), whose = shown.actors.length > 1 ? " to actor 1" : "";
+  // As the canvas's text it also reaches a screen reader.
+  canvas.textContent = [`${(valueAt("ego_speed", time) * 3.6).toFixed(1)} km/h`, ...(gap === null ? [] : [`gap ${gap.toFixed(1)} m${whose}`]), ...active].join("  ·  ");
+  pen.fillText(canvas.textContent, 24, 46);
 }
 
 function seek(time) {

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import headway
@@ -15,6 +16,7 @@ from headway_controllers.faults import Fault
 from headway_controllers.lsf.reasons import Reason as LsfReason
 from headway_scenarios.checks.filters import stretches
 from headway_scenarios.format.scenario import Scenario
+from headway_scenarios.format.trace import Trace
 from tests.support import EXAMPLES, TRICKY, cli
 
 STANDING_CAR = "r152/6.4/m1-running-42"
@@ -144,6 +146,7 @@ def test_anothers_fmu_is_told_by_its_other_outputs(setup, threshold_brake):
         ("r152/6.4/m1-runing-42", {}, "no suite or case matches"),
         ("missing.csv", {}, "missing.csv"),
         ("missing.toml", {}, "missing.toml"),
+        (EXAMPLES / "logs/queue.csv", {}, "use `headway replay` with --lead-speed"),
         (STANDING_CAR, {"only": "laden"}, "no case matches"),
         (STANDING_CAR, {"time": "t"}, "--time is only for"),
         (STANDING_CAR, {"ego": "Hero"}, "--ego is only for"),
@@ -161,3 +164,69 @@ def test_the_command_prints_users_text_as_text(setup, tmp_path):
     file.write_text(f'format = 1\ntitle = "{title}"\nduration = 1\n[ego]\nspeed = 5\n', "utf-8")
     printed = cli("explain", file, "--fmus", setup.fmus).stdout
     assert TRICKY.replace("\x07", "\\x07") in printed and "it has no object to judge" in printed
+
+
+def told_of(runner, scenario):
+    return " ".join(event.text for event in events_of(run_of(runner, scenario)))
+
+
+def test_the_loss_of_an_object_and_the_end_of_its_braking_are_told_of_that_object(setup):
+    explanation = headway.explain(EXAMPLES / "logs/objects.csv", setup=setup)
+    (loss,), (end,) = deciding(explanation, "predicts"), deciding(explanation, "ends the braking")
+    assert loss.time == pytest.approx(6.3) and "track 12" in loss.text and "the sensor has lost" in loss.text
+    assert end.text.startswith("AEB ends the braking for track 12, because the sensor has lost the object.")
+
+
+@pytest.mark.parametrize(
+    ("valid", "present", "words"),
+    [(1, 1, "the Selector no longer passes"), (0, 1, "the sensor gives no range"), (0, 0, "the sensor has lost")],
+)
+def test_the_sensor_has_lost_only_what_its_list_lacks(valid, present, words):
+    signals = {"ego_speed": 9, "aeb_collision_warning": 1, "aeb_reason": AebReason.TARGET_UNSEEN, "aeb_threat_id": 34}
+    signals |= {"aeb_target_sensor_id": 39, "object1_id": 34, "object1_valid": valid, "object1_present": present}
+    trace = Trace(np.arange(5) * 0.1, {name: np.full(5, float(value)) for name, value in signals.items()})
+    warning, loss, _ = events_of(Run(trace, {}))
+    assert words in warning.text and words in loss.text
+
+
+def test_it_tells_what_held_back_a_braking_that_begins_overdue(runner):
+    assert "overdue" not in told_of(runner, APPROACH)
+    late = told_of(runner, APPROACH.but(actors=[{"gap": 50.0, "appears": 3.9}]))
+    assert "overdue" in late and re.search(r"held back for 0\.\d+ s, because the track is so young", late)
+
+
+@pytest.mark.parametrize(("reports", "words"), [(False, "is not told the friction"), (True, "told a friction of 0.20")])
+def test_a_contact_under_braking_tells_what_the_road_gave(setup, reports, words):
+    icy = replace(setup, settings={"vehicle.friction": 0.2, "vehicle.reports_friction": reports})
+    text = headway.explain(APPROACH.but(actors=[{"gap": 20.0}]), setup=icy).events[-1].text
+    assert float(re.search(r"slows at ([\d.]+) m/s2, against the 10.00", text)[1]) == pytest.approx(1.96, abs=0.15)
+    assert "friction is 0.2." in text and words in text
+
+
+def test_a_contact_tells_the_closing_speed(runner):
+    text = events_of(run_of(runner, headway.case("ncap2026/ccfhos/30-at100")))[-1].text
+    own, closing = map(int, re.findall(r"\((\d+) km/h", text))
+    assert closing == pytest.approx(own + 50, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("case", "decision", "reason"),
+    [
+        (STANDING_CAR, "releases the brakes", "HOLD_IS_OVER"),
+        ("r152/6.5/m1-running-60", "ends the braking", "NO_LONGER_CLOSING"),
+    ],
+)
+def test_a_long_step_does_not_hide_why_the_brakes_are_released(setup, case, decision, reason):
+    coarse = replace(setup, step=0.05, settings={"aeb.trigger_decel": 5.0})
+    assert [event.reason for event in deciding(headway.explain(case, setup=coarse), decision)] == [reason]
+
+
+def test_an_engagement_has_no_passing_reason_and_a_deactivation_one_cause(runner):
+    told = told_of(runner, headway.case("iso22178/6.5/hard-lead"))
+    assert "LSF engages behind actor 1 (car, track 1)." in told and "accelerator" not in told
+    assert told.count("cannot act") == 1 and "because the input auto_off_condition deactivates it" in told
+
+
+def test_the_margin_and_the_times_to_confirm_are_named(runner):
+    told = " ".join(event.text for event in events_of(run_of(runner, APPROACH), every_change=True))
+    assert "aeb.trigger_margin = 0.4 m" in told and "due for over 0.1 s" in told and "due for over 0.05 s" in told

@@ -23,6 +23,7 @@ def test_the_view_from_above_names_the_chosen_object_and_the_reason(setup, tmp_p
     page = rendered(headway.verify("ncap/cpnco/40", setup=setup, out=tmp_path).report, tmp_path)
     told = "AEB brakes: the last moment to stop has come. Its object is actor 1 (child)."
     assert page.get_element_by_id("why").text_content() == told
+    assert " m to actor 1" in page.get_element_by_id("road").text_content()
 
 
 def test_users_text_stays_text_in_the_browser(tricky, tmp_path):
