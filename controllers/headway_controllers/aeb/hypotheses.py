@@ -17,7 +17,7 @@ OWN_TURN_FADE_RATE = 1.0
 OTHER_TURN_FADE_RATE = 2.0
 """1/s at which the other's turn may end. It is quicker, as we see the other's steering late. The town needs it, most of
 all with a noisy heading."""
-YIELD_DECEL = 5.0
+YIELD_DECEL = 4.5
 """m/s2 to which a driver who is already slowing or turning goes, if that is what it takes
 (`field/town/yields-left`)."""
 

@@ -111,7 +111,7 @@ def doubt_of_target(conflict: Conflict, seen: Situation, p: Parameters) -> Reaso
 
 def may_complete_the_warning(conflict: Conflict, seen: Situation, warned_for: float) -> bool:
     """R152 5.2.1.1: if the warning came a little late, braking waits for its 0.8 s, provided that we can still stop."""
-    if seen.target.is_person or not 0.0 < warned_for < REQUIRED_WARNING_TIME:
+    if seen.target.is_person or seen.rolls_on or not 0.0 < warned_for < REQUIRED_WARNING_TIME:
         return False
     delay = seen.brakes.delay - TRIGGER_RESERVE_TIME + REQUIRED_WARNING_TIME - warned_for
     return needed_decel(conflict.lead, seen.ego.speed, seen.lasting_accel, delay, 0.0) < seen.brakes.decel

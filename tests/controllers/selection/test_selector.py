@@ -142,6 +142,7 @@ def test_a_range_that_stands_still_against_its_rate_is_a_failure(fmus, role, rat
     assert fmu.set(range_rate=rate).run(2.0)["failure_warning"] is fails
 
 
+@pytest.mark.slow
 def test_a_longer_list_is_a_build_option_and_outlasts_a_run(fmus):
     folder = BUILD / "slots"
     assist = Fmu(headway.build(folder, slots=64)["assist"]).start().set(ego_speed=16.0)

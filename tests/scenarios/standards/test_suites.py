@@ -74,10 +74,11 @@ def test_fmvss_127_has_no_contact_and_cannot_show_darkness(verified):
 
 
 @pytest.mark.slow
-def test_gb_39901_passes_with_an_approval_for_every_category_and_target(verified):
+def test_gb_39901_passes_with_an_approval_for_every_category_and_target(setup, verified):
     results = verified("gb39901")
     approvals = [approval for approval in results.approvals if not approval.mark.isalpha()]
-    assert set(problems(results)) == {"gb39901/6.12/partly-off", "gb39901/6.13/partly-off"}
+    assert problems(results) == {}
+    assert [case.verdict for case in headway.verify("gb39901/6.1[23]", setup=setup)] == ["not_applicable"] * 2
     assert results.exit_status == 0
     assert {approval.verdict for approval in approvals} == {"pass"}
     setups = {category: sum(a.setups for a in approvals if a.category == category) for category in ("M1", "N1")}
