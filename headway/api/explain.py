@@ -94,7 +94,7 @@ def _of_scenario(runner: Runner, given: Scenario, every_change: bool) -> Timelin
     scenario, bench = runner.prepared(given), runner.bench
     if scenario.not_applicable:
         return Timeline(scenario.id, scenario.title, (), (f"It does not apply: {scenario.not_applicable}",))
-    run = Run(runner.simulate(scenario), parameters_in(bench, scenario), scenario)
+    run = Run(runner.simulate(given), parameters_in(bench, scenario), scenario)
     notes = [*run.trace.notes, *notes_on_fmus(bench, run)]
     if unmet := bench.unmet(scenario):
         notes.append(f"The run is not as the case intends, as the FMU lacks {', '.join(unmet)}")

@@ -69,7 +69,8 @@ class Moment:
             shown = str(value).lower() if isinstance(value, bool) else f"{value:g} {self.run.parameters[name].unit}"
             return f"{name} = {shown.strip()}"
         unit = self.run.trace.unit(name)
-        if unit == "s" and value == NO_COLLISION_TTC:
+        is_unranged = self.signal_or("lsf_target_detected", 0.0) and not self.signal_or("lsf_target_valid", 1.0)
+        if (name == "lsf_range" and is_unranged) or (unit == "s" and value == NO_COLLISION_TTC):
             raise LookupError(name)
         return f"{value:z.{1 if unit == 'm' else 2}f} {unit}".strip()
 

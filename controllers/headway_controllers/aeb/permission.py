@@ -106,7 +106,8 @@ def doubt_of_target(conflict: Conflict, seen: Situation, p: Parameters) -> Reaso
     may_have_left = conflict.clearance + UNSEEN_DRIFT_SPEED * track.unseen_for >= p.side_margin
     is_moving_or_recently_seen = track.has_driven or track.unseen_for < MAX_UNSEEN_STANDING_TIME
     may_be_gone = may_have_left or not (is_moving_or_recently_seen or seen.warning_or_braking)
-    return when(may_be_gone and not track.reported, Reason.TARGET_UNSEEN)
+    # To stop a car that rolls on by itself costs nothing, even if the target has gone (`test_a_car_that_rolls_on_...`).
+    return when(may_be_gone and not (track.reported or seen.rolls_on), Reason.TARGET_UNSEEN)
 
 
 def may_complete_the_warning(conflict: Conflict, seen: Situation, warned_for: float) -> bool:

@@ -325,6 +325,12 @@ def test_a_car_that_rolls_on_after_the_hold_is_braked_again_unless_the_driver_ha
     assert (run.at(2.5), run.at(3.7)) == (ARMED, state)
 
 
+def test_a_car_that_rolls_on_is_stopped_although_the_target_is_unseen(aeb):
+    speed = STOPS["speed"] + during(3.3, value=0.6)
+    run = aeb(speed=speed, gap=1.3, inputs=lost(2.5))
+    assert (run.at(3.2), run.at(3.5)) == (ARMED, BRAKING)
+
+
 @pytest.mark.parametrize(("rolls_on", "state"), [(False, ARMED), (True, HOLDING)])
 def test_a_car_that_has_crept_once_is_held_for_good(aeb, rolls_on, state):
     speed = STOPS["speed"] + during(1.0, 1.6, value=0.6 * rolls_on)

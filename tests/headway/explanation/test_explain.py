@@ -230,3 +230,17 @@ def test_an_engagement_has_no_passing_reason_and_a_deactivation_one_cause(runner
 def test_the_margin_and_the_times_to_confirm_are_named(runner):
     told = " ".join(event.text for event in events_of(run_of(runner, APPROACH), every_change=True))
     assert "aeb.trigger_margin = 0.4 m" in told and "due for over 0.1 s" in told and "due for over 0.05 s" in told
+
+
+def test_it_tells_the_very_run_that_verify_judges_with_that_seed(setup):
+    case, seeded = "r152/6.4/m1-running-42", replace(setup, seed=2, sensor="radar")
+    with headway.Runner(seeded) as runner:
+        trace = runner.simulate(headway.case(case))
+    (braking, *_) = deciding(headway.explain(case, setup=seeded), "brakes")
+    at = int(trace["aeb_accel_request_active"].argmax())
+    assert (braking.time, braking.values["aeb_required_decel"]) == (trace.time[at], trace["aeb_required_decel"][at])
+
+
+def test_no_gap_is_told_for_a_target_that_is_too_near_to_range(setup):
+    told = str(headway.explain("iso22178/7.5/poorest-13.8-brakes2.0-gap1.0-middle", setup=setup))
+    assert "too near to be ranged" in told and "gap is 0.0 m" not in told

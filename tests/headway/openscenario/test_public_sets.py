@@ -12,9 +12,9 @@ from headway.openscenario.playback import NOTHING_NEAR
 from tests.support import shared_data
 
 CONTACTS = {
-    "CMCscp": 34, "CCCscp": 24, "CCFhos": 36, "CCFhol": 3, "CCFtap": 5, "CMFtap": 4, "CPRA": 10, "CPNCO": 2,
+    "CMCscp": 34, "CCCscp": 24, "CCFhos": 36, "CCFhol": 3, "CCFtap": 3, "CMFtap": 4, "CPRA": 10, "CPNCO": 2,
 }  # fmt: skip
-"""By Euro NCAP's test. They sum to the 118 of docs/measurements.md, so a change here changes that page too."""
+"""By Euro NCAP's test. They sum to the 116 of docs/measurements.md, so a change here changes that page too."""
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,7 @@ def name_of_test(result):
 @pytest.mark.slow
 def test_the_runs_have_the_published_outcomes(folder, runner):
     results = [runner.run(run) for run in public_runs(folder)]
-    assert Counter(result.verdict for result in results) == {"pass": 1061 + 15, "fail": 118, "incomplete": 4}
+    assert Counter(result.verdict for result in results) == {"pass": 1063 + 15, "fail": 116, "incomplete": 4}
     assert Counter(name_of_test(result) for result in results if result.has_contact) == CONTACTS
     for result in results:
         assert result.has_contact == (result.verdict == "fail"), result.id
