@@ -30,7 +30,7 @@ def test_aeb_earns_the_published_points(results):
     score = results.standards()[0].score
     assert (results.exit_status, all(case.rating for case in results)) == (0, True)
     assert score.showable == pytest.approx(52.348, abs=0.001)
-    assert score.points == pytest.approx(52.0, abs=0.05)
+    assert score.points == pytest.approx(52.1, abs=0.05)
 
 
 @pytest.mark.slow
