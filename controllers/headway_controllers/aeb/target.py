@@ -71,13 +71,20 @@ class Target:
             self.warning_inhibited = now.inhibit_warning
             self.braking_inhibited = now.inhibit_braking
             self.sensor_id = now.id_at_sensor
+        self.choose_geometry(ego, braking_or_holding)
+        slows = track.exists and track.lead.accel < -LEAD_DECEL_NOISE and not self.tracker.restarted
+        self.slowing_for = self.slowing_for + TICK if slows else 0.0
+        self.follow_dropout(ego, p, braking_or_holding)
+
+    def choose_geometry(self, ego: EgoState, braking_or_holding: bool) -> None:
+        track = self.tracker.track
         if track.exists and track.measurement.has_class_or_size:
             self.state = track.planar.now(ego)
         if self.tracker.restarted or not braking_or_holding:
             self.in_plane = track.exists and needs_2d_prediction(ego, track.measurement, self.state)
-        slows = track.exists and track.lead.accel < -LEAD_DECEL_NOISE and not self.tracker.restarted
-        self.slowing_for = self.slowing_for + TICK if slows else 0.0
-        if track.unseen_for <= MAX_BRIDGED_TIME:
+
+    def follow_dropout(self, ego: EgoState, p: Parameters, braking_or_holding: bool) -> None:
+        if self.tracker.track.unseen_for <= MAX_BRIDGED_TIME:
             self.released_in_dropout = False
         elif braking_or_holding and self.may_be_given_up(ego, p):
             self.released_in_dropout = True
