@@ -31,6 +31,7 @@ def refusal(fmu, action):
     return fmu.messages[-1]
 
 
+@pytest.mark.slow
 def test_the_closed_loop_is_the_same_bit_for_bit_alone_or_mixed_with_fmi_2(setup, runner):
     built = headway.build(BUILD / "fmi3", fmi=3)
     for other in (replace(setup, fmus=BUILD / "fmi3"), replace(setup, aeb=built["aeb"], vehicle=built["vehicle"])):

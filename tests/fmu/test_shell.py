@@ -48,6 +48,7 @@ def test_varying_steps_lose_no_tick(archive, tenths_of_ms):
     assert fmu["ticks"] == sum(tenths_of_ms) // 100
 
 
+@pytest.mark.slow
 def test_a_day_of_steps_taken_as_differences_of_time_loses_no_tick(fmu):
     do_step, component = fmu.start().raw.dll.fmi2DoStep, fmu.raw.component
     assert not any(do_step(component, n * 0.1, (n + 1) * 0.1 - n * 0.1, 1) for n in range(864_000))

@@ -67,6 +67,7 @@ def assert_same_behaviour(folder, text, steps, may_stop=True):
             assert {name: bits(value) for name, value in native.outputs().items()} == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=int(os.environ.get("HEADWAY_PROGRAMS", "40")), phases=[Phase.generate])
 @given(text=programs, steps=input_sequences())
 def test_random_programs_mean_the_same_in_c(tmp_path_factory, text, steps):

@@ -46,6 +46,7 @@ def test_every_function_flag_port_and_case_is_still_there(fmus):
     assert sorted(released("surface.txt") - surface(fmus.values())) == []
 
 
+@pytest.mark.slow
 def test_every_port_of_fmi_3_is_still_there():
     now = {line for path in headway.build(BUILD / "fmi3", fmi=3).values() for line in port_lines(path)}
     assert len(released("fmi3.txt")) > 2000

@@ -66,6 +66,7 @@ def test_a_port_of_our_name_but_another_unit_or_type_is_refused(setup, fmus, tmp
         headway.Runner(replace(setup, aeb=rezipped(fmus["aeb"], tmp_path / "a.fmu", {"modelDescription.xml": xml})))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("vice", "words"),
     [(vices.CRASH, "crashed (Killed) at t = 1 s"), (vices.HANG, "hung"), (vices.FAIL, "failed at t = 1 s")],

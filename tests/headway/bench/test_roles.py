@@ -107,6 +107,7 @@ def test_another_tools_fmi_3_fmu_runs_among_ours(setup, tmp_path):
     assert len(results.cases) > 1 and all(case.metrics["peak_decel"] > 8 and not case.has_contact for case in results)
 
 
+@pytest.mark.slow
 def test_the_drafted_map_has_the_examples_ports(setup, threshold_brake):
     drafted = tomllib.loads(headway.draft_map(threshold_brake, "aeb", fmus=setup.fmus))["aeb"]["ports"]
     example = tomllib.loads((EXAMPLES / "foreign/map.toml").read_text("utf-8"))["aeb"]["ports"]

@@ -80,6 +80,7 @@ def test_the_report_names_what_matters_and_the_worst_case_repeats(sweep, setup, 
     assert (len(page.get_element_by_id("maps0").find_class("js-plotly-plot")), page.findall(".//img")) == (6, [])
 
 
+@pytest.mark.slow
 def test_a_search_finds_the_worst_corner(sweep):
     text = f'method = "search"\nruns = 400\nchecks = ["least gap"]\n{WALL}{VARY}'
     _, row = sweep(text).parts[0].least["least gap"]

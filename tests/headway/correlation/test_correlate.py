@@ -72,6 +72,7 @@ def test_a_log_that_stops_early_cannot_agree(setup, runner, tmp_path):
     assert not headway.correlate(log, case=WALL, setup=setup).passed
 
 
+@pytest.mark.slow
 def test_the_fit_recovers_our_own_vehicles_figures_and_says_what_it_cannot(setup, tmp_path):
     truth = {"dead_time": 0.23, "brake_lag": 0.12, "brake_buildup": 15.0, "peak_decel": 7.9}
     with headway.Runner(replace(setup, settings={f"vehicle.{name}": value for name, value in truth.items()})) as car:

@@ -31,6 +31,7 @@ def run(runner):
     return trace.time, {name: trace[name] * (3.6 if unit == "km/h" else 1.0) for name, unit in UNITS.items()}, UNITS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_run_is_judged_alike_in_every_format_with_the_map_that_inspect_writes(run, tmp_path, name):
     expected = headway.judge(write("log.csv", tmp_path, *run), CASE)[0]

@@ -14,6 +14,7 @@ from tests.support import BUILD, Fmu, bits, same_bytes
 CASES = ["iso22178/6.8/emergency-braking", "r152/6.7/n1-laden-60", "r152/false/1-right-hand-traffic"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("id", CASES)
 @pytest.mark.parametrize("scheme", ["gauss-seidel", "jacobi"])
 def test_the_compiled_loop_matches_the_plain_fmpy_loop(runner, id, scheme):
@@ -21,6 +22,7 @@ def test_the_compiled_loop_matches_the_plain_fmpy_loop(runner, id, scheme):
     same_bytes(*(runner.bench.simulate(case, loop, scheme) for loop in ("compiled", "reference")))
 
 
+@pytest.mark.slow
 def test_python_fmus_match_native_ones_in_closed_loop(runner):
     with headway.Runner(headway.Setup(fmus=BUILD / "python", backend="python")) as interpreted:
         assert not any(fmu.is_native for fmu in interpreted.bench.fmus.values())

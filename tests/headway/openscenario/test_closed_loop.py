@@ -143,6 +143,7 @@ def test_a_stochastic_distribution_repeats_with_its_seed(tmp_path):
     assert gaps == [float(run.tags["Gap"]) for run in headway.load_scenarios(file)]
 
 
+@pytest.mark.slow
 def test_import_writes_the_positions(tmp_path):
     cli("import", "openscenario", CUT_IN, "--param", "Speed_kph=${36 * 2}", "--positions", tmp_path / "p.csv")
     rows = list(csv.reader((tmp_path / "p.csv").read_text("utf-8").splitlines()))
@@ -150,6 +151,7 @@ def test_import_writes_the_positions(tmp_path):
     assert rows[3] == ["0.1", "Ego", "22.0", "-5.25", "0.0", "20.0"]
 
 
+@pytest.mark.slow
 def test_sweep_takes_a_distribution_and_its_worst_run_repeats(setup, tmp_path):
     summary = headway.sweep(SPEEDS, tmp_path, setup=setup, workers=1)
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text("utf-8").splitlines()))

@@ -59,6 +59,7 @@ def test_constraints_drop_the_runs_that_the_authors_expect(folder):
     assert len(headway.load_scenarios(file)) == 1225
 
 
+@pytest.mark.slow
 def test_the_ncap2026_suite_has_the_files_tests(folder, runner):
     pairs = list(ncap_files.pairs(folder / "ncap/OpenSCENARIO/NCAP/CA-FC_2026"))
     assert len(pairs) == 745 and all(case.tags["range"] == its_range for _, case, its_range in pairs)

@@ -96,6 +96,7 @@ def test_a_map_gives_names_units_and_signs(replayed, tmp_path):
     assert counts(replayed(log, map=written(tmp_path / "map.toml", text))) == [("fail", 1, 1)]
 
 
+@pytest.mark.slow
 def test_a_long_list_loses_no_object(replayed):
     results = replayed(rows(0.0, posts=12))
     assert (counts(results), results[0].notes) == ([("fail", 1, 1)], ())
@@ -142,6 +143,7 @@ def test_a_leader_without_its_option_is_explained(setup, tmp_path):
     assert "--lead-speed" in refused.stderr
 
 
+@pytest.mark.slow
 def test_the_recordings_give_what_plain_stepping_gives(setup, fmus):
     from benchmarks.radar import drives, false_alarms
 

@@ -143,6 +143,7 @@ def test_it_has_the_same_results_and_traces(setup, tmp_path, request, traces):
     assert (tmp_path / "results.json").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_long_run_comes_from_a_child_process_and_goes_into_an_mdf_file(setup, fmus, tmp_path):
     case = headway.case("iso22178/6.8/emergency-braking").but(duration=1200.0)
     headway.run(case, setup=replace(setup, aeb=fmus["aeb"]), out=tmp_path, traces="mf4")

@@ -19,6 +19,7 @@ def with_fault(setup):
         yield lambda case, role, fault: runner.run(headway.case(case).but(parameters={role: {"fault": int(fault)}}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mutation", MUTATIONS, ids=lambda each: f"{each.clause}: {each.text}")
 def test_the_clauses_own_check_catches_its_fault(with_fault, mutation):
     assert with_fault(mutation.case, mutation.role, 0).verdict == "pass"
@@ -33,12 +34,14 @@ def test_every_clause_that_is_checked_has_a_fault():
     assert {check.clause for check in checks if not (check.validity or check.goal)} <= {m.clause for m in MUTATIONS}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [AebFault.ALWAYS_BRAKES, AebFault.REQUESTS_NAN])
 def test_braking_for_nothing_and_nan_fail_every_false_reaction_test(with_fault, fault):
     cases = headway.cases("r152/false/[1-4]*right-hand-traffic", "r152/false/gb*")
     assert {with_fault(case.id, "aeb", fault).verdict for case in cases} == {"fail"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     ["ncap2026/ccrs/50-at50", "ncap2026/ccrb/50-at50", "ncap2026/ccftap/10-against30", "ncap2026/cpna/30-at50",
@@ -55,6 +58,7 @@ def test_braking_for_a_bicycle_that_overtakes_in_a_turn_is_not_for_nothing(runne
     assert runner.run(headway.case("ncap2026/cbta/10right-same-at0")).verdict == "pass"
 
 
+@pytest.mark.slow
 def test_an_lsf_that_always_brakes_fails(with_fault):
     result = with_fault("iso22178/7.5/radar-11.1-brakes2.0-gap1.0-narrow", "lsf", LsfFault.ALWAYS_BRAKES)
     assert (result.verdict, "LSF braked at" in result.explain()) == ("fail", True), result.explain()
